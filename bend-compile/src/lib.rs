@@ -1,0 +1,1 @@
+//! Compiles Bend's core terms to interaction nets and rules, and reads results back.

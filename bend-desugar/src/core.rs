@@ -1,0 +1,305 @@
+//! The core language: what both syntaxes lower to, and what the type checker and the compilers read.
+//!
+//! Names are resolved, patterns are flat, and folds, bends and local functions are top-level definitions that take
+//! what they captured as their first parameters. A variable may be used any number of times. Sequences are vectors,
+//! so that a term's depth follows the nesting of the source and not its length.
+
+use bend_syntax::Span;
+use hvm_net::num::{Num, NumType, Op};
+use hvm_net::text::Net;
+
+macro_rules! ids {
+    ($($(#[$doc:meta])* $name:ident),*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub struct $name(pub u32);
+
+        impl $name {
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    )*};
+}
+
+ids! {
+    /// An index into [`Program::defs`].
+    DefId,
+    /// An index into [`Program::types`].
+    TypeId,
+    /// An index into [`Program::ctors`].
+    CtorId,
+    /// An index into [`Def::var_names`]. Each is bound once in its definition, so nothing shadows.
+    VarId
+}
+
+/// A main file with all that it imports, and the prelude.
+#[derive(Clone, Debug)]
+pub struct Program {
+    pub defs: Vec<Def>,
+    pub types: Vec<DataType>,
+    pub ctors: Vec<Ctor>,
+    /// The main file's `main` or `Main`, or the entry point that the command line chose.
+    pub main: Option<DefId>,
+    pub builtins: Builtins,
+}
+
+/// The prelude's own types, which literals use even where a file hides their names.
+#[derive(Clone, Debug)]
+pub struct Builtins {
+    pub list: TypeId,
+    pub string: TypeId,
+    pub nat: TypeId,
+    pub result: TypeId,
+    pub tree: TypeId,
+    pub maybe: TypeId,
+    pub map: TypeId,
+    pub io: TypeId,
+    pub io_error: TypeId,
+    /// `unreachable`, whose `*` remembers where it came from.
+    pub unreachable: DefId,
+}
+
+#[derive(Clone, Debug)]
+pub struct DataType {
+    pub name: String,
+    pub span: Span,
+    pub params: Vec<String>,
+    /// In the order declared. The ids are consecutive.
+    pub ctors: Vec<CtorId>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Ctor {
+    /// As a result prints it: `Shape/Circle`, `Point`, `lib/types/Bool/True`.
+    pub name: String,
+    pub span: Span,
+    pub ty: TypeId,
+    /// The position among its type's constructors.
+    pub tag: u32,
+    pub fields: Vec<Field>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Field {
+    pub name: String,
+    pub recursive: bool,
+    /// [`Type::Any`] where none is written.
+    pub ty: Type,
+}
+
+#[derive(Clone, Debug)]
+pub struct Def {
+    /// Unique in the program. A generated name is its parent's with a suffix that starts with `__`.
+    pub name: String,
+    pub span: Span,
+    pub origin: Origin,
+    /// For a generated definition, the one in the source that it was lifted out of.
+    pub parent: Option<DefId>,
+    /// The whole type as written, with [`Type::Any`] for each part left out. Captured variables, and all of a
+    /// generated definition that has no annotations, are [`Type::Hole`].
+    pub signature: Type,
+    /// Whether the type checker looks at the body. A generated definition follows its parent.
+    pub checked: bool,
+    /// The name of each [`VarId`], for messages and `desugar`. They need not differ.
+    pub var_names: Vec<String>,
+    pub body: Body,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Prelude,
+    MainFile,
+    Imported,
+}
+
+#[derive(Clone, Debug)]
+pub enum Body {
+    /// Parameters are the term's leading lambdas.
+    Term(Term),
+    /// A well-formed `hvm` definition, and what each `@name` in it stands for.
+    Hvm { net: Net, refs: Vec<(String, Global)> },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Global {
+    Def(DefId),
+    Ctor(CtorId),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Type {
+    Any,
+    Hole,
+    None,
+    Num(NumType),
+    /// `Number(t)`: `t`, which must be one of the number types.
+    Number(Box<Type>),
+    /// `Integer(t)`: `t`, which must be u24 or i24.
+    Integer(Box<Type>),
+    Var(String),
+    Data(TypeId, Vec<Type>),
+    Tuple(Vec<Type>),
+    Arrow(Box<Type>, Box<Type>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Term {
+    pub span: Span,
+    pub kind: TermKind,
+}
+
+#[derive(Clone, Debug)]
+pub enum TermKind {
+    Var(VarId),
+    /// The use of an unscoped variable, `$x`.
+    Unscoped(VarId),
+    Def(DefId),
+    /// A constructor, as a function of its fields.
+    Ctor(CtorId),
+    Num(Num),
+    /// `*`
+    Era,
+    /// A value of the prelude's `String`, as code points.
+    Str(Vec<u32>),
+    /// A value of the prelude's `List`.
+    List(Vec<Term>),
+    /// A value of the prelude's `Nat`.
+    Nat(u32),
+    /// Two or more items. `(a, b, c)` runs as `(a, (b, c))`.
+    Tuple(Vec<Term>),
+    /// A superposition of two or more items, nested like a tuple.
+    Sup(Vec<Term>),
+    Lam(Binder, Box<Term>),
+    /// A function and one or more arguments.
+    App(Box<Term>, Vec<Term>),
+    /// One or more bindings, each in scope in those after it, and the body.
+    Let(Vec<Binding>, Box<Term>),
+    Op(Operator, Box<Term>, Box<Term>),
+    Switch(Box<Switch>),
+    Match(Box<Match>),
+    /// The continuation that a `with` block hands to `bind`. It means `λid (id term)`, and classic nets also keep
+    /// `term` folded until then.
+    Defer(Box<Term>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operator {
+    Plain(Op),
+    /// `**`, which runs as [`Op::Xor`] and is typed on floats.
+    Pow,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Binder {
+    Var(VarId),
+    /// Binds `$x`, which is used exactly once, anywhere in the same definition.
+    Unscoped(VarId),
+    Erased,
+}
+
+#[derive(Clone, Debug)]
+pub struct Binding {
+    pub pattern: Pattern,
+    pub value: Term,
+}
+
+#[derive(Clone, Debug)]
+pub enum Pattern {
+    One(Binder),
+    /// Two or more parts of a tuple.
+    Tuple(Vec<Binder>),
+    /// `{a b}`: two or more copies, or the sides of a superposition.
+    Dup(Vec<Binder>),
+}
+
+/// Branches on a number's 24 bits. An `if` is a switch with the one case 0.
+#[derive(Clone, Debug)]
+pub struct Switch {
+    pub scrutinee: Term,
+    /// One or more, in increasing order of their keys.
+    pub cases: Vec<(u32, Term)>,
+    /// Bound in `default` to the u24 `scrutinee - cases.len()`. Only where the keys are 0, 1, 2...
+    pub predecessor: Option<VarId>,
+    pub default: Term,
+}
+
+#[derive(Clone, Debug)]
+pub struct Match {
+    pub scrutinee: Term,
+    pub ty: TypeId,
+    /// One or more, in increasing order of their tags.
+    pub arms: Vec<Arm>,
+    /// Present exactly when some constructor has no arm.
+    pub default: Option<Term>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Arm {
+    pub ctor: CtorId,
+    /// A variable for each field, used or not.
+    pub fields: Vec<VarId>,
+    pub body: Term,
+}
+
+impl Operator {
+    /// The operator that runs.
+    pub fn op(self) -> Op {
+        match self {
+            Operator::Plain(op) => op,
+            Operator::Pow => Op::Xor,
+        }
+    }
+}
+
+impl Program {
+    pub fn def(&self, id: DefId) -> &Def {
+        &self.defs[id.index()]
+    }
+
+    pub fn data_type(&self, id: TypeId) -> &DataType {
+        &self.types[id.index()]
+    }
+
+    pub fn ctor(&self, id: CtorId) -> &Ctor {
+        &self.ctors[id.index()]
+    }
+}
+
+impl Term {
+    pub fn new(span: Span, kind: TermKind) -> Term {
+        Term { span, kind }
+    }
+
+    /// Calls `visit` on each direct subterm, in source order.
+    pub fn for_each_child<'a>(&'a self, mut visit: impl FnMut(&'a Term)) {
+        match &self.kind {
+            TermKind::Var(_) | TermKind::Unscoped(_) | TermKind::Def(_) | TermKind::Ctor(_) => {}
+            TermKind::Num(_) | TermKind::Era | TermKind::Str(_) | TermKind::Nat(_) => {}
+            TermKind::List(items) | TermKind::Tuple(items) | TermKind::Sup(items) => items.iter().for_each(visit),
+            TermKind::Lam(_, body) | TermKind::Defer(body) => visit(body),
+            TermKind::App(function, args) => {
+                visit(function);
+                args.iter().for_each(visit);
+            }
+            TermKind::Let(bindings, body) => {
+                bindings.iter().for_each(|binding| visit(&binding.value));
+                visit(body);
+            }
+            TermKind::Op(_, left, right) => {
+                visit(left);
+                visit(right);
+            }
+            TermKind::Switch(switch) => {
+                visit(&switch.scrutinee);
+                switch.cases.iter().for_each(|(_, body)| visit(body));
+                visit(&switch.default);
+            }
+            TermKind::Match(matching) => {
+                visit(&matching.scrutinee);
+                matching.arms.iter().for_each(|arm| visit(&arm.body));
+                matching.default.iter().for_each(visit);
+            }
+        }
+    }
+}

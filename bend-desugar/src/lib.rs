@@ -1,0 +1,3 @@
+//! Bend's core language, and the passes that lower source files to it.
+
+pub mod core;

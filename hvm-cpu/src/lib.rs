@@ -1,0 +1,1 @@
+//! Reduces interaction nets on every CPU core, with rules compiled by Cranelift.

@@ -1,0 +1,1 @@
+//! Reduces interaction nets on any GPU, through wgpu.
