@@ -1,0 +1,271 @@
+# Lists
+
+#{
+  A linked list. The literal `[1, 2]` is `List/Cons(1, List/Cons(2, List/Nil))`.
+#}
+type List(T):
+  Nil
+  Cons { head: T, ~tail: List(T) }
+
+#{
+  Counts the items, and gives the list back beside the count.
+#}
+def List/length(xs: List(T)) -> (u24, List(T)):
+  (count, reversed) = List/length/go(xs, 0, List/Nil)
+  return (count, List/reverse(reversed))
+
+def List/length/go(xs: List(T), count: u24, seen: List(T)) -> (u24, List(T)):
+  match xs:
+    case List/Nil:
+      return (count, seen)
+    case List/Cons:
+      return List/length/go(xs.tail, count + 1, List/Cons(xs.head, seen))
+
+#{
+  The items in the opposite order.
+#}
+def List/reverse(xs: List(T)) -> List(T):
+  return List/reverse/go(xs, List/Nil)
+
+def List/reverse/go(xs: List(T), seen: List(T)) -> List(T):
+  match xs:
+    case List/Nil:
+      return seen
+    case List/Cons:
+      return List/reverse/go(xs.tail, List/Cons(xs.head, seen))
+
+#{
+  The items of `xs`, then those of `ys`.
+#}
+def List/concat(xs: List(T), ys: List(T)) -> List(T):
+  match xs:
+    case List/Nil:
+      return ys
+    case List/Cons:
+      return List/Cons(xs.head, List/concat(xs.tail, ys))
+
+#{
+  Joins a list of lists into one: `[[1], [2, 3]]` gives `[1, 2, 3]`.
+#}
+def List/flatten(xs: List(List(T))) -> List(T):
+  match xs:
+    case List/Nil:
+      return List/Nil
+    case List/Cons:
+      return List/concat(xs.head, List/flatten(xs.tail))
+
+#{
+  The numbers from `start` up to, but not including, `end`.
+#}
+def List/range(start: u24, end: u24) -> List(u24):
+  if start < end:
+    return List/Cons(start, List/range(start + 1, end))
+  else:
+    return List/Nil
+
+#{
+  Applies `f` to each item.
+#}
+def List/map(xs: List(A), f: A -> B) -> List(B):
+  match xs:
+    case List/Nil:
+      return List/Nil
+    case List/Cons:
+      return List/Cons(f(xs.head), List/map(xs.tail, f))
+
+#{
+  Keeps the items for which `pred` is not 0.
+#}
+def List/filter(xs: List(T), pred: T -> u24) -> List(T):
+  match xs:
+    case List/Nil:
+      return List/Nil
+    case List/Cons:
+      if pred(xs.head):
+        return List/Cons(xs.head, List/filter(xs.tail, pred))
+      else:
+        return List/filter(xs.tail, pred)
+
+#{
+  Combines the items from the left: `List/fold([a, b], start, f)` is `f(f(start, a), b)`.
+#}
+def List/fold(xs: List(A), start: B, f: B -> A -> B) -> B:
+  match xs:
+    case List/Nil:
+      return start
+    case List/Cons:
+      return List/fold(xs.tail, f(start, xs.head), f)
+
+#{
+  Adds up numbers of any one type. An empty list gives the u24 0, so use `List/fold` where a list of i24 or f24 may
+  be empty.
+#}
+def unchecked List/sum(xs: List(N)) -> N:
+  match xs:
+    case List/Nil:
+      return 0
+    case List/Cons:
+      return List/sum/go(xs.tail, xs.head)
+
+def unchecked List/sum/go(xs: List(N), total: N) -> N:
+  match xs:
+    case List/Nil:
+      return total
+    case List/Cons:
+      return List/sum/go(xs.tail, total + xs.head)
+
+#{
+  The item at `index`, counted from 0, or `Maybe/None` past the end.
+#}
+def List/nth(xs: List(T), index: u24) -> Maybe(T):
+  match rest = List/drop(xs, index):
+    case List/Nil:
+      return Maybe/None
+    case List/Cons:
+      return Maybe/Some(rest.head)
+
+#{
+  The first `count` items, or all of a shorter list.
+#}
+def List/take(xs: List(T), count: u24) -> List(T):
+  if count == 0:
+    return List/Nil
+  else:
+    match xs:
+      case List/Nil:
+        return List/Nil
+      case List/Cons:
+        return List/Cons(xs.head, List/take(xs.tail, count - 1))
+
+#{
+  All but the first `count` items.
+#}
+def List/drop(xs: List(T), count: u24) -> List(T):
+  if count == 0:
+    return xs
+  else:
+    match xs:
+      case List/Nil:
+        return List/Nil
+      case List/Cons:
+        return List/drop(xs.tail, count - 1)
+
+#{
+  The first `count` items and the rest, in one pass.
+#}
+def List/split_at(xs: List(T), count: u24) -> (List(T), List(T)):
+  return List/split_at/go(xs, count, List/Nil)
+
+def List/split_at/go(xs: List(T), count: u24, seen: List(T)) -> (List(T), List(T)):
+  if count == 0:
+    return (List/reverse(seen), xs)
+  else:
+    match xs:
+      case List/Nil:
+        return (List/reverse(seen), List/Nil)
+      case List/Cons:
+        return List/split_at/go(xs.tail, count - 1, List/Cons(xs.head, seen))
+
+#{
+  Finds the first item for which `cond` is not 0, and gives `Result/Ok` of the items before it and those after it.
+  With no such item it gives `Result/Err` of the whole list.
+#}
+def List/split_once(xs: List(T), cond: T -> u24) -> Result((List(T), List(T)), List(T)):
+  return List/split_once/go(xs, cond, List/Nil)
+
+def List/split_once/go(xs: List(T), cond: T -> u24, seen: List(T)) -> Result((List(T), List(T)), List(T)):
+  match xs:
+    case List/Nil:
+      return Result/Err(List/reverse(seen))
+    case List/Cons:
+      if cond(xs.head):
+        return Result/Ok((List/reverse(seen), xs.tail))
+      else:
+        return List/split_once/go(xs.tail, cond, List/Cons(xs.head, seen))
+
+#{
+  Pairs the items of two lists, as far as the shorter one goes.
+#}
+def List/zip(xs: List(A), ys: List(B)) -> List((A, B)):
+  match xs:
+    case List/Nil:
+      return List/Nil
+    case List/Cons:
+      match ys:
+        case List/Nil:
+          return List/Nil
+        case List/Cons:
+          return List/Cons((xs.head, ys.head), List/zip(xs.tail, ys.tail))
+
+#{
+  Sorts numbers of any one type, smallest first.
+#}
+def unchecked List/sort(xs: List(N)) -> List(N):
+  return List/sort_by(xs, lambda a, b: a < b)
+
+#{
+  Sorts with `less(a, b)`, which is not 0 when `a` must come before `b`. Equal items keep their order. It is a merge
+  sort whose halves run in parallel.
+#}
+def List/sort_by(xs: List(T), less: T -> T -> u24) -> List(T):
+  (count, xs) = List/length(xs)
+  return List/sort_by/go(xs, count, less)
+
+def List/sort_by/go(xs: List(T), count: u24, less: T -> T -> u24) -> List(T):
+  if count < 2:
+    return xs
+  else:
+    half = count / 2
+    (front, back) = List/split_at(xs, half)
+    return List/sort_by/merge(List/sort_by/go(front, half, less), List/sort_by/go(back, count - half, less), less)
+
+def List/sort_by/merge(xs: List(T), ys: List(T), less: T -> T -> u24) -> List(T):
+  match xs:
+    case List/Nil:
+      return ys
+    case List/Cons:
+      match ys:
+        case List/Nil:
+          return List/Cons(xs.head, xs.tail)
+        case List/Cons:
+          if less(ys.head, xs.head):
+            return List/Cons(ys.head, List/sort_by/merge(List/Cons(xs.head, xs.tail), ys.tail, less))
+          else:
+            return List/Cons(xs.head, List/sort_by/merge(xs.tail, List/Cons(ys.head, ys.tail), less))
+
+#{
+  An empty difference list. A difference list is a function that puts its items in front of the list it is given, so
+  it grows at either end in constant time.
+#}
+def DiffList/new() -> (List(T) -> List(T)):
+  return lambda rest: rest
+
+#{
+  A difference list of one item.
+#}
+def DiffList/wrap(head: T) -> (List(T) -> List(T)):
+  return lambda rest: List/Cons(head, rest)
+
+#{
+  Adds an item at the end of a difference list.
+#}
+def DiffList/append(diff: List(T) -> List(T), val: T) -> (List(T) -> List(T)):
+  return lambda rest: diff(List/Cons(val, rest))
+
+#{
+  Adds an item at the front of a difference list.
+#}
+def DiffList/cons(diff: List(T) -> List(T), val: T) -> (List(T) -> List(T)):
+  return lambda rest: List/Cons(val, diff(rest))
+
+#{
+  Joins two difference lists.
+#}
+def DiffList/concat(left: List(T) -> List(T), right: List(T) -> List(T)) -> (List(T) -> List(T)):
+  return lambda rest: left(right(rest))
+
+#{
+  The items of a difference list, as a list.
+#}
+def DiffList/to_list(diff: List(T) -> List(T)) -> List(T):
+  return diff(List/Nil)

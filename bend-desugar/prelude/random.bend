@@ -1,0 +1,36 @@
+# Random numbers
+
+#{
+  Scrambles a number; no two numbers give the same result. Hashing an index gives each parallel task a random number
+  or a seed of its own. None of these functions is fit for cryptography.
+#}
+def Random/hash(n: u24) -> u24:
+  n = n + 0x6A09E6
+  n = (n ^ (n >> 12)) * 0xEB352D
+  n = (n ^ (n >> 11)) * 0x6CA68B
+  n = (n ^ (n >> 13)) * 0x2C1B3D
+  return n ^ (n >> 12)
+
+#{
+  A random u24, and the seed for the next draw. Any seed will do, and the sequence repeats after 2^24 draws.
+#}
+def Random/next(seed: u24) -> (u24, u24):
+  return (Random/hash(seed), seed + 0x9E3779)
+
+#{
+  A random number from 0 up to, but not including, `limit`, and the next seed. `limit` must not be 0.
+#}
+def Random/below(seed: u24, limit: u24) -> (u24, u24):
+  (bits, next) = Random/next(seed)
+  # A draw from the last, incomplete run of `limit` numbers would favour small results.
+  if bits - bits % limit > 0 - limit:
+    return Random/below(next, limit)
+  else:
+    return (bits % limit, next)
+
+#{
+  A random f24 from 0 up to, but not including, 1, and the next seed.
+#}
+def Random/float(seed: u24) -> (f24, u24):
+  (bits, next) = Random/next(seed)
+  return (u24/to_f24(bits >> 8) / 65536.0, next)
