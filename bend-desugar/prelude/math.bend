@@ -90,7 +90,7 @@ def unchecked Math/sin(a: f24) -> f24:
   The cosine of an angle in radians.
 #}
 def Math/cos(a: f24) -> f24:
-  return Math/sin(a + Math/PI / 2.0)
+  return Math/sin(Math/PI / 2.0 - a)
 
 #{
   The tangent of an angle in radians.
