@@ -37,7 +37,8 @@ def unchecked Math/pow(base: N, exponent: u24) -> N:
   switch exponent:
     case 0:
       # `**` is xor on integers, so this is 0 for them and 1.0 for a float: either way, of the type of `base`.
-      unit = (base ** 0) ** base
+      zero = base * 0
+      unit = zero ** zero
       if unit == 0:
         return unit + 1
       else:
