@@ -1,0 +1,93 @@
+//! What the command line may choose about loading a program.
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// The definition to run, in place of `main` or `Main`.
+    pub entry: Option<String>,
+    /// Fun terms that the entry point is applied to.
+    pub args: Vec<String>,
+    pub warnings: Warnings,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Level {
+    Allow,
+    Warn,
+    Deny,
+}
+
+macro_rules! warnings {
+    ($($(#[$doc:meta])* $variant:ident = $name:literal,)*) => {
+        /// A kind of fault that need not stop a program.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Warning {
+            $($(#[$doc])* $variant,)*
+        }
+
+        impl Warning {
+            pub const ALL: &[Warning] = &[$(Warning::$variant),*];
+
+            /// The name on the command line.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Warning::$variant => $name,)*
+                }
+            }
+        }
+    };
+}
+
+warnings! {
+    /// A variable arm that comes first, or that looks like a misspelt constructor.
+    IrrefutableMatch = "irrefutable-match",
+    /// A second arm for one constructor.
+    RedundantMatch = "redundant-match",
+    /// An arm or a rule that those before it leave no value for.
+    UnreachableMatch = "unreachable-match",
+    /// A function of the main file that the entry point never reaches.
+    UnusedDefinition = "unused-definition",
+    /// One name for two parameters of a function, or for two constructors of a type.
+    RepeatedBind = "repeated-bind",
+    /// Never reported: a lambda's body waits until it is applied, so no recursion unfolds by itself.
+    RecursionCycle = "recursion-cycle",
+    /// An import that takes the name of an earlier one.
+    ImportShadow = "import-shadow",
+    /// A main file with no entry point. It is denied by default.
+    MissingMain = "missing-main",
+    /// In an unchecked function, a float that meets an integer, or `**` on integers.
+    MixedNumbers = "mixed-numbers",
+    /// In an unchecked function, `name[key]` on a list or a string.
+    ListAsMap = "list-as-map",
+    /// A type with too few or too many arguments, or a field's type variable that its type does not declare.
+    LooseType = "loose-type",
+}
+
+/// The level of each [`Warning`].
+#[derive(Clone, Debug)]
+pub struct Warnings([Level; Warning::ALL.len()]);
+
+impl Default for Warnings {
+    fn default() -> Warnings {
+        let mut warnings = Warnings([Level::Warn; Warning::ALL.len()]);
+        warnings.set(Warning::MissingMain, Level::Deny);
+        warnings
+    }
+}
+
+impl Warnings {
+    pub fn level(&self, warning: Warning) -> Level {
+        self.0[warning as usize]
+    }
+
+    pub fn set(&mut self, warning: Warning, level: Level) {
+        self.0[warning as usize] = level;
+    }
+
+    /// Sets the warning of that name, or every one for `all`. Returns whether the name is known.
+    pub fn set_by_name(&mut self, name: &str, level: Level) -> bool {
+        let mut named = Warning::ALL.iter().filter(|warning| name == "all" || name == warning.name()).peekable();
+        let known = named.peek().is_some();
+        named.for_each(|&warning| self.set(warning, level));
+        known
+    }
+}
