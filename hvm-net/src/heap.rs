@@ -1,0 +1,260 @@
+//! The heap in the CPU's memory: one reservation that never moves, and the free lists that workers draw from it.
+//!
+//! Each worker has a free list for each class, and touches nothing shared until one runs out. It then takes a list that
+//! another worker gave up, or cuts up a larger block of its own, or claims a new slab from the top of the heap.
+
+use std::sync::Mutex;
+use std::sync::atomic::Ordering::{Acquire, Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU32};
+
+use memmap2::{MmapOptions, MmapRaw};
+
+use crate::node::{CLASSES, class_of};
+use crate::port::Port;
+use crate::reducer::Fault;
+
+/// What ports can address.
+const ADDRESSABLE_BYTES: u64 = 8 << 30;
+/// Room past the limit, for what workers allocate between passing it and noticing.
+const SLACK_BYTES: u64 = 512 << 20;
+/// The most that a heap can be allowed to hold.
+pub const MAX_BYTES: u64 = ADDRESSABLE_BYTES - SLACK_BYTES;
+
+/// Small blocks are cut from chunks of this class: 16 KiB.
+const CHUNK_CLASS: u32 = 11;
+/// Slabs grow to this class, 2 MiB, so that workers do not fault on the same huge page.
+const SLAB_CLASS: u32 = 18;
+
+pub struct Heap {
+    memory: MmapRaw,
+    limit_words: u32,
+    /// No word from here on has been handed out.
+    top: AtomicU32,
+    exhausted: AtomicBool,
+    /// Free lists that no worker holds, by class.
+    spare: Mutex<[Vec<Port>; CLASSES]>,
+    /// A bit for each class that has a spare list.
+    spare_classes: AtomicU32,
+}
+
+/// One worker's free lists. They are atomic only so that native code may share them with the worker.
+#[derive(Debug, Default)]
+#[repr(C)]
+pub struct FreeLists([AtomicU32; CLASSES]);
+
+impl Heap {
+    /// A heap that starts with `image`, and is exhausted past `limit_bytes`. Memory is only used as it is touched.
+    pub fn new(image: &[u32], limit_bytes: u64) -> Result<Heap, Fault> {
+        let mut limit_bytes = limit_bytes.min(MAX_BYTES);
+        if image.len() as u64 * 4 > limit_bytes {
+            return Err(Fault::OutOfMemory { limit_bytes });
+        }
+        // A limit on address space may refuse the reservation long before memory is short.
+        let memory = loop {
+            let reserved = usize::try_from(limit_bytes + SLACK_BYTES).unwrap_or(usize::MAX);
+            match MmapOptions::new().len(reserved).no_reserve_swap().map_anon() {
+                Ok(memory) => break MmapRaw::from(memory),
+                Err(_) if limit_bytes / 2 > (image.len() as u64 * 4).max(1 << 20) => limit_bytes /= 2,
+                Err(_) => return Err(Fault::OutOfMemory { limit_bytes }),
+            }
+        };
+        #[cfg(target_os = "linux")]
+        {
+            // Only a hint. The first 2 MiB go without, as a small program would pay for clearing them.
+            let _ = memory.advise_range(memmap2::Advice::HugePage, 2 << 20, memory.len() - (2 << 20));
+        }
+        let heap = Heap {
+            memory,
+            limit_words: (limit_bytes / 4) as u32,
+            top: AtomicU32::new((image.len() as u32).max(1).next_multiple_of(2 << CHUNK_CLASS)),
+            exhausted: AtomicBool::new(false),
+            spare: Mutex::default(),
+            spare_classes: AtomicU32::new(0),
+        };
+        heap.words().iter().zip(image).for_each(|(word, &value)| word.store(value, Relaxed));
+        Ok(heap)
+    }
+
+    #[inline]
+    pub fn words(&self) -> &[AtomicU32] {
+        // SAFETY: the mapping is page-aligned, zeroed, lives as long as `self`, and Rust reaches it only as atomics.
+        unsafe { std::slice::from_raw_parts(self.memory.as_mut_ptr().cast(), self.memory.len() / 4) }
+    }
+
+    #[inline]
+    pub fn word(&self, address: u32) -> &AtomicU32 {
+        &self.words()[address as usize]
+    }
+
+    #[inline]
+    pub fn read(&self, address: u32) -> u32 {
+        self.word(address).load(Relaxed)
+    }
+
+    /// Reads a header or a wire's cell, and sees all that was done before it was written.
+    #[inline]
+    pub fn acquire(&self, address: u32) -> u32 {
+        self.word(address).load(Acquire)
+    }
+
+    #[inline]
+    pub fn write(&self, address: u32, word: u32) {
+        self.word(address).store(word, Relaxed);
+    }
+
+    /// The number of words that have ever been handed out, which is the peak.
+    pub fn top(&self) -> u32 {
+        self.top.load(Relaxed)
+    }
+
+    /// Takes over words that another back end handed out. No worker may be running.
+    pub fn raise_top(&self, top: u32) {
+        self.top.fetch_max(top.next_multiple_of(2 << CHUNK_CLASS), Relaxed);
+    }
+
+    pub fn limit_bytes(&self) -> u64 {
+        u64::from(self.limit_words) * 4
+    }
+
+    /// Whether the limit was passed. Allocation goes on working for a while, and workers must stop soon.
+    #[inline]
+    pub fn is_exhausted(&self) -> bool {
+        self.exhausted.load(Relaxed)
+    }
+
+    /// The address of a block of `2 << class` words.
+    #[inline]
+    pub fn allocate(&self, lists: &FreeLists, class: u32) -> u32 {
+        if lists.head(class) == Port::ZERO {
+            self.refill(lists, class);
+        }
+        self.pop(lists, class)
+    }
+
+    #[inline]
+    pub fn free(&self, lists: &FreeLists, address: u32, class: u32) {
+        self.write(address, lists.head(class).0);
+        lists.set_head(class, Port::node(address));
+    }
+
+    #[inline]
+    fn pop(&self, lists: &FreeLists, class: u32) -> u32 {
+        let address = lists.head(class).address();
+        lists.set_head(class, Port(self.read(address)));
+        address
+    }
+
+    /// Gives an empty list at least one block.
+    #[cold]
+    pub fn refill(&self, lists: &FreeLists, class: u32) {
+        if let Some(head) = self.take_spare(class) {
+            return lists.set_head(class, head);
+        }
+        let wanted = class.max(CHUNK_CLASS);
+        let larger = (wanted..CLASSES as u32).find(|&larger| {
+            if lists.head(larger) == Port::ZERO {
+                lists.set_head(larger, self.take_spare(larger).unwrap_or_default());
+            }
+            lists.head(larger) != Port::ZERO
+        });
+        let (start, size) = match larger {
+            Some(larger) => (self.pop(lists, larger), larger),
+            None => self.claim_slab(lists, wanted),
+        };
+        (wanted..size).for_each(|half| self.free(lists, start + (2 << half), half));
+        let step = 2u32 << class;
+        let mut next = lists.head(class);
+        for address in (start..start + (2 << wanted)).step_by(step as usize).rev() {
+            self.write(address, next.0);
+            next = Port::node(address);
+        }
+        lists.set_head(class, next);
+    }
+
+    /// Claims an aligned block of at least this class from the top, and gives its address and class.
+    fn claim_slab(&self, lists: &FreeLists, least: u32) -> (u32, u32) {
+        let mut top = self.top();
+        let (start, class) = loop {
+            // A slab is a small share of what is in use and of the limit, so that idle slabs waste little.
+            let class = least.max(class_of((top / 8).min(self.limit_words / 256)).min(SLAB_CLASS));
+            let start = top.next_multiple_of(2 << class);
+            let end = start as usize + (2 << class);
+            if end > self.words().len() {
+                eprintln!("error: out of memory, with no room left to stop in");
+                std::process::exit(1);
+            }
+            match self.top.compare_exchange(top, end as u32, Relaxed, Relaxed) {
+                Ok(_) => break (start, class),
+                Err(moved) => top = moved,
+            }
+        };
+        if start + (2 << class) > self.limit_words {
+            self.exhausted.store(true, Relaxed);
+        }
+        while top < start {
+            let gap = top.trailing_zeros() - 1;
+            self.free(lists, top, gap);
+            top += 2 << gap;
+        }
+        (start, class)
+    }
+
+    fn spare(&self) -> std::sync::MutexGuard<'_, [Vec<Port>; CLASSES]> {
+        self.spare.lock().unwrap_or_else(|poisoned| poisoned.into_inner())
+    }
+
+    /// Takes a list of this class that no worker holds.
+    pub fn take_spare(&self, class: u32) -> Option<Port> {
+        if self.spare_classes.load(Relaxed) & 1 << class == 0 {
+            return None;
+        }
+        let lists = &mut self.spare()[class as usize];
+        if lists.len() <= 1 {
+            self.spare_classes.fetch_and(!(1 << class), Relaxed);
+        }
+        lists.pop()
+    }
+
+    /// Lets any worker have the free list that starts at `head`.
+    pub fn add_spare(&self, class: u32, head: Port) {
+        if head != Port::ZERO {
+            let mut spare = self.spare();
+            spare[class as usize].push(head);
+            self.spare_classes.fetch_or(1 << class, Relaxed);
+        }
+    }
+
+    /// Empties a worker's lists, so that others can use what it freed.
+    pub fn give_up(&self, lists: &FreeLists) {
+        for class in 0..CLASSES as u32 {
+            self.add_spare(class, lists.head(class));
+            lists.set_head(class, Port::ZERO);
+        }
+    }
+
+    /// The words in blocks that are neither free nor constants, once every worker has given up its lists.
+    pub fn words_in_use(&self, image_words: usize) -> u64 {
+        let mut free = 0;
+        for (class, heads) in self.spare().iter().enumerate() {
+            for &(mut block) in heads {
+                while block != Port::ZERO {
+                    free += 2 << class;
+                    block = Port(self.read(block.address()));
+                }
+            }
+        }
+        u64::from(self.top()) - (image_words as u64).max(1).next_multiple_of(2 << CHUNK_CLASS) - free
+    }
+}
+
+impl FreeLists {
+    #[inline]
+    fn head(&self, class: u32) -> Port {
+        Port(self.0[class as usize].load(Relaxed))
+    }
+
+    #[inline]
+    fn set_head(&self, class: u32, head: Port) {
+        self.0[class as usize].store(head.0, Relaxed);
+    }
+}

@@ -1,0 +1,131 @@
+//! Builds, reads and runs values from outside the net, on any back end.
+
+use crate::node::{Redex, Shape, class_of, frame, header};
+use crate::port::{Port, kind};
+use crate::reducer::{Fault, Reducer};
+use crate::rules::RuleId;
+
+/// Ports that are passed in are given away, and those returned are owned, unless a method says that it only looks.
+pub struct Host<'a> {
+    pub reducer: &'a mut dyn Reducer,
+    queued: Vec<Redex>,
+}
+
+impl<'a> Host<'a> {
+    pub fn new(reducer: &'a mut dyn Reducer) -> Host<'a> {
+        Host { reducer, queued: Vec::new() }
+    }
+
+    /// Runs a rule of one result, such as the program's main or a reference's.
+    pub fn call(&mut self, rule: RuleId, args: &[Port]) -> Result<Port, Fault> {
+        let result = self.wire()?;
+        let start = self.reducer.program().rule(rule).start;
+        let words = [args.len() as u32, start, result.0, frame::LINK].into_iter().chain(args.iter().map(|arg| arg.0));
+        let call = self.block(frame::REGISTERS + args.len() as u32, words)?;
+        self.queued.push(Redex::ready(call));
+        self.reduce()?;
+        self.take(result)
+    }
+
+    /// Applies a function of either kind, fused or classic.
+    pub fn apply(&mut self, function: Port, argument: Port) -> Result<Port, Fault> {
+        let result = self.wire()?;
+        let application = self.node(Shape::CON, &[argument, result, Port::ZERO])?;
+        self.link(function, application);
+        self.reduce()?;
+        self.take(result)
+    }
+
+    /// Links two ports at the next [`Host::reduce`].
+    pub fn link(&mut self, left: Port, right: Port) {
+        self.queued.push(Redex(left, right));
+    }
+
+    /// Erases a port at the next [`Host::reduce`].
+    pub fn discard(&mut self, port: Port) {
+        self.link(port, Port::ERA);
+    }
+
+    pub fn reduce(&mut self) -> Result<(), Fault> {
+        self.reducer.reduce(std::mem::take(&mut self.queued))
+    }
+
+    /// Both ends of a new wire.
+    pub fn wire(&mut self) -> Result<Port, Fault> {
+        Ok(Port::wire(self.block(1, [Port::EMPTY.0])?.address()))
+    }
+
+    /// A node, or the atom of a constructor with no fields.
+    pub fn node(&mut self, shape: Shape, fields: &[Port]) -> Result<Port, Fault> {
+        if fields.is_empty() {
+            return Ok(Port::atom(shape));
+        }
+        self.block(1 + fields.len() as u32, [shape.0].into_iter().chain(fields.iter().map(|field| field.0)))
+    }
+
+    fn block(&mut self, length: u32, words: impl IntoIterator<Item = u32>) -> Result<Port, Fault> {
+        let address = self.reducer.allocate(class_of(length))?;
+        (address..).zip(words).for_each(|(address, word)| self.reducer.write(address, word));
+        Ok(Port::node(address))
+    }
+
+    /// Adds an owner to a value. Classic agents and wires cannot have two.
+    pub fn share(&mut self, value: Port) -> Result<Port, Fault> {
+        if value.is_node() {
+            let word = self.reducer.read(value.address())?;
+            let shared = if word >= header::CROWDED { word | header::IMMORTAL } else { word + header::ONE_OWNER };
+            self.reducer.write(value.address(), shared);
+        }
+        Ok(value)
+    }
+
+    /// Follows filled wires, and frees them.
+    pub fn take(&mut self, mut port: Port) -> Result<Port, Fault> {
+        while let Some(next) = self.wire_content(port)? {
+            self.reducer.free(port.address(), 0);
+            port = next;
+        }
+        Ok(port)
+    }
+
+    /// Looks through filled wires and boxes.
+    pub fn resolve(&mut self, mut port: Port) -> Result<Port, Fault> {
+        // A box can be linked to its own wire, so watch for a cycle, as Brent does.
+        let (mut mark, mut steps) = (port, 0u64);
+        loop {
+            port = match self.wire_content(port)? {
+                Some(next) => next,
+                None if self.shape(port)? == Some(Shape::BOX) => self.field(port, 0)?,
+                None => return Ok(port),
+            };
+            if port == mark {
+                return Ok(Port::ERA);
+            }
+            steps += 1;
+            if steps.is_power_of_two() {
+                mark = port;
+            }
+        }
+    }
+
+    /// Looks at what a wire's other end was linked to. `None` for an empty wire and for any other port.
+    pub fn wire_content(&mut self, port: Port) -> Result<Option<Port>, Fault> {
+        if !port.is_wire() {
+            return Ok(None);
+        }
+        Ok(Some(Port(self.reducer.read(port.address())?)).filter(|content| content.kind() != kind::EMPTY))
+    }
+
+    /// Looks at the shape of a node or an atom.
+    pub fn shape(&mut self, port: Port) -> Result<Option<Shape>, Fault> {
+        if port.is_node() {
+            return Ok(Some(Shape::of_header(self.reducer.read(port.address())?)));
+        }
+        Ok((port.kind() == kind::ATOM).then(|| Shape(port.payload())))
+    }
+
+    /// Looks at a node's field.
+    pub fn field(&mut self, node: Port, index: u32) -> Result<Port, Fault> {
+        self.reducer.read(node.address() + 1 + index).map(Port)
+    }
+}

@@ -1,0 +1,72 @@
+//! What every back end offers to the code that starts runs, performs IO and reads results.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64};
+use std::time::Duration;
+
+use crate::heap::Heap;
+use crate::node::Redex;
+use crate::rules::Program;
+
+/// A heap and the means to reduce the net in it. Between calls of [`Reducer::reduce`] nothing runs, and the host may
+/// read and write any word. After a fault the heap holds nothing of use.
+pub trait Reducer {
+    fn program(&self) -> &Arc<Program>;
+    fn read(&mut self, address: u32) -> Result<u32, Fault>;
+    fn write(&mut self, address: u32, word: u32);
+    /// The address of a block of `2 << class` words.
+    fn allocate(&mut self, class: u32) -> Result<u32, Fault>;
+    fn free(&mut self, address: u32, class: u32);
+    /// Reduces these redexes and all that come of them. Either side of one may be a wire.
+    fn reduce(&mut self, redexes: Vec<Redex>) -> Result<(), Fault>;
+    fn stats(&self) -> Stats;
+}
+
+/// A reducer in the CPU's memory, to which a device can hand the narrow stretches of a run.
+pub trait Partner: Reducer {
+    /// The heap, with every free list made spare, so that the run can be moved in or out.
+    fn heap(&mut self) -> &Heap;
+
+    /// Reduces to the end and gives no redex; or, once `patience` has passed, stops when the work proves to spread over
+    /// `width` redexes or more, and gives all that are left.
+    fn reduce_while_narrow(
+        &mut self,
+        redexes: Vec<Redex>,
+        width: usize,
+        patience: Duration,
+    ) -> Result<Vec<Redex>, Fault>;
+}
+
+/// Why a run stopped short.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Fault {
+    /// The site is the compiler's number for a place in the source, or 0.
+    #[error("division by zero")]
+    DivisionByZero { site: u32 },
+    #[error("out of memory: the heap is full at {} MiB", limit_bytes >> 20)]
+    OutOfMemory { limit_bytes: u64 },
+    #[error("interrupted")]
+    Interrupted,
+    /// The device or the system failed, for the reason given.
+    #[error("{0}")]
+    Backend(String),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Stats {
+    /// Rules entered, and classic interactions.
+    pub interactions: u64,
+    pub peak_bytes: u64,
+    /// The back end's own figures, as label and text.
+    pub details: Vec<(String, String)>,
+}
+
+/// Lets another thread watch a run and stop it.
+#[derive(Debug, Default)]
+pub struct Monitor {
+    /// Set it, and the run soon ends with [`Fault::Interrupted`].
+    pub interrupt: AtomicBool,
+    /// Brought up to date now and then.
+    pub interactions: AtomicU64,
+    pub heap_bytes: AtomicU64,
+}

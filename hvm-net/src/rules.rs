@@ -1,0 +1,316 @@
+//! The rule IR: each function as one big interaction, in a small first-order language that every back end runs.
+//!
+//! A rule gets its arguments in its first registers. Its code is a tree: jumps only go forward, and paths never join.
+//! Ownership is explicit, and the machine trusts it: an [`Operand::Share`] adds an owner, [`Instr::Drop`] removes one,
+//! and all else moves bits. A rule may thus be *lent* an argument, which its caller keeps alive until it returns.
+//!
+//! Calls that do not depend on each other stand side by side as a *group*. A back end runs them one after another, or
+//! leaves a [frame](crate::node::frame) waiting for them and runs them at once. That is all the parallelism of fused
+//! code.
+//!
+//! An instruction that meets a value it does not expect has a *fallback*, more code that does what the classic subnet
+//! would. A fallback rule is called in the instruction's place, as a group of one, and its results are the outputs.
+
+mod print;
+
+use crate::node::Shape;
+use crate::num::{NumType, Op};
+use crate::port::Port;
+
+/// An index into [`Program::code`].
+pub type Pc = u32;
+pub type Reg = u32;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct RuleId(pub u32);
+
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    pub rules: Vec<Rule>,
+    pub code: Vec<Instr>,
+    /// For each instruction, how many registers a frame must save to go on from just before or just after it. In a
+    /// group it covers the whole group.
+    pub saved: Vec<u32>,
+    pub ctors: Vec<Ctor>,
+    /// The first words of the heap: immortal constants. Empty, or with nothing at address 0.
+    pub image: Vec<u32>,
+    /// Takes no arguments and gives the program's result.
+    pub main: RuleId,
+    /// Runs when a function or data meets a CON: takes it and the CON's first port, and applies one to the other.
+    pub applied: RuleId,
+    /// An [`Instr::Call`] that never runs, followed by a [`Instr::Fill`] and a return, for each number of results `n`
+    /// (at index `n - 1`) and each result that goes in the hole. Its registers are: node, field, first, the results.
+    pub fill: Vec<Vec<Pc>>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Rule {
+    pub name: String,
+    /// The source function that this is, or was made out of. 0 for the machine's own rules.
+    pub site: u32,
+    pub start: Pc,
+    pub end: Pc,
+    pub params: u32,
+    pub results: u32,
+    pub registers: u32,
+    /// Whether it only runs as, or on behalf of, a fallback.
+    pub cold: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Ctor {
+    pub name: String,
+    pub fields: u32,
+    /// Takes a value of this constructor and a function, and applies the function to the tag and the fields.
+    pub encoding: RuleId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operand {
+    /// An immediate or an immortal node.
+    Const(Port),
+    /// The register's bits: a move or a loan.
+    Take(Reg),
+    /// The register's value, with one more owner.
+    Share(Reg),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Target {
+    Rule(RuleId),
+    /// Applies a value, giving one result. Nothing may be lent to it.
+    ///
+    /// A function or closure that lacks exactly these arguments is called, and one that lacks more gives a closure.
+    /// With one argument, data calls its [`Ctor::encoding`], and a number or `*` drops it and gives itself.
+    /// In any other case the fallback takes the value and the arguments.
+    Value {
+        function: Operand,
+        fallback: RuleId,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Instr {
+    /// Both operands are read as the right one's type, unless `left_wins`. The fallback takes them and the site.
+    Op {
+        op: Op,
+        left_wins: bool,
+        dst: Reg,
+        left: Operand,
+        right: Operand,
+        site: u32,
+        fallback: RuleId,
+    },
+    /// The fallback takes the operand and the site.
+    Cast {
+        to: NumType,
+        dst: Reg,
+        src: Operand,
+        site: u32,
+        fallback: RuleId,
+    },
+    /// Builds a node, in the block that `reuse` holds if that is not 0.
+    Make {
+        shape: Shape,
+        dst: Reg,
+        fields: Box<[Operand]>,
+        reuse: Option<Reg>,
+    },
+    /// Copies the bits of a node's fields, `(index, destination)`. They stay the node's.
+    Load {
+        src: Reg,
+        fields: Box<[(u32, Reg)]>,
+    },
+    /// Gives up a node of this shape, and owns the fields that are marked in `keep`. If that was its last owner, the
+    /// other fields are dropped, and the block goes to `reuse` or is freed. Otherwise `reuse` becomes 0.
+    Open {
+        src: Reg,
+        shape: Shape,
+        keep: Box<[bool]>,
+        reuse: Option<Reg>,
+    },
+    /// Takes a tuple apart and owns both halves, or only copies their bits if `lent`. A number or `*` is both its
+    /// halves; the fallback takes anything else, with an owner added if `lent`. `reuse` is as for `Open`, and 0 for
+    /// anything but a tuple.
+    Split {
+        src: Operand,
+        lent: bool,
+        dsts: [Reg; 2],
+        reuse: Option<Reg>,
+        fallback: RuleId,
+    },
+    /// Adds an owner.
+    Share {
+        reg: Reg,
+    },
+    /// Removes an owner.
+    Drop {
+        reg: Reg,
+    },
+    /// Frees a block of this class that was kept for reuse, unless the register holds 0.
+    Free {
+        reg: Reg,
+        class: u32,
+    },
+    /// `more` says that the next instruction is a call in the same group. No output of a group is one of its inputs.
+    Call {
+        target: Target,
+        args: Box<[Operand]>,
+        dsts: Box<[Reg]>,
+        more: bool,
+    },
+    TailCall {
+        target: Target,
+        args: Box<[Operand]>,
+    },
+    Return {
+        values: Box<[Operand]>,
+    },
+    /// Branches on a number's bits, with `cases` in increasing order. Any other value goes to `fallback`.
+    Switch {
+        src: Reg,
+        cases: Box<[(u32, Pc)]>,
+        default: Pc,
+        fallback: Pc,
+    },
+    /// Branches on a constructor whose shape is `first` plus a tag under `count`, with `cases` in increasing order of
+    /// their tags. Any other value goes to `fallback`.
+    Match {
+        src: Reg,
+        first: Shape,
+        count: u32,
+        cases: Box<[(u32, Pc)]>,
+        default: Pc,
+        fallback: Pc,
+    },
+    /// Makes a wire. The register holds both its ends.
+    Wire {
+        dst: Reg,
+    },
+    Link {
+        left: Operand,
+        right: Operand,
+    },
+    /// Turns any port into a value: follows filled wires and boxes with one owner, and boxes what is not yet a value.
+    Wrap {
+        dst: Reg,
+        src: Operand,
+    },
+    /// A hint to reduce the redexes made so far before going on, so that a `Wrap` finds its wire filled.
+    Yield,
+    /// Stores `value` in a field, given as a u24, of a node that nobody else has seen. It ends a loop that was
+    /// building its result from the top down when it was unwound.
+    Fill {
+        node: Reg,
+        field: Reg,
+        value: Reg,
+    },
+}
+
+impl RuleId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Operand {
+    pub fn register(self) -> Option<Reg> {
+        match self {
+            Operand::Const(_) => None,
+            Operand::Take(reg) | Operand::Share(reg) => Some(reg),
+        }
+    }
+}
+
+impl Program {
+    pub fn rule(&self, id: RuleId) -> &Rule {
+        &self.rules[id.index()]
+    }
+
+    pub fn instr(&self, pc: Pc) -> &Instr {
+        &self.code[pc as usize]
+    }
+
+    /// The rule whose code holds `pc`. Rules' code need not be in the order of their ids, so this is a slow search.
+    pub fn rule_at(&self, pc: Pc) -> Option<RuleId> {
+        self.rules.iter().position(|rule| (rule.start..rule.end).contains(&pc)).map(|index| RuleId(index as u32))
+    }
+
+    /// How many fields a node of this shape has.
+    #[inline]
+    pub fn fields(&self, shape: Shape) -> u32 {
+        match shape {
+            Shape::BOX => 1,
+            Shape::TUPLE => 2,
+            _ if shape.is_classic() => 3,
+            _ if shape.is_closure() => shape.0 - Shape::CLOSURE.0,
+            _ => self.ctors[(shape.0 - Shape::FIRST_CTOR.0) as usize].fields,
+        }
+    }
+
+    /// The instruction after the group that the instruction at `pc` is in.
+    pub fn after_group(&self, mut pc: Pc) -> Pc {
+        while let Instr::Call { more: true, .. } = self.instr(pc) {
+            pc += 1;
+        }
+        pc + 1
+    }
+}
+
+impl Instr {
+    /// Calls `visit` on everything that the instruction reads. Bare registers are given as [`Operand::Take`].
+    pub fn for_each_input(&self, mut visit: impl FnMut(Operand)) {
+        match self {
+            Instr::Op { left, right, .. } | Instr::Link { left, right } => [*left, *right].into_iter().for_each(visit),
+            Instr::Cast { src, .. } | Instr::Split { src, .. } | Instr::Wrap { src, .. } => visit(*src),
+            Instr::Make { fields, reuse, .. } => fields.iter().copied().chain(reuse.map(Operand::Take)).for_each(visit),
+            Instr::Load { src, .. } | Instr::Open { src, .. } => visit(Operand::Take(*src)),
+            Instr::Switch { src, .. } | Instr::Match { src, .. } => visit(Operand::Take(*src)),
+            Instr::Share { reg } | Instr::Drop { reg } | Instr::Free { reg, .. } => visit(Operand::Take(*reg)),
+            Instr::Call { target, args, .. } | Instr::TailCall { target, args } => {
+                if let Target::Value { function, .. } = target {
+                    visit(*function);
+                }
+                args.iter().copied().for_each(visit);
+            }
+            Instr::Return { values } => values.iter().copied().for_each(visit),
+            Instr::Fill { node, field, value } => {
+                [*node, *field, *value].map(Operand::Take).into_iter().for_each(visit)
+            }
+            Instr::Wire { .. } | Instr::Yield => {}
+        }
+    }
+
+    /// The registers that get the results of this call, or of this instruction's fallback.
+    pub fn outputs(&self) -> &[Reg] {
+        match self {
+            Instr::Op { dst, .. } | Instr::Cast { dst, .. } | Instr::Make { dst, .. } => std::slice::from_ref(dst),
+            Instr::Wire { dst } | Instr::Wrap { dst, .. } => std::slice::from_ref(dst),
+            Instr::Split { dsts, .. } => dsts,
+            Instr::Call { dsts, .. } => dsts,
+            _ => &[],
+        }
+    }
+
+    /// Calls `visit` on every register that the instruction writes. It reads all its inputs first, except that a
+    /// `Load` must not write its source.
+    pub fn for_each_written(&self, mut visit: impl FnMut(Reg)) {
+        self.outputs().iter().copied().for_each(&mut visit);
+        match self {
+            Instr::Load { fields, .. } => fields.iter().for_each(|&(_, reg)| visit(reg)),
+            Instr::Open { reuse: Some(reg), .. } | Instr::Split { reuse: Some(reg), .. } => visit(*reg),
+            _ => {}
+        }
+    }
+
+    /// Calls `visit` on each instruction that can come after this one, which is at `pc`.
+    pub fn for_each_successor(&self, pc: Pc, mut visit: impl FnMut(Pc)) {
+        match self {
+            Instr::Switch { cases, default, fallback, .. } | Instr::Match { cases, default, fallback, .. } => {
+                cases.iter().map(|case| case.1).chain([*default, *fallback]).for_each(visit);
+            }
+            Instr::TailCall { .. } | Instr::Return { .. } => {}
+            _ => visit(pc + 1),
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! Finding what a call runs, and gathering its arguments.
+
+use super::{Driver, Worker};
+use crate::node::Shape;
+use crate::port::{Port, kind};
+use crate::rules::{Operand, RuleId, Target};
+
+pub(super) enum Callee {
+    /// The arguments have been pushed on the stack.
+    Rule(RuleId),
+    /// There is nothing to run: this is the result.
+    Value(Port),
+}
+
+impl<D: Driver> Worker<D> {
+    #[inline]
+    pub(super) fn push_operands(&mut self, operands: &[Operand], base: usize) {
+        for &operand in operands {
+            let value = self.operand(operand, base);
+            self.stack.push(value);
+        }
+    }
+
+    #[inline]
+    pub(super) fn prepare_call(&mut self, target: &Target, args: &[Operand], base: usize) -> Callee {
+        match *target {
+            Target::Rule(rule) => {
+                self.push_operands(args, base);
+                Callee::Rule(rule)
+            }
+            Target::Value { function, fallback } => self.prepare_application(function, fallback, args, base),
+        }
+    }
+
+    fn prepare_application(&mut self, function: Operand, fallback: RuleId, args: &[Operand], base: usize) -> Callee {
+        let value = self.peek(function, base);
+        let shape = self.shape(value);
+        let known = match shape {
+            Some(shape) if shape.is_closure() => Some((self.field(value, 0), self.program.fields(shape) - 1)),
+            _ => (value.kind() == kind::FUN).then_some((value, 0)),
+        };
+        if let Some((code, captures)) = known {
+            let (given, wanted) = (captures + args.len() as u32, self.program.rule(code.rule()).params);
+            if given <= wanted {
+                let top = self.stack.len();
+                (1..=captures).for_each(|index| self.stack.push(self.field(value, index)));
+                // The arguments come before the closure is given up, as one of them may be the closure itself.
+                self.push_operands(args, base);
+                match function {
+                    Operand::Take(_) if captures > 0 => self.consume(value, 1 + captures),
+                    _ => self.stack[top..][..captures as usize].iter().for_each(|&capture| _ = self.share(capture)),
+                }
+                return if given == wanted { Callee::Rule(code.rule()) } else { Callee::Value(self.close(code, top)) };
+            }
+        }
+        if let ([argument], ..=kind::ERA) = (args, value.kind()) {
+            let argument = self.operand(*argument, base);
+            self.release(argument);
+            return Callee::Value(value);
+        }
+        self.push_operands(&[function], base);
+        self.push_operands(args, base);
+        match shape.and_then(Shape::as_ctor) {
+            Some(ctor) if args.len() == 1 => Callee::Rule(self.program.ctors[ctor].encoding),
+            _ => Callee::Rule(fallback),
+        }
+    }
+
+    /// A closure of `code` and the stack from `top` on, which is taken off.
+    fn close(&mut self, code: Port, top: usize) -> Port {
+        let captures = (self.stack.len() - top) as u32;
+        let closure = self.blank(Shape::closure(captures), 1 + captures);
+        self.set_field(closure, 0, code);
+        (1..).zip(&self.stack[top..]).for_each(|(index, &capture)| self.set_field(closure, index, capture));
+        self.stack.truncate(top);
+        closure
+    }
+}

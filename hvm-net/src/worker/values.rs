@@ -1,0 +1,180 @@
+//! Making, sharing and freeing values, and passing them to and from classic nets.
+
+use std::sync::atomic::Ordering::{AcqRel, Relaxed};
+
+use super::{Driver, Worker};
+use crate::node::{Shape, class_of, header};
+use crate::port::{Port, kind};
+
+impl<D: Driver> Worker<D> {
+    /// The shape of a node or an atom.
+    #[inline]
+    pub fn shape(&self, port: Port) -> Option<Shape> {
+        if port.is_node() {
+            Some(Shape::of_header(self.heap.read(port.address())))
+        } else {
+            (port.kind() == kind::ATOM).then(|| Shape(port.payload()))
+        }
+    }
+
+    #[inline]
+    pub fn field(&self, node: Port, index: u32) -> Port {
+        Port(self.heap.read(node.address() + 1 + index))
+    }
+
+    #[inline]
+    pub(super) fn set_field(&self, node: Port, index: u32, value: Port) {
+        self.heap.write(node.address() + 1 + index, value.0);
+    }
+
+    /// Whether the caller is the node's only owner. If so, all that earlier owners did is over.
+    #[inline]
+    pub fn is_unique(&self, node: Port) -> bool {
+        self.heap.acquire(node.address()) < header::ONE_OWNER
+    }
+
+    /// A node whose fields are yet to be set.
+    #[inline]
+    pub(super) fn blank(&mut self, shape: Shape, fields: u32) -> Port {
+        let address = self.allocate(class_of(1 + fields));
+        self.heap.write(address, shape.0);
+        Port::node(address)
+    }
+
+    #[inline]
+    pub(super) fn make<const N: usize>(&mut self, shape: Shape, fields: [Port; N]) -> Port {
+        let node = self.blank(shape, N as u32);
+        (0..).zip(fields).for_each(|(index, field)| self.set_field(node, index, field));
+        node
+    }
+
+    #[inline]
+    pub(super) fn wire(&mut self) -> Port {
+        let address = self.allocate(0);
+        self.heap.write(address, Port::EMPTY.0);
+        Port::wire(address)
+    }
+
+    /// Adds an owner.
+    #[inline]
+    pub fn share(&self, value: Port) -> Port {
+        if value.is_node() {
+            let word = self.heap.word(value.address());
+            match word.load(Relaxed) {
+                ..header::CROWDED => _ = word.fetch_add(header::ONE_OWNER, Relaxed),
+                header::CROWDED..header::IMMORTAL => _ = word.fetch_or(header::IMMORTAL, Relaxed),
+                header::IMMORTAL.. => {}
+            }
+        }
+        value
+    }
+
+    /// Removes an owner, and frees all that has none left.
+    #[inline]
+    pub fn release(&mut self, value: Port) {
+        if value.is_node() {
+            self.release_node(value);
+        }
+    }
+
+    fn release_node(&mut self, mut node: Port) {
+        loop {
+            let word = self.heap.acquire(node.address());
+            let is_last = word < header::ONE_OWNER
+                || word < header::IMMORTAL
+                    && self.heap.word(node.address()).fetch_sub(header::ONE_OWNER, AcqRel) < header::ONE_OWNER;
+            if is_last {
+                self.dispose(node, Shape::of_header(word));
+            }
+            match self.garbage.pop() {
+                Some(next) => node = next,
+                None => return,
+            }
+        }
+    }
+
+    /// Frees a node that has no owner, and marks its fields to be released.
+    #[inline]
+    fn dispose(&mut self, node: Port, shape: Shape) {
+        let fields = self.program.fields(shape);
+        if shape == Shape::BOX {
+            self.link(self.field(node, 0), Port::ERA);
+        } else {
+            for index in (0..fields).rev() {
+                let field = self.field(node, index);
+                if field.is_node() {
+                    self.garbage.push(field);
+                }
+            }
+        }
+        self.free(node.address(), class_of(1 + fields));
+    }
+
+    /// Gives up a node and owns the fields that `keep` picks, which the caller has read. Says whether the caller was
+    /// the only owner, and so now has the block.
+    #[inline]
+    pub fn open(&mut self, node: Port, fields: u32, keep: impl Fn(u32) -> bool) -> bool {
+        let unique = self.is_unique(node);
+        for index in 0..fields {
+            match (unique, keep(index)) {
+                (true, false) => self.release(self.field(node, index)),
+                (false, true) => _ = self.share(self.field(node, index)),
+                _ => {}
+            }
+        }
+        if !unique {
+            self.release(node);
+        }
+        unique
+    }
+
+    /// Gives up a node and owns all its fields, which the caller has read.
+    #[inline]
+    pub(super) fn consume(&mut self, node: Port, fields: u32) {
+        if self.open(node, fields, |_| true) {
+            self.free(node.address(), class_of(1 + fields));
+        }
+    }
+
+    /// Gives up a box for the port in it. Where others own it too, a DUP splits the port between them and the caller.
+    pub(super) fn unbox(&mut self, boxed: Port) -> Port {
+        if self.is_unique(boxed) {
+            let content = self.field(boxed, 0);
+            self.free(boxed.address(), 0);
+            return content;
+        }
+        let (mine, theirs) = (self.wire(), self.wire());
+        let dup = self.make(Shape::DUP, [mine, theirs, Port::ZERO]);
+        let content = Port(self.heap.word(boxed.address() + 1).swap(theirs.0, AcqRel));
+        self.link(content, dup);
+        self.release(boxed);
+        mine
+    }
+
+    /// Turns any port into a value.
+    pub(super) fn wrap(&mut self, mut port: Port) -> Port {
+        loop {
+            port = self.follow(port);
+            match self.shape(port) {
+                Some(Shape::BOX) if self.is_unique(port) => port = self.unbox(port),
+                Some(shape) if shape.is_classic() => return self.make(Shape::BOX, [port]),
+                None if port.is_wire() || port.kind() >= kind::LINEAR_REF => return self.make(Shape::BOX, [port]),
+                _ => return port,
+            }
+        }
+    }
+
+    /// Follows filled wires. The end that is held is the last of each, so they are freed.
+    #[inline]
+    pub(super) fn follow(&mut self, mut port: Port) -> Port {
+        while port.is_wire() {
+            let content = Port(self.heap.acquire(port.address()));
+            if content.kind() == kind::EMPTY {
+                break;
+            }
+            self.free(port.address(), 0);
+            port = content;
+        }
+        port
+    }
+}
