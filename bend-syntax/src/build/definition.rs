@@ -1,0 +1,219 @@
+//! Functions, types and imports.
+//!
+//! A Fun function is a run of clauses with one name: perhaps a signature, and then its rules.
+
+use hvm_net::num::NumType;
+
+use super::Builder;
+use super::control::placeholder;
+use crate::ast::{
+    Block, Function, Import, ImportName, Item, ItemKind, Name, Pattern, PatternKind, Rule, StmtKind, Syntax, Type,
+    TypeKind,
+};
+use crate::{Diagnostic, SYNTAX_WARNING, Span};
+
+pub type Param = (Pattern, Option<Type>);
+
+/// The part of a Fun clause before its `:` or `=`.
+pub struct Head {
+    pub span: Span,
+    pub checked: Option<bool>,
+    pub name: Name,
+    pub params: Vec<Param>,
+}
+
+/// `head : result`, `head = body` or `head : result = body`.
+pub struct Clause {
+    pub head: Head,
+    pub result: Option<Type>,
+    pub body: Option<Block>,
+    pub end: u32,
+}
+
+pub struct OpenFunction {
+    function: Function,
+    /// A signature with a body is the whole function.
+    is_whole: bool,
+}
+
+impl Clause {
+    fn is_signature(&self) -> bool {
+        self.result.is_some() || self.head.params.iter().any(|(_, ty)| ty.is_some())
+    }
+}
+
+impl OpenFunction {
+    fn takes(&self, clause: &Clause) -> bool {
+        !self.is_whole && !clause.is_signature() && clause.head.name.text == self.function.name.text
+    }
+}
+
+impl Builder<'_> {
+    pub fn imp_function(
+        &mut self,
+        span: Span,
+        checked: Option<bool>,
+        name: Name,
+        params: Vec<Param>,
+        result: Option<Type>,
+        body: Block,
+    ) -> Function {
+        let head = name.span.to(params.last().map_or(name.span, |(pattern, _)| pattern.span));
+        let (patterns, signature) = self.signature(name.span, params, result);
+        let params = patterns.iter().map(|pattern| self.name(pattern.span.start, pattern.span.end)).collect();
+        let rules = vec![Rule { span: head, patterns, body }];
+        Function { name, span, syntax: Syntax::Imp, checked, signature, params: Some(params), rules }
+    }
+
+    pub fn top_clause(&mut self, clause: Clause) {
+        self.warn_of_data(&clause.head);
+        match self.open_function.take_if(|open| open.takes(&clause)) {
+            Some(mut open) => {
+                self.add_rule(&mut open.function, clause);
+                self.open_function = Some(open);
+            }
+            None => {
+                self.close_function();
+                self.open_function = Some(self.open(clause));
+            }
+        }
+    }
+
+    /// Ends the top-level Fun function that is being read.
+    pub fn close_function(&mut self) {
+        if let Some(function) = self.open_function.take().and_then(|open| self.finish(open)) {
+            self.items.push(Item { span: function.span, doc: None, kind: ItemKind::Function(function) });
+        }
+    }
+
+    /// After an error, ends that function without asking for its rules: the error may have been in the first.
+    pub fn abandon_function(&mut self) {
+        self.open_function.take_if(|open| open.function.rules.is_empty());
+    }
+
+    pub fn local_function(&mut self, first: Clause, others: impl Iterator<Item = Clause>) -> StmtKind {
+        let span = first.head.span;
+        let mut open = self.open(first);
+        for clause in others {
+            if open.takes(&clause) {
+                self.add_rule(&mut open.function, clause);
+            } else {
+                let error = Diagnostic::error("this rule does not belong to the local function before it");
+                self.report(error.at(clause.head.span).with_hint("each local function starts with its own `def`"));
+            }
+        }
+        self.finish(open).map_or_else(|| placeholder(span), |function| StmtKind::Def(Box::new(function)))
+    }
+
+    fn open(&mut self, mut clause: Clause) -> OpenFunction {
+        let is_signature = clause.is_signature();
+        let Head { span, checked, name, params } = clause.head;
+        let (mut patterns, signature) = self.signature(name.span, params, clause.result.take());
+        if is_signature {
+            patterns.iter_mut().for_each(|pattern| self.signature_param(pattern));
+        }
+        let is_whole = is_signature && clause.body.is_some();
+        let rules = Vec::from_iter(clause.body.map(|body| Rule { span, patterns, body }));
+        let span = Span { end: clause.end, ..span };
+        let function = Function { name, span, syntax: Syntax::Fun, checked, signature, params: None, rules };
+        OpenFunction { function, is_whole }
+    }
+
+    fn add_rule(&mut self, function: &mut Function, clause: Clause) {
+        let patterns = clause.head.params.into_iter().map(|(pattern, _)| pattern).collect();
+        function.rules.extend(clause.body.map(|body| Rule { span: clause.head.span, patterns, body }));
+        function.checked = function.checked.or(clause.head.checked);
+        function.span.end = clause.end;
+    }
+
+    fn finish(&mut self, OpenFunction { function, .. }: OpenFunction) -> Option<Function> {
+        if function.rules.is_empty() {
+            let name = &function.name.text;
+            let hint = crate::hints::for_line_start(name, Syntax::Fun).map(str::to_owned);
+            let hint = hint.unwrap_or_else(|| format!("its rules come directly after it, as in `{name} x = ...`"));
+            let error = Diagnostic::error(format!("`{name}` has a signature but no rules")).at(function.name.span);
+            self.report(error.with_hint(hint));
+            return None;
+        }
+        Some(function)
+    }
+
+    /// In a signature, `(x)` is the parameter `x` and not a constructor.
+    fn signature_param(&mut self, pattern: &mut Pattern) {
+        match &pattern.kind {
+            PatternKind::Var(_) | PatternKind::Erased => {}
+            PatternKind::Ctor(name, fields) if fields.is_empty() => pattern.kind = PatternKind::Var(name.text.clone()),
+            _ => self.report(
+                Diagnostic::error("a signature names its parameters, and cannot match on them")
+                    .at(pattern.span)
+                    .with_hint("write the signature on its own line, and the rules below it"),
+            ),
+        }
+    }
+
+    /// `data Box = (Box value)` is a valid rule, but hardly meant as one.
+    fn warn_of_data(&mut self, head: &Head) {
+        if head.name.text == "data"
+            && let Some((Pattern { kind: PatternKind::Var(name), .. }, _)) = head.params.first()
+            && name.starts_with(char::is_uppercase)
+            && !name.contains('/')
+        {
+            let warning = Diagnostic::warning(SYNTAX_WARNING, "this defines a function named `data`, and not a type");
+            self.report(warning.at(head.name.span).with_hint(crate::hints::DATA));
+        }
+    }
+
+    /// Splits parameters into their patterns and the function's type, if any part of that is written.
+    fn signature(&mut self, name: Span, params: Vec<Param>, result: Option<Type>) -> (Vec<Pattern>, Option<Type>) {
+        let (patterns, types): (Vec<Pattern>, Vec<Option<Type>>) = params.into_iter().unzip();
+        if result.is_none() && types.iter().all(Option::is_none) {
+            return (patterns, None);
+        }
+        let or_any = |ty: Option<Type>, span| ty.unwrap_or(Type { span, kind: TypeKind::Any });
+        let types = types.into_iter().zip(&patterns).map(|(ty, pattern)| or_any(ty, pattern.span)).collect();
+        let signature = self.arrows(types, or_any(result, name));
+        (patterns, Some(signature))
+    }
+
+    /// `a -> b -> result`
+    pub fn arrows(&mut self, params: Vec<Type>, result: Type) -> Type {
+        let cover = |first: Span, last: Span| Span { end: first.end.max(last.end), ..first };
+        if params.first().is_some_and(|first| !self.fits(cover(first.span, result.span), 0, params.len())) {
+            return result;
+        }
+        params.into_iter().rfold(result, |result, param| Type {
+            span: cover(param.span, result.span),
+            kind: TypeKind::Arrow(Box::new(param), Box::new(result)),
+        })
+    }
+
+    pub fn named_type(&self, span: Span, name: Name, mut args: Vec<Type>) -> Type {
+        let number = NumType::ALL.into_iter().find(|ty| ty.name() == name.text);
+        let kind = match (name.text.as_str(), number, args.len()) {
+            (_, Some(ty), 0) => TypeKind::Num(ty),
+            ("Any", _, 0) => TypeKind::Any,
+            ("None", _, 0) => TypeKind::None,
+            ("_", _, 0) => TypeKind::Hole,
+            ("Number", _, 1) => TypeKind::Number(Box::new(args.remove(0))),
+            ("Integer", _, 1) => TypeKind::Integer(Box::new(args.remove(0))),
+            _ => TypeKind::Named(name, args),
+        };
+        Type { span, kind }
+    }
+
+    /// One or more types in parentheses.
+    pub fn tuple_type(&self, span: Span, mut items: Vec<Type>) -> Type {
+        if items.len() == 1 { items.remove(0) } else { Type { span, kind: TypeKind::Tuple(items) } }
+    }
+
+    /// `import a/b as c`, for each path.
+    pub fn import_paths(&mut self, span: Span, paths: Vec<ImportName>) {
+        for ImportName { name: whole, alias } in paths {
+            let Span { start, end, .. } = whole.span;
+            let slash = whole.text.rfind('/').map(|at| start + at as u32);
+            let path = self.name(start, slash.unwrap_or(start));
+            let name = self.name(slash.map_or(start, |at| at + 1), end);
+            self.item(span, ItemKind::Import(Import { path, names: Some(vec![ImportName { name, alias }]) }));
+        }
+    }
+}

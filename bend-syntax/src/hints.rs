@@ -1,0 +1,159 @@
+//! Hints for what people write out of habit from Python, Haskell, C or an older Bend.
+
+use crate::ast::Syntax;
+use crate::explain::Scene;
+use crate::lexer::Tok;
+
+pub const DATA: &str = "`data` is now `type`, as in `type Shape = (Circle radius) | Dot`";
+const PRINT: &str = "printing is an IO action: inside a `with IO:` block, write `* <- IO/print(\"text\\n\")`; \
+                     or just return the value from `main`";
+const PREFIX: &str = "this definition is in the Fun syntax, where the operator comes first: `(+ a b)`; \
+                      for the Imp syntax, start a function with `def name(a, b):`";
+const WRAP: &str = "an expression can go on over several lines only inside brackets: put it in parentheses";
+const DOCSTRING: &str = "there are no docstrings: put a `#{ ... #}` comment above the definition";
+
+pub fn for_syntax_error(scene: &Scene) -> Option<&'static str> {
+    if (scene.previous_word(), scene.word()) == ("else", "if") {
+        return Some("write `elif` in place of `else if`");
+    }
+    let for_syntax = match scene.syntax {
+        Syntax::Imp => imp_hint,
+        Syntax::Fun => fun_hint,
+    };
+    for_line_start(scene.line_word(), scene.syntax).or_else(|| for_syntax(scene))
+}
+
+/// For a faulty line that starts with a keyword of another language.
+pub fn for_line_start(word: &str, syntax: Syntax) -> Option<&'static str> {
+    Some(match (word, syntax) {
+        ("for" | "while" | "loop", _) => {
+            "there are no `for` or `while` loops: use `bend` to count, `fold` to go through a list or a tree, \
+             `[f(x) for x in list]`, or recursion"
+        }
+        ("data", Syntax::Fun) => DATA,
+        ("class" | "struct" | "enum", _) => {
+            "a record is `object Point { x, y }`, and `type` lists several constructors"
+        }
+        ("fn" | "func" | "function" | "fun", _) => "a function is defined with `def name(a, b):`",
+        ("print", _) => PRINT,
+        ("try" | "except" | "raise" | "throw", _) => "there are no exceptions: return `Result/Ok` or `Result/Err`",
+        ("elseif" | "elsif", _) => "the keyword is `elif`",
+        ("default", Syntax::Imp) => "the last case is `case _:`",
+        ("let" | "var" | "const", Syntax::Imp) => "in the Imp syntax a variable needs no keyword: `x = 1`",
+        ("where", Syntax::Fun) => "there is no `where`: put `let x = ...;` or `def f x = ...` before the term",
+        ("module", Syntax::Fun) => "a file is a module, and needs no header",
+        ("return", Syntax::Fun) => "`return` belongs in the body of a `def`, indented under it",
+        _ => return None,
+    })
+}
+
+pub fn for_bare_expression(text: &str) -> &'static str {
+    match text.split(['(', ' ']).next().unwrap_or_default() {
+        "print" | "println" | "printf" | "IO/print" => PRINT,
+        "pass" | "..." => "every block gives a value: to give nothing, write `return *`",
+        "break" | "continue" => "there are no loops to leave: a `bend` stops when its `when` condition fails",
+        word if word.ends_with(".append") => "values never change: make a new list, `list = List/Cons(item, list)`",
+        word if word.starts_with('"') => "to return it write `return` in front; a comment starts with `#`",
+        _ => {
+            "return it with `return`, name it with `x = ...`, or run an IO action with `* <- ...` in a `with IO:` block"
+        }
+    }
+}
+
+fn imp_hint(scene: &Scene) -> Option<&'static str> {
+    let expects = |terminal| scene.stop.expects(terminal);
+    let line = scene.line_word();
+    let is_op = |kind: Option<Tok>| matches!(kind, Some(Tok::Op(_)));
+    let after_op = is_op(scene.behind().next().map(|token| token.kind));
+    let starts_line = scene.ahead().next().is_some_and(|token| token.first_on_line) && !scene.word().is_empty();
+    let line_has_brace =
+        || scene.behind().take_while(|token| !token.first_on_line).any(|token| token.kind == Tok::LBrace);
+    Some(match (scene.previous_word(), scene.word()) {
+        _ if expects("Indent") && matches!(line, "match" | "switch" | "fold" | "case") => {
+            "indent each `case` under its `match`, `switch` or `fold`, and its body under the `case`"
+        }
+        _ if expects("Indent") => "indent the lines of the block further than the line that opens it",
+        _ if starts_line && is_op(scene.ahead().next().map(|token| token.kind)) => WRAP,
+        _ if scene.kind() == Some(Tok::Indent) => "only a line that ends with `:` opens a block",
+        ("\"\"", word) if word.starts_with('"') => DOCSTRING,
+        ("f", word) if word.starts_with('"') => "there are no f-strings: join strings with a function",
+        (_, "and") | ("&", "&") => "there is no `and` or `&&`: comparisons give 1 or 0, so write `(a < b) & (b < c)`",
+        (_, "or") | ("|", "|") => "there is no `or` or `||`: comparisons give 1 or 0, so write `(a < b) | (b < c)`",
+        ("not", _) | (_, "not") => "there is no `not`: compare with zero, as in `x == 0`",
+        (_, "is") | ("==" | "!=", "=") => "numbers are compared with `==` and `!=`; look at other values with `match`",
+        (_, "mod" | "div" | "xor") => "the operators are `%`, `/` and `^`",
+        (_, "in") if !expects("for") => "there is no `in` operator: search the list with `fold`",
+        (_, "for") => "a comprehension has one `for`, and stands in square brackets: `[f(x) for x in list]`",
+        ("if" | "match" | "switch" | "fold" | "bend", _) | (_, "if" | "else")
+            if !starts_line && line != scene.previous_word() =>
+        {
+            "in the Imp syntax a branch is a statement, not an expression: assign or return in each arm"
+        }
+        (_, "elif" | "else") if starts_line => "line it up with its `if`, or with the `when` of its `bend`",
+        _ if expects("case") && !expects("return") => "each arm starts with `case`, as in `case List/Nil:`",
+        _ if expects("when") && !expects("return") => "a `bend` has a `when condition:` arm, and then an `else:` arm",
+        (_, "(" | "{" | "[") if line == "case" => {
+            "a case names only the constructor; its fields come as `x.head`, `x.tail`, where `x` is the matched variable"
+        }
+        (_, "(") if scene.tokens[0].kind == Tok::Type && expects("{") => "fields go in braces: `Circle { radius }`",
+        (_, "[" | "<") if expects("->") => "a type's arguments go in parentheses: `List(u24)`",
+        (_, "=") if matches!(line, "if" | "elif" | "when") => "to compare, write `==`",
+        (_, "=") if line == "def" && expects(")") => "a parameter cannot have a default value",
+        (_, "=") if line == "def" => "a `def` ends its first line with `:`; a Fun rule, `name x = ...`, has no `def`",
+        (_, "=") if after_op => "the in-place operators are `+= -= *= /= &= |= ^= @=`; otherwise write `x = x % y`",
+        ("+", "+") => "there is no `++`: write `x += 1`, or join lists with `List/concat`",
+        (_, "-") if expects("lambda") => "`-` is a sign only directly before digits: to negate, write `0 - x`",
+        (_, "[") if expects("Op") => "only a variable that holds a map can be indexed: give the value a name first",
+        ("lambda" | "λ", ":") => "a lambda needs a parameter; name an unused one `_`",
+        ("lambda" | "λ" | "for", "(") | (_, ",") if expects("in") || expects("Word") && !expects("(") => {
+            "only a name can be bound here; take a tuple apart with an assignment, `(a, b) = pair`"
+        }
+        (_, ":") if expects("InPlace") => "only parameters, results and fields take a type, and not variables",
+        (":", word) if expects("Newline") && !word.is_empty() => "a block starts on a line of its own, indented",
+        (_, ";") => "each statement takes a line of its own",
+        ("return", "") => "`return` needs a value on its line; to give nothing, write `return *`",
+        ("=" | ",", "") => WRAP,
+        (_, "") if after_op => WRAP,
+        (_, "") if expects(":") => "a line that opens a block ends with `:`",
+        (_, word) if matches!(line, "if" | "elif" | "else" | "def") && (word == "{" || line_has_brace()) => {
+            "in the Imp syntax a block has no braces: end the line with `:` and indent the block"
+        }
+        ("(", ")") => "there is no empty tuple; `*` stands for no value",
+        _ if scene.kind() == Some(Tok::Gap) && expects(",") && !expects("Newline") => "is a comma missing?",
+        _ => return None,
+    })
+}
+
+fn fun_hint(scene: &Scene) -> Option<&'static str> {
+    let expects = |terminal| scene.stop.expects(terminal);
+    let first = scene.tokens.first().map_or("", |&token| scene.text(token));
+    let wrote = |word: &str| scene.behind().take(50).any(|token| scene.text(token) == word);
+    Some(match (scene.previous_word(), scene.word()) {
+        _ if first == "data" => DATA,
+        _ if first == "\"\"" => DOCSTRING,
+        _ if first == "type" && !wrote("=") => {
+            "write `type Name = A | (B x)`, or `type Name:` with a constructor a line"
+        }
+        (_, "|") if first == "type" => "`|` stands only between two constructors",
+        _ if first == "type" => "a constructor with fields goes in parentheses, as in `(Node ~left (value: u24))`",
+        (":", ":") => "a signature has one colon: `name : u24 -> u24`",
+        (_, "then") => "the branches of an `if` go in braces: `if c { a } else { b }`",
+        (_, "->") | ("=", ">") if wrote("case") || expects(":") && !expects("[") => {
+            "the arms go in braces, each with a colon: `match x { List/Nil: a; List/Cons: b }`"
+        }
+        (_, "|") if expects("=") => "rules have no guards: use `if` in the body",
+        (_, ":") if wrote("lambda") || wrote("λ") && expects("lambda") => "in the Fun syntax a lambda is `λx body`",
+        (_, ":") if expects("{") && !expects("[") => "in the Fun syntax the arms go in braces; for blocks, use a `def`",
+        (_, "(") if expects(":") && !expects("[") => "an arm names only the constructor; its fields come as `x.head`",
+        (_, ")") if wrote("in") => "`let` has no `in`: write `let x = 1; body`",
+        _ if matches!(scene.kind(), Some(Tok::Op(_))) => PREFIX,
+        (_, ";") if scene.between_items() => "a rule does not end with `;`",
+        ("(", ")") => "a call with no arguments is just the name; a program starts at `main`, which needs no call",
+        _ if expects("=") && wrote("in") && wrote("let") => "`let` has no `in`: write `let x = 1; body`",
+        _ if (expects("=") || scene.between_items()) && scene.behind().any(|token| token.kind == Tok::Equals) => {
+            "a rule's body is one term, so what follows it was read as a new rule; a call goes in parentheses, `(f x y)`"
+        }
+        _ if expects("=") => "a file holds only definitions, such as `def main():` or `main = ...`",
+        _ => return None,
+    })
+}
