@@ -57,7 +57,8 @@ def IO/wrap(x: T) -> IO(T):
 
 #{
   The step of a `with IO` block: runs `a`, then the thunk `b` on its value. A loop whose last step is its recursive
-  call runs in constant memory.
+  call runs in constant memory. Each step costs more for every `<-` that is still waiting around it, so write a long
+  loop that way, with an accumulator if it gathers values.
 #}
 def IO/bind(a: IO(A), b: (Id -> Id) -> A -> IO(B)) -> IO(B):
   match a:

@@ -107,7 +107,7 @@ def unchecked List/sum(xs: List(N)) -> N:
     case List/Cons:
       return List/sum/go(xs.tail, xs.head)
 
-def unchecked List/sum/go(xs: List(N), total: N) -> N:
+def List/sum/go(xs: List(N), total: N) -> N:
   match xs:
     case List/Nil:
       return total
@@ -200,7 +200,7 @@ def List/zip(xs: List(A), ys: List(B)) -> List((A, B)):
 #{
   Sorts numbers of any one type, smallest first.
 #}
-def unchecked List/sort(xs: List(N)) -> List(N):
+def List/sort(xs: List(N)) -> List(N):
   return List/sort_by(xs, lambda a, b: a < b)
 
 #{

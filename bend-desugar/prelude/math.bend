@@ -6,7 +6,7 @@
 #{
   The smaller of two numbers of any one type.
 #}
-def unchecked Math/min(a: N, b: N) -> N:
+def Math/min(a: N, b: N) -> N:
   if b < a:
     return b
   else:
@@ -15,7 +15,7 @@ def unchecked Math/min(a: N, b: N) -> N:
 #{
   The larger of two numbers of any one type.
 #}
-def unchecked Math/max(a: N, b: N) -> N:
+def Math/max(a: N, b: N) -> N:
   if b > a:
     return b
   else:
