@@ -266,6 +266,40 @@ impl Program {
     }
 }
 
+/// The body of both walks over a term's children. It ends with `&` or `&mut`.
+macro_rules! visit_children {
+    ($kind:expr, $visit:ident, $($borrow:tt)+) => {
+        match $kind {
+            TermKind::Var(_) | TermKind::Unscoped(_) | TermKind::Def(_) | TermKind::Ctor(_) => {}
+            TermKind::Num(_) | TermKind::Era | TermKind::Str(_) | TermKind::Nat(_) => {}
+            TermKind::List(items) | TermKind::Tuple(items) | TermKind::Sup(items) => items.into_iter().for_each($visit),
+            TermKind::Lam(_, body) | TermKind::Defer(body) => $visit(body),
+            TermKind::App(function, args) => {
+                $visit(function);
+                args.into_iter().for_each($visit);
+            }
+            TermKind::Let(bindings, body) => {
+                bindings.into_iter().for_each(|binding| $visit($($borrow)+ binding.value));
+                $visit(body);
+            }
+            TermKind::Op(_, left, right) => {
+                $visit(left);
+                $visit(right);
+            }
+            TermKind::Switch(switch) => {
+                $visit($($borrow)+ switch.scrutinee);
+                ($($borrow)+ switch.cases).into_iter().for_each(|(_, body)| $visit(body));
+                $visit($($borrow)+ switch.default);
+            }
+            TermKind::Match(matching) => {
+                $visit($($borrow)+ matching.scrutinee);
+                ($($borrow)+ matching.arms).into_iter().for_each(|arm| $visit($($borrow)+ arm.body));
+                ($($borrow)+ matching.default).into_iter().for_each($visit);
+            }
+        }
+    };
+}
+
 impl Term {
     pub fn new(span: Span, kind: TermKind) -> Term {
         Term { span, kind }
@@ -273,33 +307,27 @@ impl Term {
 
     /// Calls `visit` on each direct subterm, in source order.
     pub fn for_each_child<'a>(&'a self, mut visit: impl FnMut(&'a Term)) {
-        match &self.kind {
-            TermKind::Var(_) | TermKind::Unscoped(_) | TermKind::Def(_) | TermKind::Ctor(_) => {}
-            TermKind::Num(_) | TermKind::Era | TermKind::Str(_) | TermKind::Nat(_) => {}
-            TermKind::List(items) | TermKind::Tuple(items) | TermKind::Sup(items) => items.iter().for_each(visit),
-            TermKind::Lam(_, body) | TermKind::Defer(body) => visit(body),
-            TermKind::App(function, args) => {
-                visit(function);
-                args.iter().for_each(visit);
-            }
-            TermKind::Let(bindings, body) => {
-                bindings.iter().for_each(|binding| visit(&binding.value));
-                visit(body);
-            }
-            TermKind::Op(_, left, right) => {
-                visit(left);
-                visit(right);
-            }
-            TermKind::Switch(switch) => {
-                visit(&switch.scrutinee);
-                switch.cases.iter().for_each(|(_, body)| visit(body));
-                visit(&switch.default);
-            }
-            TermKind::Match(matching) => {
-                visit(&matching.scrutinee);
-                matching.arms.iter().for_each(|arm| visit(&arm.body));
-                matching.default.iter().for_each(visit);
-            }
+        visit_children!(&self.kind, visit, &)
+    }
+
+    /// [`Term::for_each_child`], to change them.
+    pub fn for_each_child_mut(&mut self, mut visit: impl FnMut(&mut Term)) {
+        visit_children!(&mut self.kind, visit, &mut)
+    }
+}
+
+impl Pattern {
+    pub fn binders(&self) -> &[Binder] {
+        match self {
+            Pattern::One(binder) => std::slice::from_ref(binder),
+            Pattern::Tuple(binders) | Pattern::Dup(binders) => binders,
+        }
+    }
+
+    pub fn binders_mut(&mut self) -> &mut [Binder] {
+        match self {
+            Pattern::One(binder) => std::slice::from_mut(binder),
+            Pattern::Tuple(binders) | Pattern::Dup(binders) => binders,
         }
     }
 }

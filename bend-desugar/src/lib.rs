@@ -1,14 +1,41 @@
 //! Bend's core language, and the passes that lower source files to it.
+//!
+//! [`load`] runs them in this order:
+//!
+//! | Module | Does |
+//! |---|---|
+//! | `modules` | Parses the prelude, the main file and all that it imports |
+//! | `globals`, `imports` | Gives every top-level name an id, and every file its view of them |
+//! | `annotations` | Resolves type annotations |
+//! | `lower` | Turns each function into a term, and its folds, bends and local functions into further terms |
+//! | `close` | Makes definitions of those terms, with what they captured as parameters |
+//! | `checks` | Looks at the terms for misused unscoped variables, mixed numbers and unused definitions |
+//! | `entry` | Finds the entry point, and applies it to the program's arguments |
 
+mod annotations;
+mod checks;
+mod close;
 pub mod core;
+mod entry;
 mod files;
+mod globals;
+mod imports;
+mod lower;
+mod modules;
 mod options;
+mod print;
+mod problem;
+mod terms;
 
 use bend_syntax::{Diagnostic, FileId, SourceMap};
 pub use files::{Disk, Files};
 pub use options::{Level, Options, Warning, Warnings};
+pub use print::print;
+use rustc_hash::FxHashMap;
 
 use crate::core::{Global, Program};
+use crate::globals::Globals;
+use crate::problem::Report;
 
 /// What [`load`] made of a main file.
 #[derive(Debug)]
@@ -22,7 +49,7 @@ pub struct Loaded {
 
 /// The functions and constructors that the main file can name.
 #[derive(Clone, Debug, Default)]
-pub struct Names(rustc_hash::FxHashMap<String, Global>);
+pub struct Names(FxHashMap<String, Global>);
 
 impl Names {
     pub fn get(&self, name: &str) -> Option<Global> {
@@ -36,12 +63,36 @@ impl Names {
 }
 
 /// Lowers the file `main` with its imports and the prelude. Imports are looked for beside `sources.path(main)`.
-pub fn load(main: FileId, _options: &Options, _files: &dyn Files, sources: &mut SourceMap) -> Loaded {
-    let error = Diagnostic::error(format!("no passes to lower `{}` with", sources.path(main)));
-    Loaded { program: None, diagnostics: vec![error], names: Names::default() }
+pub fn load(main: FileId, options: &Options, files: &dyn Files, sources: &mut SourceMap) -> Loaded {
+    let mut report = Report::new(&options.warnings);
+    let (program, names) = run_passes(main, options, files, sources, &mut report).unzip();
+    let program = program.filter(|_| !report.has_errors());
+    Loaded { program, diagnostics: report.finish(), names: names.unwrap_or_default() }
 }
 
-/// The program's own types and definitions as Fun-like text.
-pub fn print(program: &Program) -> String {
-    format!("{:?}", program.defs)
+fn run_passes(
+    main: FileId,
+    options: &Options,
+    files: &dyn Files,
+    sources: &mut SourceMap,
+    report: &mut Report,
+) -> Option<(Program, Names)> {
+    let modules = modules::read_all(main, files, sources, report);
+    let args = entry::parse_args(&options.args, sources, report);
+    // Carrying on without an item or a file would report each use of it.
+    if report.has_errors() {
+        return None;
+    }
+    let mut globals = Globals::declare(&modules, report);
+    imports::bind_all(&modules, &mut globals, report)?;
+    annotations::resolve_all(&mut globals, report);
+
+    let mut defs = lower::lower_all(&globals, report);
+    let main = entry::find(main, options.entry.as_deref(), &globals, &defs, report);
+    let main = main.map(|main| entry::apply(main, &args, &globals, &mut defs, report));
+    // A term with an error lacks some of the calls in its source.
+    if let Some(main) = main.filter(|_| !report.has_errors()) {
+        checks::unused::check(main, &defs, report);
+    }
+    Some(globals.into_program(defs, main))
 }

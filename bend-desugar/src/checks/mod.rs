@@ -1,0 +1,5 @@
+//! Checks that read core terms and change nothing.
+
+pub mod numbers;
+pub mod unscoped;
+pub mod unused;

@@ -1,0 +1,227 @@
+//! Blocks of statements, `if`, `use` and local functions.
+//!
+//! ```text
+//! if n:
+//!   y = 1
+//! else:                    let y = if n { 1 } else { 2 }
+//!   y = 2                  let y = (* y 3)
+//! y *= 3                   y
+//! return y
+//! ```
+//!
+//! A block's value is what its last statement returns or assigns. The branches of a statement must all return, or all
+//! assign the same pattern, which is then bound for the statements that follow.
+
+use bend_syntax::Span;
+use bend_syntax::ast::{Block, Expr, Function, InPlaceOp, Name, Pattern, PatternKind, Stmt, StmtKind};
+
+use super::exprs::operation;
+use super::scope::Local;
+use super::{Lowerer, MAX_COPIED_SIZE};
+use crate::annotations;
+use crate::core::Term;
+use crate::problem::Problem;
+
+/// How the branches of a statement end, so far as they have been lowered. The span is the first one's last statement.
+#[derive(Clone, Copy)]
+pub enum Ending<'a> {
+    Unknown,
+    Returns(Span),
+    Assigns(Span, Target<'a>),
+    /// An error was reported. The statements after it see the target, if there is one.
+    Faulty(Option<Target<'a>>),
+}
+
+#[derive(Clone, Copy)]
+pub enum Target<'a> {
+    Name(&'a str),
+    Pattern(&'a Pattern),
+    /// `pattern <- ...`
+    Asked(&'a Pattern),
+}
+
+impl<'a> Lowerer<'a> {
+    /// A function's body, or a block in an expression.
+    pub(super) fn returning_block(&mut self, block: &'a Block) -> Term {
+        let mut ending = Ending::Unknown;
+        let term = self.branch(block, &mut ending);
+        if let Ending::Assigns(span, _) = ending {
+            self.report.add(span, Problem::MissingReturn);
+        }
+        term
+    }
+
+    /// One of the blocks of a statement, which must end as the others do.
+    pub(super) fn branch(&mut self, block: &'a Block, ending: &mut Ending<'a>) -> Term {
+        self.scoped(|this| this.statements(&block.stmts, ending))
+    }
+
+    fn statements(&mut self, mut stmts: &'a [Stmt], ending: &mut Ending<'a>) -> Term {
+        loop {
+            let (stmt, rest) = stmts.split_first().expect("a block has a statement");
+            if let StmtKind::Open { ty, var } = &stmt.kind
+                && !rest.is_empty()
+            {
+                return self.open(stmt.span, ty, var, |this| this.statements(rest, ending));
+            }
+            let mut own = Ending::Unknown;
+            let value = self.statement(stmt, &mut own);
+            if rest.is_empty() {
+                if let Ending::Unknown = own {
+                    self.report.add(stmt.span, Problem::MissingReturn);
+                }
+                self.agree(ending, own);
+                return value;
+            }
+            let target = match own {
+                Ending::Unknown => None,
+                Ending::Assigns(_, target) => Some(target),
+                Ending::Faulty(target) => target,
+                Ending::Returns(span) => {
+                    self.report.add(span, Problem::EarlyReturn { next: rest[0].span });
+                    None
+                }
+            };
+            match target {
+                None => {}
+                Some(Target::Name(name)) => _ = self.assign_name(name, value),
+                Some(Target::Pattern(pattern)) => self.assign(pattern, value),
+                Some(Target::Asked(pattern)) => return self.ask(pattern, value, |this| this.statements(rest, ending)),
+            }
+            stmts = rest;
+        }
+    }
+
+    /// The statement's value. One that has none leaves `ending` unknown.
+    fn statement(&mut self, stmt: &'a Stmt, ending: &mut Ending<'a>) -> Term {
+        let span = stmt.span;
+        let (value, target) = match &stmt.kind {
+            StmtKind::Assign(Pattern { kind: PatternKind::Var(name), .. }, value) => {
+                (self.expr(value), Target::Name(name))
+            }
+            StmtKind::Assign(pattern, value) => (self.expr(value), Target::Pattern(pattern)),
+            StmtKind::Ask(pattern, action) => (self.expr(action), Target::Asked(pattern)),
+            StmtKind::InPlace(name, op, value) => (self.in_place(span, name, *op, value), Target::Name(&name.text)),
+            StmtKind::MapSet { map, key, op, value } => {
+                (self.map_update(span, map, key, *op, value), Target::Name(&map.text))
+            }
+            StmtKind::Return(value) => {
+                *ending = Ending::Returns(span);
+                return self.expr(value);
+            }
+            StmtKind::If(arms, otherwise) => return self.if_chain(span, arms, otherwise, ending),
+            StmtKind::Switch(switch) => return self.switch(span, switch, ending),
+            StmtKind::Match(matching) => return self.match_statement(span, matching, ending),
+            StmtKind::Fold(fold) => return self.fold(span, fold, ending),
+            StmtKind::Bend(bend) => return self.bend(span, bend, ending),
+            StmtKind::With(monad, block) => return self.with_block(monad, block, ending),
+            StmtKind::Use(name, value) => {
+                self.use_statement(name, value);
+                return Term::era(span);
+            }
+            StmtKind::Def(function) => {
+                self.local_function(function);
+                return Term::era(span);
+            }
+            StmtKind::Open { .. } => return Term::era(span),
+        };
+        *ending = Ending::Assigns(span, target);
+        value
+    }
+
+    /// Adds a branch's ending to that of the branches before it.
+    fn agree(&mut self, ending: &mut Ending<'a>, next: Ending<'a>) {
+        use Ending::*;
+        *ending = match (*ending, next) {
+            (Faulty(target), other) | (other, Faulty(target)) => Faulty(target.or(other.target())),
+            (other, Unknown) => Faulty(other.target()),
+            (Unknown, next) => next,
+            (Returns(_), Returns(_)) => return,
+            (Assigns(_, first), Assigns(_, second)) if first.is_same(second) => return,
+            (Assigns(first, target), Assigns(second, _)) => {
+                self.report.add(second, Problem::DifferentAssignments { first });
+                Faulty(Some(target))
+            }
+            (Returns(returns), Assigns(assigns, target)) | (Assigns(assigns, target), Returns(returns)) => {
+                self.report.add(assigns, Problem::ReturnAndAssignment { returns });
+                Faulty(Some(target))
+            }
+        }
+    }
+
+    fn in_place(&mut self, span: Span, name: &'a Name, op: InPlaceOp, value: &'a Expr) -> Term {
+        let (old, value) = (self.name(&name.text, name.span), self.expr(value));
+        match op {
+            InPlaceOp::Op(operator) => operation(span, operator, old, value),
+            InPlaceOp::Map => value.apply(span, vec![old]),
+        }
+    }
+
+    fn if_chain(
+        &mut self,
+        span: Span,
+        arms: &'a [(Expr, Block)],
+        otherwise: &'a Block,
+        ending: &mut Ending<'a>,
+    ) -> Term {
+        let Some(((condition, then), elifs)) = arms.split_first() else { return self.branch(otherwise, ending) };
+        let condition = self.expr(condition);
+        let then = self.branch(then, ending);
+        let otherwise = self.scoped(|this| this.if_chain(span, elifs, otherwise, ending));
+        Term::branch(span, condition, then, otherwise)
+    }
+
+    /// Each mention is a copy of the value, or of a call of it: a chain of large copies would double at every link.
+    fn use_statement(&mut self, name: &'a Name, value: &'a Expr) {
+        let mut value = self.enclosed(value);
+        // An unscoped variable cannot move to another definition, so that is a last resort.
+        let limit = if value.has_unscoped() { 50 * MAX_COPIED_SIZE } else { MAX_COPIED_SIZE / 4 };
+        if value.size() > limit {
+            value = self.lift("use", value);
+        }
+        self.scope.bind(&name.text, Local::Inline(self.inlined.len()));
+        self.inlined.push(value);
+    }
+
+    fn local_function(&mut self, function: &'a Function) {
+        let id = self.reserve(&function.name.text, function.name.span);
+        if let Some(written) = &function.signature {
+            self.generated_mut(id).signature = annotations::resolve(written, self.module, self.globals, self.report);
+        }
+        self.scope.bind(&function.name.text, Local::Function(id, function));
+        let term = self.function(function);
+        self.define(id, term);
+    }
+}
+
+impl<'a> Ending<'a> {
+    fn target(self) -> Option<Target<'a>> {
+        match self {
+            Ending::Assigns(_, target) => Some(target),
+            Ending::Faulty(target) => target,
+            Ending::Unknown | Ending::Returns(_) => None,
+        }
+    }
+}
+
+impl Target<'_> {
+    fn is_same(self, other: Target) -> bool {
+        match (self, other) {
+            (Target::Name(a), Target::Name(b)) => a == b,
+            (Target::Pattern(a), Target::Pattern(b)) | (Target::Asked(a), Target::Asked(b)) => is_same_pattern(a, b),
+            _ => false,
+        }
+    }
+}
+
+fn is_same_pattern(a: &Pattern, b: &Pattern) -> bool {
+    use PatternKind::*;
+    match (&a.kind, &b.kind) {
+        (Var(a), Var(b)) | (Unscoped(a), Unscoped(b)) => a == b,
+        (Erased, Erased) => true,
+        (Tuple(a), Tuple(b)) | (Sup(a), Sup(b)) => {
+            a.len() == b.len() && a.iter().zip(b).all(|(a, b)| is_same_pattern(a, b))
+        }
+        _ => false,
+    }
+}
