@@ -1,5 +1,9 @@
 //! Classic nets as HVM2 text spells them.
 
+mod print;
+
+use rustc_hash::FxHashMap;
+
 use crate::num::{Num, NumType, Op};
 
 /// Named nets. Reduction starts at the one called `main`.
@@ -58,4 +62,52 @@ pub enum Numeral {
     Operator { op: Op, flipped: bool },
     /// `[-7]`, or `[:-7]` when flipped: an operator with the bits of its first operand.
     Partial { op: Op, flipped: bool, bits: u32 },
+}
+
+impl Book {
+    /// The net of this name and all that it refers to, directly or not, nearest first.
+    pub fn reached_from(&self, start: &str) -> Vec<(&str, &Net)> {
+        let mut unseen: FxHashMap<&str, &Net> = self.nets.iter().map(|(name, net)| (name.as_str(), net)).collect();
+        let mut reached = Vec::from_iter(unseen.remove_entry(start));
+        let mut next = 0;
+        while let Some(&(_, net)) = reached.get(next) {
+            reached.extend(net.references().filter_map(|name| unseen.remove_entry(name)));
+            next += 1;
+        }
+        reached
+    }
+}
+
+impl Net {
+    /// Every tree and subtree, in the order of the text.
+    pub fn trees(&self) -> impl Iterator<Item = &Tree> {
+        let sides = self.redexes.iter().flat_map(|redex| [&redex.left, &redex.right]);
+        std::iter::once(&self.root).chain(sides).flat_map(Tree::subtrees)
+    }
+
+    /// Each `@name`, as often as it occurs.
+    pub fn references(&self) -> impl Iterator<Item = &str> {
+        self.trees().filter_map(|tree| if let Tree::Ref(name) = tree { Some(name.as_str()) } else { None })
+    }
+}
+
+impl Tree {
+    /// What is at a node's two auxiliary ports.
+    pub fn children(&self) -> Option<[&Tree; 2]> {
+        match self {
+            Tree::Con(left, right) | Tree::Dup(left, right) | Tree::Swi(left, right) => Some([left, right]),
+            Tree::Opr { left, right, .. } => Some([left, right]),
+            _ => None,
+        }
+    }
+
+    /// This tree and all that are in it, in preorder.
+    pub fn subtrees(&self) -> impl Iterator<Item = &Tree> {
+        let mut todo = vec![self];
+        std::iter::from_fn(move || {
+            let tree = todo.pop()?;
+            todo.extend(tree.children().into_iter().flatten().rev());
+            Some(tree)
+        })
+    }
 }
