@@ -1,14 +1,45 @@
-//! Bend's type checker.
+//! Bend's type checker: Hindley-Milner inference over core terms, with `Any` for untyped code.
+//!
+//! Definitions are taken a recursive group at a time, callees first. A group's types are inferred from its bodies
+//! alone, and only then compared with the annotations. That order decides which programs pass, because a variable
+//! that meets `Any` before any other type is untyped from then on. It is a poor order for messages, so a group that
+//! fails is checked again with its annotations pushed down to the expression at fault.
 
-use bend_desugar::core::{DefId, Program};
+mod definitions;
+mod error;
+mod explain;
+mod groups;
+mod infer;
+mod patterns;
+mod show;
+mod signature;
+mod store;
+#[cfg(test)]
+mod tests;
+mod unify;
+
+use bend_desugar::core::{DefId, Origin, Program};
 use bend_syntax::Diagnostic;
 
-/// The type errors of the definitions that ask to be checked, outside the prelude.
-pub fn check(_program: &Program) -> Vec<Diagnostic> {
-    Vec::new()
+use crate::definitions::{Checker, Scope};
+
+/// The type errors of the definitions that ask to be checked. The prelude's annotations are taken on trust.
+pub fn check(program: &Program) -> Vec<Diagnostic> {
+    check_where(program, |origin| origin != Origin::Prelude)
 }
 
-/// The type of a definition in the Imp syntax, inferred where it has no annotations.
-pub fn type_of(_program: &Program, _def: DefId) -> Result<String, Vec<Diagnostic>> {
-    Ok("Any".into())
+/// The type of a definition, in the Imp syntax.
+///
+/// If it has no annotations its type is inferred, as are those of the unannotated definitions that it uses. The
+/// errors say why it has none; it may run all the same.
+pub fn type_of(program: &Program, def: DefId) -> Result<String, Vec<Diagnostic>> {
+    let mut checker = Checker::new(program, Scope::Unannotated);
+    let mut errors = checker.check_from([def], |origin| origin != Origin::Prelude);
+    errors.retain(|error| signature::source_def(program, error.def) == def || error.is_fatal());
+    if errors.is_empty() { Ok(checker.show_def(def)) } else { Err(error::render(program, errors)) }
+}
+
+fn check_where(program: &Program, wanted: impl Fn(Origin) -> bool) -> Vec<Diagnostic> {
+    let all = (0..program.defs.len() as u32).map(DefId);
+    error::render(program, Checker::new(program, Scope::Checked).check_from(all, wanted))
 }

@@ -1,0 +1,284 @@
+//! The facts of a type error, and the message made from them.
+
+use bend_desugar::core::{CtorId, DefId, Operator, Program, TypeId, VarId};
+use bend_syntax::{Diagnostic, Span};
+use hvm_net::num::{Num, NumType};
+
+use crate::show::Printer;
+use crate::signature::source_def;
+use crate::store::{Head, Store, Ty};
+use crate::unify::Clash;
+
+pub struct TypeError {
+    pub def: DefId,
+    pub span: Span,
+    pub fault: Fault,
+}
+
+pub enum Fault {
+    Mismatch(Box<Mismatch>),
+    NotAFunction { callee: Callee, ty: String, takes: usize, given: usize },
+    Unscoped(VarId),
+    Superposition,
+    TooLarge,
+}
+
+/// Types are kept as text, because inference goes on to change them.
+pub struct Mismatch {
+    expected: String,
+    found: String,
+    /// The innermost parts that differ, expected and found.
+    parts: [String; 2],
+    reason: Reason,
+    cause: Cause,
+    /// The expression at fault, if it is a number.
+    pub literal: Option<Num>,
+}
+
+/// Why a type was expected.
+#[derive(Clone, Copy)]
+pub enum Reason {
+    Annotation,
+    Recursion,
+    Argument(Callee, usize),
+    /// The term is a lambda's body, or an item of a literal, in an argument.
+    InArgument(Callee, usize),
+    Operand(Operator),
+    OtherOperand(Operator, Span),
+    Condition,
+    Scrutinee(TypeId),
+    TuplePattern,
+    /// The term is taken apart, and this variable gets a part of it.
+    Part(VarId),
+    EarlierArm(Span),
+    EarlierItem(Span),
+    WithBlock,
+}
+
+#[derive(Clone, Copy)]
+pub enum Callee {
+    Def(DefId),
+    Ctor(CtorId),
+    Local(VarId),
+    Unnamed,
+}
+
+/// A familiar way for two types to differ.
+enum Cause {
+    Infinite,
+    Numbers { expected: NumType, found: NumType },
+    Rigid(String),
+    TupleSizes,
+    TypeArguments(TypeId),
+    SameName,
+    MissingArguments,
+    IoExpected,
+    IoFound,
+    Other,
+}
+
+/// In the order of the source, and once each: desugaring can copy an expression.
+pub fn render(program: &Program, mut errors: Vec<TypeError>) -> Vec<Diagnostic> {
+    errors.sort_by_key(|error| error.span);
+    errors.dedup_by_key(|error| error.span);
+    errors.iter().map(|error| error.diagnostic(program)).collect()
+}
+
+impl Reason {
+    /// The reason for a part of the term that this is the reason for.
+    pub fn inside(self) -> Reason {
+        match self {
+            Reason::Argument(callee, position) => Reason::InArgument(callee, position),
+            other => other,
+        }
+    }
+}
+
+impl Mismatch {
+    pub fn new(program: &Program, store: &mut Store, types: [Ty; 2], clash: Clash, reason: Reason) -> Mismatch {
+        let cause = Cause::of(program, store, clash);
+        let mut printer = Printer::new(program, store);
+        let [expected, found] = types.map(|ty| printer.show(ty));
+        let parts = [clash.expected, clash.found].map(|ty| printer.show(ty));
+        Mismatch { expected, found, parts, reason, cause, literal: None }
+    }
+
+    fn hint(&self, program: &Program) -> Option<String> {
+        let [expected, found] = &self.parts;
+        Some(match (&self.cause, self.reason) {
+            (Cause::Numbers { .. }, Reason::Operand(Operator::Pow) | Reason::OtherOperand(Operator::Pow, _)) => {
+                "for a whole power of any number, use `Math/pow(base, exponent)`".into()
+            }
+            (Cause::Numbers { found, .. }, Reason::Condition) => {
+                format!("compare it with zero: `x != {}`", literal(Num { ty: *found, bits: 0 }))
+            }
+            (Cause::Numbers { expected: to, .. }, _) if *found == self.found => {
+                match self.literal.filter(|number| number.cast(*to).cast(NumType::F24) == number.cast(NumType::F24)) {
+                    Some(number) => format!("write it as `{}`", literal(number.cast(*to))),
+                    None => format!("numbers are never converted for you: use `{found}/to_{expected}`"),
+                }
+            }
+            (Cause::Infinite, _) => {
+                "no type can contain itself; define a data type, or mark the function `unchecked`".into()
+            }
+            (Cause::Rigid(name), _) => {
+                format!("`{name}` is a type variable, so the function must work whatever type its caller chooses")
+            }
+            (Cause::TupleSizes, _) => {
+                "the tuples differ in size; `(a, b, c)` and `(a, (b, c))` are different types".into()
+            }
+            (Cause::TypeArguments(data), _) => {
+                let data = program.data_type(*data);
+                match data.params.as_slice() {
+                    [] => format!("`{}` takes no type arguments", data.name),
+                    params => format!("this type is written `{}({})`", data.name, params.join(", ")),
+                }
+            }
+            (Cause::SameName, _) => {
+                "these are two types with one name; literals and the prelude use the prelude's".into()
+            }
+            (Cause::MissingArguments, _) => "this is still a function: is an argument missing?".into(),
+            (Cause::IoExpected, _) => "`wrap(value)` in a `with IO` block, or `IO/wrap(value)`, makes an `IO`".into(),
+            (Cause::IoFound, _) => "to get the value of an `IO`, write `value <- ...` in a `with IO` block".into(),
+            _ => return None,
+        })
+    }
+}
+
+impl Cause {
+    fn of(program: &Program, store: &mut Store, clash: Clash) -> Cause {
+        if clash.infinite {
+            return Cause::Infinite;
+        }
+        let types = [clash.expected, clash.found];
+        if let [Ty::Num(expected), Ty::Num(found)] = types {
+            return Cause::Numbers { expected, found };
+        }
+        let rigid = types.iter().find_map(|&ty| if let Ty::Var(var) = ty { store.unknown(var).rigid } else { None });
+        let io = Some(Head::Data(program.builtins.io));
+        let name = |data| &program.data_type(data).name;
+        match types.map(|ty| if let Ty::Node(id) = ty { Some(store.node(id).head) } else { None }) {
+            [Some(Head::Tuple), Some(Head::Tuple)] => Cause::TupleSizes,
+            [Some(Head::Data(a)), Some(Head::Data(b))] if a == b => Cause::TypeArguments(a),
+            [Some(Head::Data(a)), Some(Head::Data(b))] if name(a) == name(b) => Cause::SameName,
+            [_, Some(Head::Arrow)] => Cause::MissingArguments,
+            [expected, _] if expected == io => Cause::IoExpected,
+            [_, found] if found == io => Cause::IoFound,
+            _ => rigid.map_or(Cause::Other, |name| Cause::Rigid(name.to_string())),
+        }
+    }
+}
+
+impl TypeError {
+    /// Whether checking stopped here.
+    pub fn is_fatal(&self) -> bool {
+        matches!(self.fault, Fault::TooLarge)
+    }
+
+    fn diagnostic(&self, program: &Program) -> Diagnostic {
+        let name = &program.def(source_def(program, self.def)).name;
+        let untypable = |what: String| {
+            Diagnostic::error(format!("{what} cannot be used in a type-checked function"))
+                .at(self.span)
+                .with_hint(format!("mark `{name}` as `unchecked`, and its annotations are taken on trust"))
+        };
+        match &self.fault {
+            Fault::Mismatch(mismatch) => self.mismatch(program, mismatch),
+            Fault::NotAFunction { callee, ty, takes: 0, .. } => {
+                Diagnostic::error(format!("type mismatch: expected a function, found `{ty}`"))
+                    .with_label(self.span, format!("this is `{ty}`"))
+                    .with_note(format!("{} is called here", self.callee(program, *callee)))
+            }
+            Fault::NotAFunction { callee, ty, takes, given } => {
+                let (callee, plural) = (self.callee(program, *callee), if *takes == 1 { "" } else { "s" });
+                Diagnostic::error(format!("{callee} takes {takes} argument{plural}, but is given {given}"))
+                    .with_label(self.span, "one too many")
+                    .with_note(format!("its type is `{ty}`"))
+            }
+            Fault::Unscoped(var) => {
+                let variable = program.def(self.def).var_names[var.index()].trim_start_matches('$');
+                untypable(format!("the unscoped variable `${variable}`"))
+            }
+            Fault::Superposition => untypable("a superposition".into()),
+            Fault::TooLarge => Diagnostic::error(format!("the types in `{name}` grow too large to check"))
+                .at(self.span)
+                .with_hint(format!("hold nested values in a data type, or mark `{name}` as `unchecked`")),
+        }
+    }
+
+    fn mismatch(&self, program: &Program, mismatch: &Mismatch) -> Diagnostic {
+        let Mismatch { expected, found, parts, reason, .. } = mismatch;
+        let mut message = Diagnostic::error(format!("type mismatch: expected `{expected}`, found `{found}`"))
+            .with_label(self.span, format!("this is `{found}`"))
+            .with_note(self.why(program, *reason));
+        match *reason {
+            Reason::OtherOperand(Operator::Plain(_), span) | Reason::EarlierArm(span) | Reason::EarlierItem(span) => {
+                message = message.with_label(span, format!("this is `{expected}`"));
+            }
+            _ => {}
+        }
+        if parts[0] != *expected || parts[1] != *found {
+            message = message.with_note(format!("they differ where `{}` meets `{}`", parts[0], parts[1]));
+        }
+        mismatch.hint(program).into_iter().fold(message, Diagnostic::with_hint)
+    }
+
+    fn why(&self, program: &Program, reason: Reason) -> String {
+        match reason {
+            Reason::Annotation => format!("the annotation of `{}` asks for it", program.def(self.def).name),
+            Reason::Recursion => {
+                format!("{} must have one type in all its recursive calls", self.callee(program, Callee::Def(self.def)))
+            }
+            Reason::Argument(callee, position) => format!("it is {}", self.argument(program, callee, position)),
+            Reason::InArgument(callee, position) => format!("it is in {}", self.argument(program, callee, position)),
+            Reason::Operand(Operator::Pow) | Reason::OtherOperand(Operator::Pow, _) => {
+                "`**` works only on floats (f24)".into()
+            }
+            Reason::Operand(Operator::Plain(op)) => format!("`{}` works only on u24, i24 and f24", op.symbol()),
+            Reason::OtherOperand(Operator::Plain(op), _) => {
+                format!("both sides of `{}` must have one type", op.symbol())
+            }
+            Reason::Condition => "a condition, or a value matched against numbers, must be a u24".into(),
+            Reason::Scrutinee(data) => {
+                format!("it is matched against constructors of `{}`", program.data_type(data).name)
+            }
+            Reason::TuplePattern => "it is taken apart as a tuple".into(),
+            Reason::Part(var) => format!("its part {} is used at that type", self.callee(program, Callee::Local(var))),
+            Reason::EarlierArm(_) => "every branch must give the same type".into(),
+            Reason::EarlierItem(_) => "every item of a list must have the same type".into(),
+            Reason::WithBlock => "it is the result of a `with` block".into(),
+        }
+    }
+
+    fn argument(&self, program: &Program, callee: Callee, position: usize) -> String {
+        let name = self.callee(program, callee);
+        match callee {
+            // Its first arguments are the variables that it captures, so a position would mislead.
+            Callee::Def(def) if program.def(def).parent.is_some() => format!("used at that type by {name}"),
+            Callee::Ctor(ctor) if position < program.ctor(ctor).fields.len() => {
+                format!("the field `{}` of {name}", program.ctor(ctor).fields[position].name)
+            }
+            _ => format!("argument {} of {name}", position + 1),
+        }
+    }
+
+    fn callee(&self, program: &Program, callee: Callee) -> String {
+        match callee {
+            Callee::Def(def) if program.def(def).parent.is_some() => {
+                format!("a fold, bend or local function in `{}`", program.def(source_def(program, def)).name)
+            }
+            Callee::Def(def) => format!("`{}`", program.def(def).name),
+            Callee::Ctor(ctor) => format!("`{}`", program.ctor(ctor).name),
+            Callee::Local(var) => format!("`{}`", program.def(self.def).var_names[var.index()]),
+            Callee::Unnamed => "this expression".into(),
+        }
+    }
+}
+
+/// A number as it is written in source.
+fn literal(number: Num) -> String {
+    match number.ty {
+        NumType::F24 => format!("{:?}", number.to_f32()),
+        _ => number.to_string(),
+    }
+}
