@@ -1,6 +1,7 @@
 //! Checking whole definitions, a recursive group at a time.
 
 use bend_desugar::core::{Body, CtorId, DefId, Origin, Program, Term};
+use rustc_hash::FxHashSet;
 
 use crate::error::{Fault, Reason, TypeError};
 use crate::groups::recursive_groups;
@@ -24,6 +25,8 @@ pub struct Checker<'a> {
     /// Each definition's type, as its callers see it.
     pub defs: Vec<Scheme>,
     pub ctors: Vec<Scheme>,
+    /// The definitions whose bodies the explaining pass has seen.
+    pub explained: FxHashSet<DefId>,
     scope: Scope,
 }
 
@@ -31,7 +34,8 @@ impl<'a> Checker<'a> {
     pub fn new(program: &'a Program, scope: Scope) -> Checker<'a> {
         let mut store = Store::new();
         let ctors = (0..program.ctors.len() as u32).map(|id| signature::constructor(&mut store, program, CtorId(id)));
-        let mut checker = Checker { program, ctors: ctors.collect(), defs: Vec::new(), store, scope };
+        let (ctors, explained) = (ctors.collect(), FxHashSet::default());
+        let mut checker = Checker { program, store, defs: Vec::new(), ctors, explained, scope };
         checker.defs = (0..program.defs.len() as u32).map(|id| checker.declared(DefId(id))).collect();
         checker
     }
@@ -117,7 +121,13 @@ impl<'a> Checker<'a> {
             let open = self.ignores_annotation(def) || signature::has_holes(&self.program.def(def).signature);
             self.defs[def.index()] = if open { Scheme::exactly(ty) } else { declared };
         }
-        for (&def, ty) in group.iter().zip(promised) {
+        // A lifted definition is best checked from its call, so those in the source go first.
+        let mut members: Vec<(DefId, Ty)> = group.iter().copied().zip(promised).collect();
+        members.sort_by_key(|&(def, _)| self.program.def(def).parent.is_some());
+        for (def, ty) in members {
+            if !self.explained.insert(def) {
+                continue;
+            }
             let body = self.body(def);
             let reason = if self.ignores_annotation(def) { Reason::Recursion } else { Reason::Annotation };
             Inference::new(self, def, Pass::Explain, &mut errors).check(body, ty, reason);
@@ -155,7 +165,7 @@ impl<'a> Checker<'a> {
         self.program.def(def).parent.is_some() || self.is_inferred_in_full(def)
     }
 
-    fn body(&self, def: DefId) -> &'a Term {
+    pub fn body(&self, def: DefId) -> &'a Term {
         match &self.program.def(def).body {
             Body::Term(term) => term,
             Body::Hvm { .. } => unreachable!("an `hvm` definition is in no group"),

@@ -59,7 +59,7 @@ pub enum Reason {
 pub enum Callee {
     Def(DefId),
     Ctor(CtorId),
-    Local(VarId),
+    Local(DefId, VarId),
     Unnamed,
 }
 
@@ -69,7 +69,6 @@ enum Cause {
     Numbers { expected: NumType, found: NumType },
     Rigid(String),
     TupleSizes,
-    TypeArguments(TypeId),
     SameName,
     MissingArguments,
     IoExpected,
@@ -103,7 +102,7 @@ impl Mismatch {
         Mismatch { expected, found, parts, reason, cause, literal: None }
     }
 
-    fn hint(&self, program: &Program) -> Option<String> {
+    fn hint(&self) -> Option<String> {
         let [expected, found] = &self.parts;
         Some(match (&self.cause, self.reason) {
             (Cause::Numbers { .. }, Reason::Operand(Operator::Pow) | Reason::OtherOperand(Operator::Pow, _)) => {
@@ -126,13 +125,6 @@ impl Mismatch {
             }
             (Cause::TupleSizes, _) => {
                 "the tuples differ in size; `(a, b, c)` and `(a, (b, c))` are different types".into()
-            }
-            (Cause::TypeArguments(data), _) => {
-                let data = program.data_type(*data);
-                match data.params.as_slice() {
-                    [] => format!("`{}` takes no type arguments", data.name),
-                    params => format!("this type is written `{}({})`", data.name, params.join(", ")),
-                }
             }
             (Cause::SameName, _) => {
                 "these are two types with one name; literals and the prelude use the prelude's".into()
@@ -159,7 +151,6 @@ impl Cause {
         let name = |data| &program.data_type(data).name;
         match types.map(|ty| if let Ty::Node(id) = ty { Some(store.node(id).head) } else { None }) {
             [Some(Head::Tuple), Some(Head::Tuple)] => Cause::TupleSizes,
-            [Some(Head::Data(a)), Some(Head::Data(b))] if a == b => Cause::TypeArguments(a),
             [Some(Head::Data(a)), Some(Head::Data(b))] if name(a) == name(b) => Cause::SameName,
             [_, Some(Head::Arrow)] => Cause::MissingArguments,
             [expected, _] if expected == io => Cause::IoExpected,
@@ -176,7 +167,7 @@ impl TypeError {
     }
 
     fn diagnostic(&self, program: &Program) -> Diagnostic {
-        let name = &program.def(source_def(program, self.def)).name;
+        let name = source_name(program, self.def);
         let untypable = |what: String| {
             Diagnostic::error(format!("{what} cannot be used in a type-checked function"))
                 .at(self.span)
@@ -187,10 +178,10 @@ impl TypeError {
             Fault::NotAFunction { callee, ty, takes: 0, .. } => {
                 Diagnostic::error(format!("type mismatch: expected a function, found `{ty}`"))
                     .with_label(self.span, format!("this is `{ty}`"))
-                    .with_note(format!("{} is called here", self.callee(program, *callee)))
+                    .with_note(format!("{} is called here", Self::callee(program, *callee)))
             }
             Fault::NotAFunction { callee, ty, takes, given } => {
-                let (callee, plural) = (self.callee(program, *callee), if *takes == 1 { "" } else { "s" });
+                let (callee, plural) = (Self::callee(program, *callee), if *takes == 1 { "" } else { "s" });
                 Diagnostic::error(format!("{callee} takes {takes} argument{plural}, but is given {given}"))
                     .with_label(self.span, "one too many")
                     .with_note(format!("its type is `{ty}`"))
@@ -220,17 +211,20 @@ impl TypeError {
         if parts[0] != *expected || parts[1] != *found {
             message = message.with_note(format!("they differ where `{}` meets `{}`", parts[0], parts[1]));
         }
-        mismatch.hint(program).into_iter().fold(message, Diagnostic::with_hint)
+        mismatch.hint().into_iter().fold(message, Diagnostic::with_hint)
     }
 
     fn why(&self, program: &Program, reason: Reason) -> String {
         match reason {
-            Reason::Annotation => format!("the annotation of `{}` asks for it", program.def(self.def).name),
+            Reason::Annotation => format!("the annotation of `{}` asks for it", source_name(program, self.def)),
             Reason::Recursion => {
-                format!("{} must have one type in all its recursive calls", self.callee(program, Callee::Def(self.def)))
+                format!(
+                    "{} must have one type in all its recursive calls",
+                    Self::callee(program, Callee::Def(self.def))
+                )
             }
-            Reason::Argument(callee, position) => format!("it is {}", self.argument(program, callee, position)),
-            Reason::InArgument(callee, position) => format!("it is in {}", self.argument(program, callee, position)),
+            Reason::Argument(callee, position) => format!("it is {}", Self::argument(program, callee, position)),
+            Reason::InArgument(callee, position) => format!("it is in {}", Self::argument(program, callee, position)),
             Reason::Operand(Operator::Pow) | Reason::OtherOperand(Operator::Pow, _) => {
                 "`**` works only on floats (f24)".into()
             }
@@ -243,18 +237,20 @@ impl TypeError {
                 format!("it is matched against constructors of `{}`", program.data_type(data).name)
             }
             Reason::TuplePattern => "it is taken apart as a tuple".into(),
-            Reason::Part(var) => format!("its part {} is used at that type", self.callee(program, Callee::Local(var))),
+            Reason::Part(var) => {
+                format!("its part {} is used at that type", Self::callee(program, Callee::Local(self.def, var)))
+            }
             Reason::EarlierArm(_) => "every branch must give the same type".into(),
             Reason::EarlierItem(_) => "every item of a list must have the same type".into(),
             Reason::WithBlock => "it is the result of a `with` block".into(),
         }
     }
 
-    fn argument(&self, program: &Program, callee: Callee, position: usize) -> String {
-        let name = self.callee(program, callee);
+    fn argument(program: &Program, callee: Callee, position: usize) -> String {
+        let name = Self::callee(program, callee);
         match callee {
             // Its first arguments are the variables that it captures, so a position would mislead.
-            Callee::Def(def) if program.def(def).parent.is_some() => format!("used at that type by {name}"),
+            Callee::Def(def) if program.def(def).parent.is_some() => format!("a value that {name} uses"),
             Callee::Ctor(ctor) if position < program.ctor(ctor).fields.len() => {
                 format!("the field `{}` of {name}", program.ctor(ctor).fields[position].name)
             }
@@ -262,17 +258,22 @@ impl TypeError {
         }
     }
 
-    fn callee(&self, program: &Program, callee: Callee) -> String {
+    fn callee(program: &Program, callee: Callee) -> String {
         match callee {
             Callee::Def(def) if program.def(def).parent.is_some() => {
-                format!("a fold, bend or local function in `{}`", program.def(source_def(program, def)).name)
+                format!("a fold, bend or local function in `{}`", source_name(program, def))
             }
-            Callee::Def(def) => format!("`{}`", program.def(def).name),
+            Callee::Def(def) => format!("`{}`", source_name(program, def)),
             Callee::Ctor(ctor) => format!("`{}`", program.ctor(ctor).name),
-            Callee::Local(var) => format!("`{}`", program.def(self.def).var_names[var.index()]),
+            Callee::Local(def, var) => format!("`{}`", program.def(def).var_names[var.index()]),
             Callee::Unnamed => "this expression".into(),
         }
     }
+}
+
+/// The name as written: a prelude function that a file hides carries a suffix.
+fn source_name(program: &Program, def: DefId) -> &str {
+    program.def(source_def(program, def)).name.trim_end_matches("__prelude")
 }
 
 /// A number as it is written in source.

@@ -1,9 +1,9 @@
 //! Pushing an expected type into a term, so that an error points at the smallest expression that is wrong.
 
-use bend_desugar::core::{Term, TermKind};
+use bend_desugar::core::{DefId, Term, TermKind};
 
 use crate::error::Reason;
-use crate::infer::Inference;
+use crate::infer::{Inference, Pass};
 use crate::store::{Head, Scheme, Ty};
 
 impl Inference<'_, '_> {
@@ -49,6 +49,10 @@ impl Inference<'_, '_> {
                 self.check(inner, ty, Reason::WithBlock);
             }
             TermKind::App(function, args) => {
+                if let Some(lifted) = self.claim_lifted(function) {
+                    self.check_lifted(lifted, args, expected, reason);
+                    return true;
+                }
                 let ty = self.infer(function);
                 self.anticipate(ty, args.len(), expected);
                 let found = self.apply(function, ty, args);
@@ -57,6 +61,23 @@ impl Inference<'_, '_> {
             _ => return false,
         }
         true
+    }
+
+    /// The fold, bend or local function that `function` names, if its body has yet to be explained.
+    pub fn claim_lifted(&mut self, function: &Term) -> Option<DefId> {
+        let TermKind::Def(def) = function.kind else { return None };
+        let lifted = self.pass == Pass::Explain && self.checker.program.def(def).parent.is_some();
+        (lifted && self.checker.explained.insert(def)).then_some(def)
+    }
+
+    /// Checks a lifted body as if it still stood at its call, so that an error is found in it and not at the call.
+    pub fn check_lifted(&mut self, def: DefId, args: &[Term], result: Ty, reason: Reason) {
+        let params: Vec<Ty> = args.iter().map(|arg| self.infer(arg)).collect();
+        let ty = params.into_iter().rfold(result, |result, param| self.store().arrow(param, result));
+        let general = std::mem::replace(&mut self.checker.defs[def.index()], Scheme::exactly(ty));
+        let body = self.checker.body(def);
+        Inference::new(self.checker, def, Pass::Explain, self.errors).check(body, ty, reason);
+        self.checker.defs[def.index()] = general;
     }
 
     /// Lets the type expected of a call's result say what its arguments should be.

@@ -26,7 +26,7 @@ pub struct Inference<'c, 'a> {
     def: DefId,
     pub pass: Pass,
     pub locals: Vec<Scheme>,
-    errors: &'c mut Vec<TypeError>,
+    pub errors: &'c mut Vec<TypeError>,
 }
 
 impl<'c, 'a> Inference<'c, 'a> {
@@ -75,6 +75,11 @@ impl<'c, 'a> Inference<'c, 'a> {
                 self.store().arrow(param, result)
             }
             TermKind::App(function, args) => {
+                if let Some(lifted) = self.claim_lifted(function) {
+                    let result = self.store().fresh();
+                    self.check_lifted(lifted, args, result, Reason::Recursion);
+                    return result;
+                }
                 let ty = self.infer(function);
                 self.apply(function, ty, args)
             }
@@ -167,7 +172,7 @@ impl<'c, 'a> Inference<'c, 'a> {
         let callee = match function.kind {
             TermKind::Def(def) => Callee::Def(def),
             TermKind::Ctor(ctor) => Callee::Ctor(ctor),
-            TermKind::Var(var) => Callee::Local(var),
+            TermKind::Var(var) => Callee::Local(self.def, var),
             _ => Callee::Unnamed,
         };
         let mut rest = ty;

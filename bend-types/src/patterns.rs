@@ -1,16 +1,21 @@
 //! Binding variables: `let`, and the arms of matches and switches.
 
-use bend_desugar::core::{Binder, Binding, Match, Pattern, Switch, Term, TermKind, VarId};
+use std::mem::replace;
+
+use bend_desugar::core::{Binder, Binding, CtorId, Match, Pattern, Switch, Term, TermKind, VarId};
 use bend_syntax::Span;
 
 use crate::error::{Fault, Reason};
 use crate::infer::{Inference, Pass, U24};
+use crate::signature::mentions;
 use crate::store::{Head, Scheme, Ty};
 
 /// An arm of a match or a switch.
 pub struct Branch<'t> {
     body: &'t Term,
     parts: Vec<Part>,
+    /// The variable being matched, and its type in this arm.
+    matched: Option<(VarId, Scheme)>,
 }
 
 /// A variable that a pattern binds to a part of the value at `span`.
@@ -98,9 +103,9 @@ impl Inference<'_, '_> {
     /// Checks the scrutinee, and gives the arms in the order of the source.
     pub fn match_arms<'t>(&mut self, matching: &'t Match) -> Vec<Branch<'t>> {
         let (span, reason) = (matching.scrutinee.span, Reason::Scrutinee(matching.ty));
-        let params = &self.checker.program.data_type(matching.ty).params;
-        let args: Vec<Ty> = params.iter().map(|_| self.store().fresh()).collect();
-        let data = self.store().compound(Head::Data(matching.ty), args);
+        let data_type = self.checker.program.data_type(matching.ty);
+        let args: Vec<Ty> = data_type.params.iter().map(|_| self.store().fresh()).collect();
+        let data = self.store().compound(Head::Data(matching.ty), args.as_slice());
         self.take_apart(&matching.scrutinee, data, reason);
 
         let mut branches = Vec::new();
@@ -115,10 +120,33 @@ impl Inference<'_, '_> {
             }
             self.store().earn_steps();
             self.expect(span, rest, data, reason);
-            branches.push(Branch { body: &arm.body, parts });
+            branches.push(Branch { body: &arm.body, parts, matched: self.narrow(matching, &args, &[arm.ctor]) });
         }
-        branches.extend(matching.default.iter().map(Branch::plain));
+        if let Some(body) = &matching.default {
+            let has_arm = |ctor: &CtorId| matching.arms.binary_search_by_key(ctor, |arm| arm.ctor).is_ok();
+            let others: Vec<CtorId> = data_type.ctors.iter().copied().filter(|ctor| !has_arm(ctor)).collect();
+            branches.push(Branch { matched: self.narrow(matching, &args, &others), ..Branch::plain(body) });
+        }
         in_source_order(branches)
+    }
+
+    /// In an arm for `ctors`, the matched variable fits any type argument that their fields do not use. That is why
+    /// `case Result/Err: return res` may give a `Result` with another type of success.
+    fn narrow(&mut self, matching: &Match, args: &[Ty], ctors: &[CtorId]) -> Option<(VarId, Scheme)> {
+        let TermKind::Var(var) = matching.scrutinee.kind else { return None };
+        let program = self.checker.program;
+        let fields = || ctors.iter().flat_map(|&ctor| &program.ctor(ctor).fields);
+        let params = &program.data_type(matching.ty).params;
+        let used: Vec<bool> = params.iter().map(|param| fields().any(|field| mentions(&field.ty, param))).collect();
+        if !used.contains(&false) || self.locals[var.index()].ty == Ty::Any {
+            return None;
+        }
+        let store = self.store();
+        store.enter();
+        let args: Vec<Ty> = args.iter().zip(used).map(|(&arg, used)| if used { arg } else { store.fresh() }).collect();
+        let ty = store.compound(Head::Data(matching.ty), args);
+        store.leave();
+        Some((var, store.generalise(ty)))
     }
 
     /// Has `visit` give each arm's type, in such a way that what is untyped in one arm is not in the others.
@@ -127,7 +155,11 @@ impl Inference<'_, '_> {
         let (mut types, mut typed) = (Vec::new(), Vec::new());
         for arm in arms {
             let open = arm.parts.iter().map(|&part| self.open_part(part)).collect();
+            let outside = arm.matched.map(|(var, scheme)| (var, replace(&mut self.locals[var.index()], scheme)));
             let ty = visit(self, arm.body);
+            if let Some((var, scheme)) = outside {
+                self.locals[var.index()] = scheme;
+            }
             self.close_parts(open);
             types.push(ty);
             typed.extend(self.store().variables(ty));
@@ -174,7 +206,7 @@ impl Inference<'_, '_> {
 
 impl<'t> Branch<'t> {
     fn plain(body: &'t Term) -> Branch<'t> {
-        Branch { body, parts: Vec::new() }
+        Branch { body, parts: Vec::new(), matched: None }
     }
 
     /// The expression that ends the arm.

@@ -56,12 +56,19 @@ pub fn returns_any(ty: &Type) -> bool {
 }
 
 pub fn has_holes(ty: &Type) -> bool {
+    contains(ty, &|part| *part == Type::Hole)
+}
+
+pub fn mentions(ty: &Type, variable: &str) -> bool {
+    contains(ty, &|part| matches!(part, Type::Var(name) if name == variable))
+}
+
+fn contains(ty: &Type, wanted: &impl Fn(&Type) -> bool) -> bool {
     match ty {
-        Type::Hole => true,
-        Type::Any | Type::None | Type::Num(_) | Type::Var(_) => false,
-        Type::Number(inner) | Type::Integer(inner) => has_holes(inner),
-        Type::Data(_, parts) | Type::Tuple(parts) => parts.iter().any(has_holes),
-        Type::Arrow(from, to) => has_holes(from) || has_holes(to),
+        Type::Number(inner) | Type::Integer(inner) => contains(inner, wanted),
+        Type::Data(_, parts) | Type::Tuple(parts) => parts.iter().any(|part| contains(part, wanted)),
+        Type::Arrow(from, to) => contains(from, wanted) || contains(to, wanted),
+        _ => wanted(ty),
     }
 }
 

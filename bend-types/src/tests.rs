@@ -153,6 +153,15 @@ fn constructors_and_matches() {
 }
 
 #[test]
+fn a_matched_variable_fits_the_type_arguments_that_its_arm_does_not_use() {
+    let signature = "f : (Result u24 String) -> (Result f24 String)\n";
+    accepts(&format!("{signature}f r = match r {{ Result/Ok: (Result/Ok 1.0); Result/Err: r }}"));
+    accepts(&format!("{signature}f (Result/Ok x) = (Result/Ok 1.0)\nf other = other"));
+    rejects(&format!("{signature}f r = match r {{ Result/Err: r; _: r }}"), "found `Result(u24, ");
+    accepts("f (xs: (List A)) : (List B) = fold xs { List/Nil: xs; List/Cons: xs.tail }");
+}
+
+#[test]
 fn recursive_groups_are_inferred_together() {
     let parity =
         "even (n: _) : _ = switch n { 0: 1; _: (odd n-1) }\nodd (n: _) : _ = switch n { 0: 0; _: (even n-1) }\n";
@@ -166,9 +175,11 @@ fn recursive_groups_are_inferred_together() {
 #[test]
 fn folds_bends_local_functions_and_with_blocks() {
     accepts("size (xs: (List T)) : u24 = fold xs { List/Nil: 0; List/Cons: (+ 1 xs.tail) }");
-    rejects("f (xs: (List T)) : String = fold xs { List/Nil: 0; List/Cons: (+ 1 xs.tail) }", "`String`, found `u24`");
-    rejects("f (n: u24) : u24 = bend i = 0 { when (< i n): (+ 1.0 (fork (+ i 1))) else: 0 }", "f24");
-    mismatch("def f() -> u24:\n  def g(x):\n    return x + 1\n  return g(1.5)", "1.5", "u24", "f24");
+    let sum = "fold xs { List/Nil: 0; List/Cons: (+ xs.tail xs.head) }";
+    mismatch(&format!("f (xs: (List f24)) : u24 = {sum}"), "xs.head", "u24", "f24");
+    let count = "bend i = 0 { when (< i n): (fork (+ i 1.0)) else: 0 }";
+    mismatch(&format!("f (n: u24) : u24 = {count}"), "1.0", "u24", "f24");
+    mismatch("def f() -> f24:\n  def g(x):\n    return x + 1\n  return g(1.5)", "1", "f24", "u24");
     let block = "def f() -> IO(u24):\n  with IO:\n    * <- IO/print(\"a\")\n    return ";
     accepts(&format!("{block}wrap(3)"));
     mismatch(&format!("{block}3"), "3", "IO(u24)", "u24");
