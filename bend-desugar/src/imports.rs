@@ -58,8 +58,9 @@ impl<'a> Importer<'a> {
         for (name, module) in &sources.in_folder {
             if file.is_some_and(|file| defines(file, name)) {
                 self.fail(span, Problem::AmbiguousImport { path: sources.path.clone(), name: name.clone() });
+            } else {
+                self.bind_module(*module, name, name, span);
             }
-            self.bind_module(*module, name, name, span);
         }
     }
 

@@ -27,8 +27,12 @@ macro_rules! prelude_files {
 }
 
 /// The path and the text of each file of the prelude. Together they are one module.
-pub const PRELUDE_FILES: &[(&str, &str)] =
+const PRELUDE_FILES: &[(&str, &str)] =
     prelude_files!("core", "list", "string", "tree", "map", "math", "convert", "random", "io", "file");
+
+/// An imported name is tried as a file, so any of these only means that it is not one.
+const NO_SUCH_FILE: [ErrorKind; 4] =
+    [ErrorKind::NotFound, ErrorKind::NotADirectory, ErrorKind::IsADirectory, ErrorKind::InvalidFilename];
 
 /// An index into the modules that [`read_all`] returns.
 pub type ModuleId = usize;
@@ -150,7 +154,7 @@ impl Reader<'_> {
         let shown = path.display().to_string();
         let file = match self.files.read(&path) {
             Ok(bytes) => self.sources.add_bytes(shown, &bytes).map_err(|error| self.report.extend([error])).ok(),
-            Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => None,
+            Err(error) if NO_SUCH_FILE.contains(&error.kind()) => None,
             Err(error) => {
                 self.report.add(asked_at, Problem::UnreadableImport { path: shown, error });
                 None

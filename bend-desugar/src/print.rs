@@ -89,7 +89,7 @@ impl Printer<'_> {
             put!(self, "{}{} : {signature}\n", if def.checked { "" } else { "unchecked " }, def.name);
         }
         match &def.body {
-            Body::Hvm { net, .. } => put!(self, "hvm {}:\n  {net:?}", def.name),
+            Body::Hvm { net, .. } => put!(self, "hvm {}:\n  {net}", def.name),
             Body::Term(term) => {
                 self.names = distinct(&def.var_names);
                 let (mut params, mut body) = (Vec::new(), term);

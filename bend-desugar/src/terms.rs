@@ -31,8 +31,14 @@ impl Term {
         binders.rfold(self, |body, binder| Term::new(span, TermKind::Lam(binder, Box::new(body))))
     }
 
-    /// `let bindings...; self`
-    pub(crate) fn under_lets(self, mut bindings: Vec<Binding>) -> Term {
+    /// `let bindings...; self`. `let x = value; x` is just `value`, which keeps a last call a tail call.
+    pub(crate) fn under_lets(mut self, mut bindings: Vec<Binding>) -> Term {
+        while let TermKind::Var(var) = self.kind
+            && let Some(last) =
+                bindings.pop_if(|last| matches!(last.pattern, Pattern::One(it) if it == Binder::Var(var)))
+        {
+            self = last.value;
+        }
         let span = self.span;
         match self.kind {
             _ if bindings.is_empty() => self,

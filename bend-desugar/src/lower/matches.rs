@@ -22,7 +22,7 @@ use super::Lowerer;
 use super::fold::Fold;
 use super::scope::Local;
 use super::statements::Ending;
-use crate::core::{Arm, Binding, CtorId, Match, Switch, Term, TermKind, TypeId, VarId};
+use crate::core::{Arm, Binding, CtorId, Match, Pattern, Switch, Term, TermKind, TypeId, VarId};
 use crate::problem::Problem;
 
 /// The value that is matched.
@@ -69,18 +69,22 @@ impl<'a> Lowerer<'a> {
     }
 
     /// `open ty: var`, and the statements after it.
-    pub(super) fn open(&mut self, span: Span, ty: &Name, var: &'a Name, rest: impl FnOnce(&mut Self) -> Term) -> Term {
+    pub(super) fn open(
+        &mut self,
+        span: Span,
+        ty: &Name,
+        var: &'a Name,
+        rest: impl FnOnce(&mut Self) -> Term,
+    ) -> Result<Term, Problem> {
         let globals = self.globals;
         let scrutinee = self.name(&var.text, var.span);
         let Some(id) = globals.find_type(self.module, &ty.text) else {
             let nearest = self.report.guess(|| nearest_name(&ty.text, globals.type_names_in(self.module)));
-            // The rest is skipped, as each field in it would be unbound.
-            return self
-                .fail(ty.span, Problem::UnknownType { name: ty.text.clone(), nearest: nearest.map(str::to_owned) });
+            return Err(Problem::UnknownType { name: ty.text.clone(), nearest: nearest.map(str::to_owned) });
         };
         let ctors = &globals.data_type(id).ctors;
         let &[ctor] = &ctors[..] else {
-            return self.fail(ty.span, Problem::OpenNeedsOneCtor { ty: ty.text.clone(), count: ctors.len() });
+            return Err(Problem::OpenNeedsOneCtor { ty: ty.text.clone(), count: ctors.len() });
         };
         let mut fields = Vec::new();
         let body = self.scoped(|this| {
@@ -88,7 +92,7 @@ impl<'a> Lowerer<'a> {
             rest(this)
         });
         let matching = Match { scrutinee, ty: id, arms: vec![Arm { ctor, fields, body }], default: None };
-        Term::new(span, TermKind::Match(Box::new(matching)))
+        Ok(Term::new(span, TermKind::Match(Box::new(matching))))
     }
 
     /// Binds the subject and the `with` clause around a match or a switch.
@@ -103,7 +107,7 @@ impl<'a> Lowerer<'a> {
         let name = subject.name.as_ref().map(|name| name.text.as_str());
         self.scoped(|this| {
             for (binder, value) in this.parameters(with).into_iter().zip(passed) {
-                this.lets.push(Binding { pattern: crate::core::Pattern::One(binder), value });
+                this.lets.push(Binding { pattern: Pattern::One(binder), value });
             }
             let var = if let TermKind::Var(var) = value.kind { var } else { this.fresh(name.unwrap_or("subject")) };
             name.into_iter().for_each(|name| this.scope.bind(name, Local::Var(var)));

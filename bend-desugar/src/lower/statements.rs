@@ -62,7 +62,12 @@ impl<'a> Lowerer<'a> {
             if let StmtKind::Open { ty, var } = &stmt.kind
                 && !rest.is_empty()
             {
-                return self.open(stmt.span, ty, var, |this| this.statements(rest, ending));
+                let opened = self.open(stmt.span, ty, var, |this| this.statements(rest, ending));
+                return opened.unwrap_or_else(|problem| {
+                    // The rest is skipped, as each field in it would be unbound.
+                    *ending = Ending::Faulty(ending.target());
+                    self.fail(ty.span, problem)
+                });
             }
             let mut own = Ending::Unknown;
             let value = self.statement(stmt, &mut own);

@@ -2,6 +2,7 @@
 
 mod prose;
 
+use std::cell::Cell;
 use std::io;
 
 use bend_syntax::{Diagnostic, Severity, Span};
@@ -122,7 +123,7 @@ impl Problem {
 pub struct Report {
     levels: Warnings,
     diagnostics: Vec<Diagnostic>,
-    guesses_left: std::cell::Cell<usize>,
+    guesses_left: Cell<usize>,
 }
 
 impl Report {

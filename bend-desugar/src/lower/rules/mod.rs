@@ -21,7 +21,7 @@ use bend_syntax::ast::{self, Function};
 
 use self::matrix::{Head, Test};
 use self::patterns::{PatternNames, Places};
-use self::tree::{Stop, Tree};
+use self::tree::{Misfit, Tree};
 use super::Lowerer;
 use super::scope::Local;
 use crate::core::{Arm, Binder, Binding, Match, Pattern, Switch, Term, TermKind, VarId};
@@ -40,28 +40,20 @@ impl<'a> Lowerer<'a> {
         let span = function.name.span;
         let params: Vec<VarId> = function.rules[0].patterns.iter().map(|_| self.fresh(patterns::UNNAMED)).collect();
         let mut places = Places::default();
-        let mut names = Vec::new();
-        let tests: Vec<_> = function
-            .rules
-            .iter()
-            .map(|rule| self.read_rule(function, rule, &params, &mut places, &mut names))
-            .collect();
-        let trees = tests
-            .into_iter()
-            .collect::<Option<Vec<_>>>()
-            .and_then(|tests| self.trees(function, &tests, &params, &places));
-
-        let mut leaf_counts = vec![usize::from(trees.is_none()); function.rules.len()];
-        trees.iter().flatten().for_each(|tree| tree.count_leaves(&mut leaf_counts));
-        let rules = function.rules.iter().zip(&names).zip(leaf_counts);
-        let bodies = rules.map(|((rule, names), leaves)| (self.rule_body(rule, names, leaves), leaves)).collect();
-        if trees.is_none() {
-            // The bodies were lowered for their own errors, and what they lifted may mention what nothing binds.
+        let (tests, names): (Vec<_>, Vec<_>) =
+            function.rules.iter().map(|rule| self.read_rule(function, rule, &params, &mut places)).unzip();
+        let rules = function.rules.iter().zip(&names);
+        let tests: Option<Vec<_>> = tests.into_iter().collect();
+        let Some(mut trees) = tests.and_then(|tests| self.trees(function, &tests, &params, &places)) else {
+            // The bodies may have errors of their own.
+            rules.for_each(|(rule, names)| _ = self.rule_body(rule, names, 1));
             return Term::era(span);
-        }
+        };
 
-        let mut leaves = Leaves { bodies, fall_through: Term::era(span) };
-        let mut trees = trees.unwrap_or_default();
+        let mut leaf_counts = vec![0; function.rules.len()];
+        trees.iter().for_each(|tree| tree.count_leaves(&mut leaf_counts));
+        let bodies = rules.zip(leaf_counts).map(|((rule, names), count)| (self.rule_body(rule, names, count), count));
+        let mut leaves = Leaves { bodies: bodies.collect(), fall_through: Term::era(span) };
         let first = trees.remove(0);
         for tree in trees.into_iter().rev() {
             let rest = self.tree_term(tree, &places, &mut leaves);
@@ -81,7 +73,7 @@ impl<'a> Lowerer<'a> {
         let name = || function.name.text.clone();
         let trees = match tree::build(rules, self.globals) {
             Ok(trees) => trees,
-            Err(Stop { first, other }) => {
+            Err(Misfit { first, other }) => {
                 let (expected, found) = (self.describe_head(first.head), self.describe_head(other.head));
                 self.report.add(other.span, Problem::MixedPatterns { expected, found, first: first.span });
                 return None;
@@ -135,7 +127,7 @@ impl<'a> Lowerer<'a> {
             }
         };
         let scrutinee = Term::var(span, place);
-        let mut default = default.map(|default| self.tree_term(*default, places, leaves));
+        let default = default.map(|default| self.tree_term(*default, places, leaves));
         let (mut arms, mut keyed) = (Vec::new(), Vec::new());
         for (head, case) in cases {
             let (parts, body) = (places.parts(place, head), self.tree_term(case, places, leaves));
@@ -153,7 +145,7 @@ impl<'a> Lowerer<'a> {
                 TermKind::Match(Box::new(Match { scrutinee, ty: self.globals.ctor(ctor).ty, arms, default }))
             }
             _ => {
-                let default = default.take().expect("no rules list every number");
+                let default = default.expect("no rules list every number");
                 TermKind::Switch(Box::new(Switch { scrutinee, cases: keyed, predecessor: None, default }))
             }
         };

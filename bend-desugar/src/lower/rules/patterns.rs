@@ -41,15 +41,14 @@ pub struct PatternNames<'a> {
 }
 
 impl<'a> Lowerer<'a> {
-    /// Returns the rule's tests, or `None` after an error. Adds its names to `all_names` either way.
+    /// The rule's tests, which are `None` after an error, and its names.
     pub(super) fn read_rule(
         &mut self,
         function: &Function,
         rule: &'a Rule,
         params: &[VarId],
         places: &mut Places,
-        all_names: &mut Vec<PatternNames<'a>>,
-    ) -> Option<Vec<Test>> {
+    ) -> (Option<Vec<Test>>, PatternNames<'a>) {
         let mut reader = Reader {
             lowerer: self,
             places,
@@ -71,8 +70,7 @@ impl<'a> Lowerer<'a> {
         if reader.is_full() {
             reader.fail(rule.span, Problem::PatternTooLarge { limit: MAX_TESTS }, &[]);
         }
-        all_names.push(reader.names);
-        (!reader.failed).then_some(reader.tests)
+        ((!reader.failed).then_some(reader.tests), reader.names)
     }
 }
 

@@ -14,7 +14,7 @@ use crate::globals::Globals;
 /// A tree may have this many nodes, and visit this many rows, for each rule and each test...
 const NODES_PER_TEST: usize = 4;
 const ROWS_PER_TEST: usize = 64;
-/// ...and for this many tests more, so that the tables that people write get one tree.
+/// ...and a tree for all the rules counts this many tests more, so that the tables that people write get one.
 const SPARE_TESTS: usize = 100;
 
 pub enum Tree {
@@ -30,27 +30,28 @@ pub enum Tree {
 }
 
 /// Two tests of one value that are for different types.
-pub struct Stop {
+pub struct Misfit {
     pub first: Test,
     pub other: Test,
 }
 
 /// Trees to try in turn.
-pub fn build(rules: &[Vec<Test>], globals: &Globals) -> Result<Vec<Tree>, Stop> {
+pub fn build(rules: &[Vec<Test>], globals: &Globals) -> Result<Vec<Tree>, Misfit> {
     let mut trees = Vec::new();
     build_runs(Matrix { rules, globals }, 0..rules.len(), &mut trees)?;
     Ok(trees)
 }
 
-fn build_runs(matrix: Matrix, run: Range<usize>, trees: &mut Vec<Tree>) -> Result<(), Stop> {
+fn build_runs(matrix: Matrix, run: Range<usize>, trees: &mut Vec<Tree>) -> Result<(), Misfit> {
     if trees.last().is_some_and(|tree| !tree.falls_through()) {
         return Ok(());
     }
-    let size = SPARE_TESTS + matrix.rules[run.clone()].iter().map(|tests| 1 + tests.len()).sum::<usize>();
+    let spare = if run.len() == matrix.rules.len() { SPARE_TESTS } else { 0 };
+    let size = spare + matrix.rules[run.clone()].iter().map(|tests| 1 + tests.len()).sum::<usize>();
     let mut builder = Builder { matrix, nodes_left: size * NODES_PER_TEST, rows_left: size * ROWS_PER_TEST };
     match builder.tree(&run.clone().map(Row::start).collect::<Vec<_>>()) {
         Ok(tree) => trees.push(tree),
-        Err(Some(stop)) => return Err(stop),
+        Err(Some(misfit)) => return Err(misfit),
         Err(None) => {
             let middle = run.start.midpoint(run.end);
             build_runs(matrix, run.start..middle, trees)?;
@@ -68,7 +69,7 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     /// The error is `None` when the budget is spent.
-    fn tree(&mut self, rows: &[Row]) -> Result<Tree, Option<Stop>> {
+    fn tree(&mut self, rows: &[Row]) -> Result<Tree, Option<Misfit>> {
         self.nodes_left = self.nodes_left.checked_sub(1).ok_or(None)?;
         self.rows_left = self.rows_left.checked_sub(rows.len()).ok_or(None)?;
         let Some(&top) = rows.first() else { return Ok(Tree::FallThrough) };
@@ -77,7 +78,7 @@ impl Builder<'_> {
         };
         let first = division.first;
         if let Some(other) = division.misfit {
-            return Err(Some(Stop { first, other }));
+            return Err(Some(Misfit { first, other }));
         }
         let mut cases = Vec::with_capacity(division.by_head.len());
         for (&head, asking) in &division.by_head {

@@ -1,0 +1,8 @@
+//! Source text in, and core terms or messages out.
+
+mod equations;
+mod imports;
+mod messages;
+mod scale;
+mod support;
+mod terms;
