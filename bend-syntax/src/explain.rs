@@ -16,6 +16,11 @@ pub struct Scene<'a> {
 
 impl<'a> Scene<'a> {
     pub fn diagnostic(&self) -> Diagnostic {
+        if let Some((keyword, hint)) = self.foreign_keyword() {
+            let what = if self.syntax == Syntax::Imp { "a statement" } else { "a definition" };
+            let message = format!("`{}` does not start {what}", self.text(keyword));
+            return Diagnostic::error(message).at(self.span(keyword)).with_hint(hint);
+        }
         let mut error = match self.kind() {
             Some(Tok::Indent) => Diagnostic::error("this line is indented further than its block"),
             _ if self.stop.expects("Indent") => Diagnostic::error("expected an indented block after `:`"),
@@ -57,10 +62,32 @@ impl<'a> Scene<'a> {
         self.behind().next().map_or("", |token| self.text(token))
     }
 
-    /// The text of the first token of its line.
+    /// The tokens up to and with the one that did not fit, from the start of its Imp statement or its Fun item.
+    pub fn line(&self) -> &'a [Token] {
+        let at_margin = |token: &Token| token.start == 0 || self.source[..token.start as usize].ends_with('\n');
+        let tokens = &self.tokens[..self.tokens.len().min(self.stop.at + 1)];
+        let start = match self.syntax {
+            Syntax::Imp => tokens[..self.stop.at].iter().rposition(|token| token.kind.is_layout()).map(|at| at + 1),
+            Syntax::Fun => tokens.iter().rposition(at_margin),
+        };
+        &tokens[start.unwrap_or(0)..]
+    }
+
+    /// The text of the first of those tokens.
     pub fn line_word(&self) -> &'a str {
-        let here = self.ahead().next().filter(|_| !self.word().is_empty());
-        here.into_iter().chain(self.behind()).find(|token| token.first_on_line).map_or("", |token| self.text(token))
+        self.line().first().map_or("", |&token| self.text(token))
+    }
+
+    /// A keyword of another language that starts the line, where it is not the name of a variable or a rule.
+    fn foreign_keyword(&self) -> Option<(Token, &'static str)> {
+        let (&first, rest) = self.line().split_first()?;
+        let is_assigned = |token: &Token| matches!(token.kind, Tok::Equals | Tok::InPlace(_) | Tok::LeftArrow);
+        let is_bend = match (self.syntax, self.text(first)) {
+            (Syntax::Fun, "data") => self.kind() != Some(Tok::Bar),
+            (Syntax::Fun, _) => rest.iter().any(is_assigned),
+            (Syntax::Imp, _) => first.kind != Tok::Name || rest.first().is_some_and(is_assigned),
+        };
+        hints::for_foreign_keyword(self.text(first), self.syntax).filter(|_| !is_bend).map(|hint| (first, hint))
     }
 
     /// The tokens that cover text, from the error on.
@@ -84,6 +111,7 @@ impl<'a> Scene<'a> {
             && self.stop.expects("(")
             && !self.stop.expects("[")
             && self.stop.expects("let")
+            && !self.stop.expects(")")
     }
 
     fn span(&self, token: Token) -> Span {
@@ -112,7 +140,7 @@ impl<'a> Scene<'a> {
             Syntax::Imp if expects("return") => ("a statement", &[]),
             Syntax::Imp if expects("lambda") => ("an expression", &[")", "]", "}"]),
             Syntax::Imp if expects("InPlace") => ("", &["="]),
-            Syntax::Imp if expects("Op") => ("an operator", &[",", ":", ")", "]", "}", "Newline"]),
+            Syntax::Imp if expects("Op") || expects("[") => ("an operator", &[",", ":", ")", "]", "}", "Newline"]),
             Syntax::Fun if expects("lambda") => ("a term", &[")", "]", "}"]),
             Syntax::Fun if expects("[") => ("a pattern", &["=", ")", "]", "}"]),
             Syntax::Fun if expects("Word") => ("", &["Word", "Num", "(", "{", ")", "}", ",", "=", ":", "->"]),

@@ -20,6 +20,7 @@ mod hints;
 mod hvm;
 mod lexer;
 mod parse;
+mod recover;
 mod render;
 mod source;
 mod span;

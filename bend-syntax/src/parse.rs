@@ -5,7 +5,11 @@ use crate::build::{Builder, Parsed};
 use crate::explain::Scene;
 use crate::grammar::{self, Stop};
 use crate::lexer::{ItemStart, Lexer, Tok};
+use crate::recover::mend_line;
 use crate::{Diagnostic, FileId, MAX_ERRORS, hvm};
+
+/// The most times that one function is parsed again to find its next error.
+const MAX_RETRIES: usize = 10;
 
 pub struct Parser<'s> {
     text: &'s str,
@@ -37,7 +41,7 @@ impl<'s> Parser<'s> {
         }
         let diagnostics = self.diagnostics();
         let faults: Vec<u32> = diagnostics.iter().filter(|found| found.is_error()).map(start_of).collect();
-        items.retain(|item| !faults.iter().any(|at| (item.span.start..item.span.end).contains(at)));
+        items.retain(|item| !faults.iter().any(|at| (item.span.start..=item.span.end).contains(at)));
         (Module { items }, diagnostics)
     }
 
@@ -57,37 +61,26 @@ impl<'s> Parser<'s> {
     /// Whether the text stops in the middle of an item or an expression.
     pub fn is_incomplete(mut self) -> bool {
         let (mut last, mut tokens) = (None, Vec::new());
-        while let Some(start) = self.lexer.item() {
-            (last, tokens) = (Some(start), self.lexer.tokens.iter().map(|token| token.kind).collect());
-            if start == ItemStart::Hvm {
-                break;
-            }
+        while last != Some(ItemStart::Hvm)
+            && let Some(start) = self.lexer.item()
+        {
+            (last, tokens) = (Some(start), std::mem::take(&mut self.lexer.tokens));
         }
-        let ends_with_empty_line = self.text.trim_end_matches([' ', '\t']).ends_with('\n');
-        if self.lexer.ended_early || ends_with_empty_line {
+        if self.lexer.ended_early || self.text.trim_end_matches([' ', '\t']).ends_with('\n') {
             return self.lexer.ended_early;
         }
-        match (last, &tokens[..]) {
-            (Some(ItemStart::Hvm), _) => true,
-            (Some(ItemStart::ImpDef | ItemStart::ImpType), _) => {
-                tokens.contains(&Tok::Indent) || tokens.ends_with(&[Tok::Colon, Tok::Newline])
-            }
-            (Some(ItemStart::FunType), _) if !tokens.contains(&Tok::Equals) => true,
-            (_, [.., Tok::Equals | Tok::Bar | Tok::Arrow]) => true,
-            // A signature, whose rules are to come.
-            (_, [Tok::Name, Tok::Colon, ..]) if !tokens.contains(&Tok::Equals) => true,
-            (
-                Some(ItemStart::FunRules),
-                [Tok::Let | Tok::Use | Tok::Open | Tok::Match | Tok::Switch | Tok::Fold, ..],
-            ) => {
-                let mut term = Parser::new(self.text, self.file);
-                term.lexer.fun_term();
-                term.lexer.errors.is_empty()
-                    && term.run(Syntax::Fun).is_err_and(|stop| stop.at == term.lexer.tokens.len())
-            }
-            (Some(ItemStart::FunRules), _) if self.lexer.errors.is_empty() => {
-                self.lexer = Lexer::new(self.text, self.file);
-                self.lexer.item();
+        let kinds: Vec<Tok> = tokens.iter().map(|token| token.kind).collect();
+        match (last, &kinds[..]) {
+            (Some(ItemStart::Hvm), _) | (_, [.., Tok::Dedent] | [.., Tok::Colon, Tok::Newline]) => true,
+            // A type whose constructors are to come, or a signature whose rules are.
+            (Some(ItemStart::FunType), _) | (_, [Tok::Name, Tok::Colon, ..]) if !kinds.contains(&Tok::Equals) => true,
+            (Some(ItemStart::FunType), [.., Tok::Equals | Tok::Bar]) => true,
+            (Some(ItemStart::FunRules), [first, ..]) if self.lexer.errors.is_empty() => {
+                self.lexer.tokens = tokens;
+                if matches!(first, Tok::Let | Tok::Use | Tok::Open) {
+                    self.lexer = Lexer::new(self.text, self.file);
+                    self.lexer.fun_term();
+                }
                 self.run(Syntax::Fun).is_err_and(|stop| stop.at == self.lexer.tokens.len() && stop.expects("lambda"))
             }
             _ => false,
@@ -119,7 +112,7 @@ impl<'s> Parser<'s> {
             Ok(hvm::Checked { net, refs }) => {
                 let span = self.builder.span(start, lexer.pos as u32);
                 self.builder.item(span, ItemKind::Hvm(HvmDef { name, signature, net, refs }));
-                self.lexer.resume_at(lexer.pos);
+                self.lexer.resume_at(lexer.after_own_comments());
             }
             Err(error) => {
                 self.builder.diagnostics.push(error);
@@ -135,12 +128,23 @@ impl<'s> Parser<'s> {
             self.builder.diagnostics.append(&mut self.lexer.errors);
             return None;
         }
-        let stop = match self.run(syntax) {
-            Ok(parsed) => return Some(parsed),
-            Err(stop) => stop,
-        };
-        let scene = Scene { source: self.text, file: self.file, syntax, tokens: &self.lexer.tokens, stop: &stop };
-        self.builder.diagnostics.push(scene.diagnostic());
+        let mut errors = Vec::new();
+        loop {
+            let reported = self.builder.diagnostics.len();
+            let stop = match self.run(syntax) {
+                Ok(parsed) if errors.is_empty() => return Some(parsed),
+                Ok(_) => break,
+                Err(stop) => stop,
+            };
+            let scene = Scene { source: self.text, file: self.file, syntax, tokens: &self.lexer.tokens, stop: &stop };
+            errors.push(scene.diagnostic());
+            if syntax == Syntax::Fun || errors.len() == MAX_RETRIES || !mend_line(&mut self.lexer.tokens, stop.at) {
+                break;
+            }
+            // The next attempt finds these again.
+            self.builder.diagnostics.truncate(reported);
+        }
+        self.builder.diagnostics.append(&mut errors);
         None
     }
 

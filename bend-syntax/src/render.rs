@@ -1,20 +1,19 @@
 //! Shows a diagnostic with its source lines.
 //!
-//! The renderer is handed only the lines that are labelled, clipped around their labels, so that a message costs the
-//! same in a file of any size. A label over several lines marks the first.
+//! The renderer is handed only the lines that are labelled, so that a message costs the same in a file of any size.
+//! It clips a long line around its labels. A label over several lines marks the first.
 
 use std::ops::Range;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use crate::diagnostic::{Label, Note};
 use crate::{Diagnostic, Severity, SourceMap};
 
-/// The most bytes of a line that are shown before a label, under it, and after it.
-const CONTEXT: usize = 100;
 /// Labels this many lines apart, or fewer, share an excerpt.
 const NEAR: usize = 200;
-const ELLIPSIS: &str = "...";
+/// A label on a line of more bytes gets its own excerpt, since all that is between two labels is shown.
+const LONG_LINE: usize = 300;
 
 /// A label, placed in its line.
 struct Mark<'a> {
@@ -41,26 +40,19 @@ impl Diagnostic {
         if let Some(first) = marks.first_mut() {
             first.kind = AnnotationKind::Primary;
         }
-        while let Some(first) = marks.first() {
-            let (span, line) = (first.label.span, first.line);
-            if first.is_clipped() {
-                // The excerpt's own columns would count from the clip.
-                let place = sources.locate(span);
-                group = group.element(Origin::path(place.path).line(line).char_column(place.column));
-                group = group.element(marks.remove(0).clipped());
-            } else {
-                let is_near = |mark: &mut Mark| {
-                    mark.label.span.file == span.file && mark.line.abs_diff(line) <= NEAR && !mark.is_clipped()
-                };
-                group = group.element(excerpt(marks.extract_if(.., is_near).collect()).path(sources.path(span.file)));
-            }
+        while !marks.is_empty() {
+            let first = marks.remove(0);
+            let mut near: Vec<Mark> = marks.extract_if(.., |mark| first.shares_excerpt_with(mark)).collect();
+            let path = sources.path(first.label.span.file);
+            near.push(first);
+            group = group.element(excerpt(near).path(path));
         }
 
         let group = group.elements(self.notes.iter().map(|note| match note {
             Note::Fact(text) => Level::NOTE.message(text),
             Note::Hint(text) => Level::HELP.message(text),
         }));
-        if color { Renderer::styled() } else { Renderer::plain() }.term_width(4 * CONTEXT).render(&[group])
+        if color { Renderer::styled() } else { Renderer::plain() }.render(&[group])
     }
 }
 
@@ -94,25 +86,14 @@ impl<'a> Mark<'a> {
         let (line, line_start) = sources.line_at(label.span.file, start);
         let line_text = text[line_start..].split('\n').next().unwrap_or_default();
         let previous_line = text[..line_start].rsplit('\n').nth(1).unwrap_or_default();
-        let previous_line = &previous_line[..previous_line.floor_char_boundary(2 * CONTEXT)];
+
         let end = line_text.floor_char_boundary((label.span.end as usize).max(start) - line_start);
         Mark { label, kind: AnnotationKind::Context, line, line_text, previous_line, range: start - line_start..end }
     }
 
-    fn is_clipped(&self) -> bool {
-        self.line_text.len() > 2 * CONTEXT
-    }
-
-    fn clipped(&self) -> Excerpt<'a> {
-        let text = self.line_text;
-        let from = text.floor_char_boundary(self.range.start.saturating_sub(CONTEXT / 2));
-        let end = text.floor_char_boundary(self.range.end.min(self.range.start + CONTEXT / 2));
-        let to = text.floor_char_boundary(end + CONTEXT / 2);
-        let (before, after) = (if from > 0 { ELLIPSIS } else { "" }, if to < text.len() { ELLIPSIS } else { "" });
-        let range = before.len() + self.range.start - from..before.len() + end - from;
-        Snippet::source(format!("{before}{}{after}\n", &text[from..to]))
-            .line_start(self.line)
-            .annotation(self.annotation(range))
+    fn shares_excerpt_with(&self, other: &Mark) -> bool {
+        let is_near = self.label.span.file == other.label.span.file && self.line.abs_diff(other.line) <= NEAR;
+        is_near && self.line_text.len().max(other.line_text.len()) <= LONG_LINE
     }
 
     fn annotation(&self, range: Range<usize>) -> annotate_snippets::Annotation<'a> {

@@ -4,7 +4,7 @@ use hvm_net::num::Num;
 
 use super::Builder;
 use crate::ast::{Arm, Bend, Bind, Block, Expr, ExprKind, Match, Name, Stmt, StmtKind, Switch};
-use crate::{Diagnostic, Span};
+use crate::{Diagnostic, SYNTAX_WARNING, Span};
 
 /// An arm of a `match`, a `fold` or a `switch`. The grammars take any label in any of them.
 pub struct Case {
@@ -32,6 +32,11 @@ pub fn body(term: Expr) -> Block {
 /// Stands for a statement that had an error.
 pub fn placeholder(span: Span) -> StmtKind {
     StmtKind::Return(Expr { span, kind: ExprKind::Era })
+}
+
+/// How many cases at the front are 0, 1, 2...
+fn numbered(cases: &[Case]) -> usize {
+    cases.iter().zip(0..).take_while(|(case, n)| case.label == Label::Num(Num::u24(*n))).count()
 }
 
 impl Builder<'_> {
@@ -80,6 +85,10 @@ impl Builder<'_> {
             return placeholder(keyword);
         };
         branches.insert(0, first);
+        for (condition, _) in branches.iter().filter(|(condition, _)| matches!(condition.kind, ExprKind::TreeLeaf(_))) {
+            let warning = Diagnostic::warning(SYNTAX_WARNING, "`!` makes a `Tree/Leaf`, and does not negate");
+            self.report(warning.at(condition.span).with_hint("to negate a condition, compare it with zero"));
+        }
         StmtKind::If(branches, otherwise)
     }
 
@@ -92,7 +101,17 @@ impl Builder<'_> {
         StmtKind::Bend(Box::new(Bend { state, condition: when.0, step: when.1, base }))
     }
 
-    pub fn matching(&mut self, subject: Bind, with: Vec<Bind>, cases: Vec<Case>) -> Box<Match> {
+    /// A `match`. One whose cases are those of a `switch` can only mean that.
+    pub fn matching(&mut self, keyword: Span, subject: Bind, with: Vec<Bind>, cases: Vec<Case>) -> StmtKind {
+        if !matches!(&cases[numbered(&cases)..], [last] if cases.len() > 1 && self.is_wildcard(last)) {
+            return StmtKind::Match(self.arms(subject, with, cases));
+        }
+        let warning = Diagnostic::warning(SYNTAX_WARNING, "this `match` is on numbers, so it is read as a `switch`");
+        self.report(warning.at(keyword).with_hint("write `switch`; `match` is for constructors"));
+        self.switch(keyword, subject, with, cases)
+    }
+
+    pub fn arms(&mut self, subject: Bind, with: Vec<Bind>, cases: Vec<Case>) -> Box<Match> {
         if let Some(case) = cases.iter().find(|case| matches!(case.label, Label::Num(_))) {
             let error = Diagnostic::error("expected a constructor, found a number").at(case.span);
             self.report(error.with_hint("to branch on a number, use `switch` or `if`"));
@@ -105,7 +124,7 @@ impl Builder<'_> {
     }
 
     pub fn switch(&mut self, keyword: Span, subject: Bind, with: Vec<Bind>, mut cases: Vec<Case>) -> StmtKind {
-        let numbered = cases.iter().zip(0..).take_while(|(case, n)| case.label == Label::Num(Num::u24(*n))).count();
+        let numbered = numbered(&cases);
         let error = match &cases[numbered..] {
             [] => Diagnostic::error("this `switch` has no `_` case").at(keyword),
             [case, ..] if numbered == 0 => Diagnostic::error("expected the case `0`").at(case.span),

@@ -10,7 +10,7 @@ use crate::ast::{
     Block, Function, Import, ImportName, Item, ItemKind, Name, Pattern, PatternKind, Rule, StmtKind, Syntax, Type,
     TypeKind,
 };
-use crate::{Diagnostic, SYNTAX_WARNING, Span};
+use crate::{Diagnostic, SYNTAX_WARNING, Span, hints};
 
 pub type Param = (Pattern, Option<Type>);
 
@@ -36,15 +36,9 @@ pub struct OpenFunction {
     is_whole: bool,
 }
 
-impl Clause {
-    fn is_signature(&self) -> bool {
-        self.result.is_some() || self.head.params.iter().any(|(_, ty)| ty.is_some())
-    }
-}
-
 impl OpenFunction {
     fn takes(&self, clause: &Clause) -> bool {
-        !self.is_whole && !clause.is_signature() && clause.head.name.text == self.function.name.text
+        !self.is_whole && clause.result.is_none() && clause.head.name.text == self.function.name.text
     }
 }
 
@@ -66,7 +60,7 @@ impl Builder<'_> {
     }
 
     pub fn top_clause(&mut self, clause: Clause) {
-        self.warn_of_data(&clause.head);
+        self.warn_of_keyword(&clause.head);
         match self.open_function.take_if(|open| open.takes(&clause)) {
             Some(mut open) => {
                 self.add_rule(&mut open.function, clause);
@@ -106,7 +100,8 @@ impl Builder<'_> {
     }
 
     fn open(&mut self, mut clause: Clause) -> OpenFunction {
-        let is_signature = clause.is_signature();
+        self.check_typed_params(&clause);
+        let is_signature = clause.result.is_some();
         let Head { span, checked, name, params } = clause.head;
         let (mut patterns, signature) = self.signature(name.span, params, clause.result.take());
         if is_signature {
@@ -120,6 +115,7 @@ impl Builder<'_> {
     }
 
     fn add_rule(&mut self, function: &mut Function, clause: Clause) {
+        self.check_typed_params(&clause);
         let patterns = clause.head.params.into_iter().map(|(pattern, _)| pattern).collect();
         function.rules.extend(clause.body.map(|body| Rule { span: clause.head.span, patterns, body }));
         function.checked = function.checked.or(clause.head.checked);
@@ -129,7 +125,7 @@ impl Builder<'_> {
     fn finish(&mut self, OpenFunction { function, .. }: OpenFunction) -> Option<Function> {
         if function.rules.is_empty() {
             let name = &function.name.text;
-            let hint = crate::hints::for_line_start(name, Syntax::Fun).map(str::to_owned);
+            let hint = hints::for_foreign_keyword(name, Syntax::Fun).map(str::to_owned);
             let hint = hint.unwrap_or_else(|| format!("its rules come directly after it, as in `{name} x = ...`"));
             let error = Diagnostic::error(format!("`{name}` has a signature but no rules")).at(function.name.span);
             self.report(error.with_hint(hint));
@@ -151,15 +147,24 @@ impl Builder<'_> {
         }
     }
 
-    /// `data Box = (Box value)` is a valid rule, but hardly meant as one.
-    fn warn_of_data(&mut self, head: &Head) {
-        if head.name.text == "data"
-            && let Some((Pattern { kind: PatternKind::Var(name), .. }, _)) = head.params.first()
-            && name.starts_with(char::is_uppercase)
-            && !name.contains('/')
+    fn check_typed_params(&mut self, clause: &Clause) {
+        if let (None, Some((param, _))) = (&clause.result, clause.head.params.iter().find(|(_, ty)| ty.is_some())) {
+            let error = Diagnostic::error("a parameter has a type, but the result has none")
+                .at(param.span)
+                .with_hint("a signature is `name (x: A) : B`; to match a list, write `(List/Cons head tail)`");
+            self.report(error);
+        }
+    }
+
+    /// `data Box = (Box value)` and `where y = 1` are valid rules, but hardly meant as rules.
+    fn warn_of_keyword(&mut self, Head { name, params, .. }: &Head) {
+        let Some((Pattern { kind: PatternKind::Var(first), .. }, _)) = params.first() else { return };
+        let names_type = first.starts_with(char::is_uppercase) && !first.contains('/');
+        if (name.text == "where" || name.text == "data" && names_type)
+            && let Some(hint) = hints::for_foreign_keyword(&name.text, Syntax::Fun)
         {
-            let warning = Diagnostic::warning(SYNTAX_WARNING, "this defines a function named `data`, and not a type");
-            self.report(warning.at(head.name.span).with_hint(crate::hints::DATA));
+            let message = format!("`{}` is not a keyword, so this defines a function of that name", name.text);
+            self.report(Diagnostic::warning(SYNTAX_WARNING, message).at(name.span).with_hint(hint));
         }
     }
 

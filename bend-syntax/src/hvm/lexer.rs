@@ -66,6 +66,12 @@ impl<'s> Lexer<'s> {
         self.pos
     }
 
+    /// The offset past any `//` comments that come next, which Bend's lexer would refuse.
+    pub fn after_own_comments(&self) -> usize {
+        let next = Lexer { in_bend: false, ..*self }.skip_blank();
+        self.text[..next].trim_ascii_end().len()
+    }
+
     pub fn next(&mut self) -> Result<Option<Token<'s>>, Diagnostic> {
         let start = self.skip_blank();
         let rest = &self.text[start..];

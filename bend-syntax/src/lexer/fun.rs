@@ -62,8 +62,10 @@ impl<'s> Lexer<'s> {
         loop {
             self.skip_blank();
             let after_ctor = in_ctors && self.brackets.is_empty() && self.last().is_some_and(Tok::ends_operand);
-            let at_next_item =
-                self.fresh_line && after_ctor || self.at_margin(self.pos) && self.keyword_item().is_some();
+            let awaits_name = matches!(self.last(), Some(Tok::Equals | Tok::Bar));
+            let starts_item =
+                self.keyword_item().is_some() || self.word().is_some() && !awaits_name && self.brackets.is_empty();
+            let at_next_item = self.fresh_line && after_ctor || self.at_margin(self.pos) && starts_item;
             match (self.peek(), split_word(self.rest()).0) {
                 (None, _) => return,
                 (Some(b'|'), _) => self.push(Tok::Bar, 1),
@@ -169,7 +171,10 @@ impl<'s> Lexer<'s> {
     /// At a `#` and a digit: the Nat and its length, or `None` for a comment.
     fn nat(&mut self, run: &mut Run) -> Option<(u32, usize)> {
         let (word, rest) = split_word(&self.rest()[1..]);
-        let Ok(Num { ty: NumType::U24, bits }) = literal::number_value(word) else { return None };
+        let value = literal::number_value(word);
+        if !matches!(value, Ok(Num { ty: NumType::U24, .. }) | Err(literal::Fault::OutOfRange(_))) {
+            return None;
+        }
         let is_nat = match self.last() {
             Some(Tok::StartExpr) => true,
             // Below the `=` it is a comment, unless nothing else could be the body.
@@ -186,7 +191,9 @@ impl<'s> Lexer<'s> {
                 .with_hint(format!("put the rule's head in parentheses: `(name #{word}) = ...`"));
             self.warnings.push(warning);
         }
-        is_nat.then_some((bits, 1 + word.len()))
+        let length = is_nat.then_some(1 + word.len())?;
+        let value = value.map_err(|fault| self.report(fault.diagnostic(self.span_ahead(length))));
+        Some((value.map_or(0, |value| value.bits), length))
     }
 
     fn bracket_closes_on_line(&self, run: &mut Run) -> bool {
@@ -194,15 +201,22 @@ impl<'s> Lexer<'s> {
         if run.closings.get(&bracket.start).is_some_and(|&closing| closing > self.pos) {
             return true;
         }
-        let (mut at, mut depth) = (self.pos, 0);
+        let (mut at, mut depth, mut in_string) = (self.pos, 0, false);
         loop {
             let rest = &self.text.as_bytes()[at..];
             at += match rest {
                 [] | [b'\n', ..] => return false,
+                [b'\\', b' '..=b'~', ..] => 2,
+                [b'"', ..] => {
+                    in_string = !in_string;
+                    1
+                }
+                _ if in_string => 1,
                 [b'#', ..] if !rest.get(1).is_some_and(u8::is_ascii_digit) => return false,
-                [b'"', ..] => literal::string(&self.text[at..]).0,
+
                 [b'\'', _, b'\'', ..] => 3,
-                [b')' | b']' | b'}', ..] if depth == 0 => break,
+                [byte, ..] if depth == 0 && bracket.kind.closer() == Some(*byte as char) => break,
+                [b')' | b']' | b'}', ..] if depth == 0 => return false,
                 [byte, ..] => {
                     depth += i32::from(b"([{".contains(byte)) - i32::from(b")]}".contains(byte));
                     1
@@ -245,7 +259,7 @@ impl<'s> Lexer<'s> {
             before,
             Tok::Let | Tok::Use | Tok::Ask | Tok::Def | Tok::Match | Tok::Switch | Tok::Fold | Tok::Bend | Tok::With
         );
-        let goes_on = is_local || is_binder || matches!(before, Tok::Comma | Tok::Checked(_));
+        let goes_on = is_local || is_binder || matches!(before, Tok::Comma | Tok::Checked(_) | Tok::Colon | Tok::Arrow);
         (!goes_on && self.at_margin(self.tokens[head].start as usize)).then_some(head)
     }
 

@@ -23,7 +23,7 @@ enum Place {
     LambdaParams,
 }
 
-/// Operators of other languages. No comma is implied beside them, so that `f(a and b)` is an error and gets its hint.
+/// Operators of other languages. No comma is implied beside them, so `f(a and b)` is an error with a hint.
 const FOREIGN_OPERATORS: [&str; 8] = ["and", "or", "not", "is", "else", "xor", "mod", "div"];
 
 impl<'s> Lexer<'s> {
@@ -41,13 +41,19 @@ impl<'s> Lexer<'s> {
         let mut indents = vec![self.indentation()];
         self.item_keyword();
         self.imp_line(Place::Declaration);
-        while matches!(start, ItemStart::ImpDef | ItemStart::ImpType)
-            && self.peek().is_some()
-            && self.brackets.is_empty()
-            && self.indentation().len() > indents[0].len()
-        {
+        let mut may_end = false;
+        while matches!(start, ItemStart::ImpDef | ItemStart::ImpType) && self.brackets.is_empty() {
+            // The next item need not be at the margin, if it is to the left of a body that could be whole.
+            let width = self.indentation().len();
+            let left_of_body =
+                indents.get(1).is_some_and(|body| width < body.len() && body.starts_with(self.indentation()));
+            if self.peek().is_none() || width <= indents[0].len() || may_end && left_of_body && self.after_empty_line()
+            {
+                break;
+            }
             self.indent(&mut indents);
             let place = if start == ItemStart::ImpDef { self.statement_keyword() } else { Place::Declaration };
+            may_end = start == ItemStart::ImpType || self.last() == Some(Tok::Return);
             self.imp_line(place);
         }
         for _ in 1..indents.len() {
@@ -59,6 +65,10 @@ impl<'s> Lexer<'s> {
         let before = &self.text[self.line_start..self.pos];
         let blank = |character| character != '\x0C' && super::characters::is_blank_lookalike(character);
         &before[..before.len() - before.trim_start_matches(blank).len()]
+    }
+
+    fn after_empty_line(&self) -> bool {
+        self.text[..self.line_start].ends_with("\n\n")
     }
 
     fn indent(&mut self, indents: &mut Vec<&'s str>) {
@@ -131,12 +141,13 @@ impl<'s> Lexer<'s> {
 
     /// Reads to the end of a logical line, and on to the next line's first token.
     fn imp_line(&mut self, mut place: Place) {
-        let begin = self.pos;
+        let (begin, keyword) = (self.pos, self.last());
         loop {
             self.skip_blank();
             let on_new_line = self.fresh_line && self.pos > begin;
             let at_item = || self.at_margin(self.pos) && self.keyword_item().is_some();
-            if self.peek().is_none() || on_new_line && (self.brackets.is_empty() || at_item()) {
+            let goes_on = || !self.brackets.is_empty() || self.is_inside_list(keyword, place);
+            if self.peek().is_none() || on_new_line && (!goes_on() || at_item()) {
                 break;
             }
             match place {
@@ -154,6 +165,16 @@ impl<'s> Lexer<'s> {
         }
         self.tokens.pop_if(|token| token.kind == Tok::Semicolon);
         self.push_after_last(Tok::Newline);
+    }
+
+    /// Whether the line so far stops in a list that needs no brackets to go on: a `bend`'s state, a `with` clause,
+    /// a lambda's parameters or an import's names.
+    fn is_inside_list(&self, keyword: Option<Tok>, place: Place) -> bool {
+        match self.last() {
+            Some(Tok::Comma) if matches!(keyword, Some(Tok::Bend | Tok::Match | Tok::Switch | Tok::Fold)) => true,
+            Some(Tok::Comma) => place == Place::LambdaParams,
+            last => matches!(last, Some(Tok::Bend | Tok::With | Tok::Lambda | Tok::Import)),
+        }
     }
 
     fn declaration_token(&mut self) {
@@ -222,7 +243,9 @@ impl<'s> Lexer<'s> {
             return false;
         }
         let before = self.tokens.last().map_or("", |&token| self.text_of(token));
-        place == Place::LambdaParams || (before != "not" && !FOREIGN_OPERATORS.contains(&split_word(self.rest()).0))
+        let word = split_word(self.rest()).0;
+        let is_foreign = before == "not" || word.starts_with('.') || FOREIGN_OPERATORS.contains(&word);
+        place == Place::LambdaParams || !is_foreign
     }
 
     /// `x-=1` assigns to `x-`, since a name takes every character that it can.

@@ -119,7 +119,7 @@ pub fn string(text: &str) -> Read {
         }
         at += length;
     }
-    (text.find('\n').unwrap_or(text.len()), Err(Fault::UnclosedString))
+    (text.len(), Err(Fault::UnclosedString))
 }
 
 /// The code points of a string that [`string`] accepted.

@@ -215,7 +215,7 @@ impl<'s> Lexer<'s> {
                 [b'#', b'{', ..] => self.block_comment(),
                 [b'#', ..] => self.skip_line(),
                 [b'/', b'/' | b'*', ..] => self.foreign_comment(),
-                [b'-', b'-', b' ', ..] if self.fresh_line => self.foreign_comment(),
+                [b'-' | b'{', b'-', b' ', ..] if self.fresh_line => self.foreign_comment(),
                 [0x80..=0xFF, ..] if self.rest().starts_with(characters::is_blank_lookalike) => self.stray_character(),
                 _ => return false,
             }
@@ -243,10 +243,12 @@ impl<'s> Lexer<'s> {
             error = error.with_hint("to divide, write `/`: on integers it drops the remainder");
         }
         self.report(error);
-        match opener {
-            "/*" => self.pos += self.rest().find("*/").map_or(self.rest().len(), |length| length + 2),
-            _ => self.skip_line(),
-        }
+        let closer = match opener {
+            "/*" => "*/",
+            "{-" => "-}",
+            _ => return self.skip_line(),
+        };
+        self.pos += self.rest().find(closer).map_or(self.rest().len(), |length| length + closer.len());
     }
 
     fn stray_character(&mut self) {
@@ -377,7 +379,11 @@ impl<'s> Lexer<'s> {
     fn literal(&mut self, read: fn(&str) -> literal::Read) {
         let (length, result) = read(self.rest());
         let kind = result.unwrap_or_else(|fault| {
-            self.report(fault.diagnostic(self.span_ahead(length)));
+            // Once a closing quote is missing, every later quote pairs with the wrong one.
+            let is_unclosed = matches!(fault, literal::Fault::UnclosedString);
+            let mut suspects = self.tokens.iter().filter(|token| is_unclosed && token.kind == Tok::Str);
+            let suspect = suspects.find(|&&token| self.text_of(token).contains('\n'));
+            self.report(fault.diagnostic(suspect.map_or(self.span_ahead(length), |&token| self.span_of(token))));
             Tok::Str
         });
         self.push(kind, length);

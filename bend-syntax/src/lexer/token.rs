@@ -92,6 +92,10 @@ impl Tok {
         self.closes() || matches!(self, Tok::Name | Tok::Unscoped | Tok::Num(_) | Tok::Str | Tok::Nat(_) | Tok::Star)
     }
 
+    pub fn is_layout(self) -> bool {
+        matches!(self, Tok::Newline | Tok::Indent | Tok::Dedent)
+    }
+
     pub fn opens(self) -> bool {
         self.closer().is_some()
     }
