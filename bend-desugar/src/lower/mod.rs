@@ -106,6 +106,8 @@ struct Lowerer<'a> {
     /// By [`VarId`].
     vars: Vec<Variable<'a>>,
     scope: Scope<'a>,
+    /// The number of scopes that are open.
+    depth: usize,
     /// The lets of every block that is being lowered, the innermost block's last.
     lets: Vec<Binding>,
     /// The terms that `use` names stand for.
@@ -137,6 +139,7 @@ impl<'a> Lowerer<'a> {
             generated: Vec::new(),
             vars: Vec::new(),
             scope: Scope::default(),
+            depth: 0,
             lets: Vec::new(),
             inlined: Vec::new(),
             unscoped: FxHashMap::default(),
@@ -188,7 +191,9 @@ impl<'a> Lowerer<'a> {
     /// Runs `lower` in a scope of its own, and puts the lets that it makes around its term.
     fn scoped(&mut self, lower: impl FnOnce(&mut Self) -> Term) -> Term {
         let (names, lets) = (self.scope.mark(), self.lets.len());
+        self.depth += 1;
         let term = lower(self);
+        self.depth -= 1;
         self.scope.restore(names);
         term.under_lets(self.lets.split_off(lets))
     }

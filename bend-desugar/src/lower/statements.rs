@@ -22,6 +22,9 @@ use crate::annotations;
 use crate::core::Term;
 use crate::problem::Problem;
 
+/// Each `elif`, `<-` and `open` makes the rest of its function one level deeper, and every later pass recurses on that.
+const MAX_DEPTH: usize = 50_000;
+
 /// How the branches of a statement end, so far as they have been lowered. The span is the first one's last statement.
 #[derive(Clone, Copy)]
 pub enum Ending<'a> {
@@ -57,6 +60,9 @@ impl<'a> Lowerer<'a> {
     }
 
     fn statements(&mut self, mut stmts: &'a [Stmt], ending: &mut Ending<'a>) -> Term {
+        if self.depth > MAX_DEPTH {
+            return self.refuse_depth(ending);
+        }
         loop {
             let (stmt, rest) = stmts.split_first().expect("a block has a statement");
             if let StmtKind::Open { ty, var } = &stmt.kind
@@ -95,6 +101,11 @@ impl<'a> Lowerer<'a> {
             }
             stmts = rest;
         }
+    }
+
+    fn refuse_depth(&mut self, ending: &mut Ending<'a>) -> Term {
+        *ending = Ending::Faulty(ending.target());
+        self.fail(self.root.span, Problem::TooDeep { limit: MAX_DEPTH })
     }
 
     /// The statement's value. One that has none leaves `ending` unknown.
@@ -169,6 +180,9 @@ impl<'a> Lowerer<'a> {
         otherwise: &'a Block,
         ending: &mut Ending<'a>,
     ) -> Term {
+        if self.depth > MAX_DEPTH {
+            return self.refuse_depth(ending);
+        }
         let Some(((condition, then), elifs)) = arms.split_first() else { return self.branch(otherwise, ending) };
         let condition = self.expr(condition);
         let then = self.branch(then, ending);

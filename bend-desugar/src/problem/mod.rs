@@ -41,6 +41,7 @@ pub enum Problem {
     EarlyReturn { next: Span },
     ReturnAndAssignment { returns: Span },
     DifferentAssignments { first: Span },
+    TooDeep { limit: usize },
     AskOutsideWith,
     NotAMonad { ty: String, function: &'static str },
     OpenNeedsOneCtor { ty: String, count: usize },

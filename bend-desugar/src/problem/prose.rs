@@ -87,6 +87,10 @@ impl Problem {
                 .with_label(first, "the first ends here")
                 .with_note(ONE_EXIT)
                 .with_hint("to set several variables, end each branch with a tuple: `(a, b) = (1, 2)`"),
+            TooDeep { limit } => {
+                say!("this function chains more than the limit of {limit} `elif`, `<-` and `open` steps")
+                    .with_hint("split it into several functions")
+            }
             AskOutsideWith => say!("`<-` and `ask` need a `with` block around them and what follows them")
                 .with_hint("put these statements, and the `return`, inside a block such as `with IO:`"),
             NotAMonad { ty, function } => {

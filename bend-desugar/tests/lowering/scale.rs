@@ -66,6 +66,12 @@ fn rules_that_are_a_hard_formula_are_refused() {
 }
 
 #[test]
+fn an_endless_chain_is_refused() {
+    let source = format!("def f(x):\n  with IO:\n{}    return x", "    x <- x\n".repeat(50_001));
+    on_large_stack(move || assert_says(&source, &["main.bend:1:5", "limit of 50000"]));
+}
+
+#[test]
 fn a_huge_pattern_is_refused() {
     assert_says("f (Maybe/Some #16000000) = 1\nf _ = 0", &["limit of 10000"]);
 }
