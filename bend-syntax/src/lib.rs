@@ -60,7 +60,7 @@ pub fn parse_imp_expr(sources: &SourceMap, file: FileId) -> Result<ast::Expr, Ve
 /// Whether a REPL should read another line: a bracket or a comment is open, the last line asks for more, or an
 /// indented block has not yet been ended by an empty line. The lines are joined by `\n`, with none after the last.
 pub fn is_incomplete(input: &str) -> bool {
-    Parser::new(input, FileId::default()).is_incomplete()
+    Parser::new(input, FileId::default()).stops_early()
 }
 
 /// Parses a `.hvm` file, and checks that it is well formed.

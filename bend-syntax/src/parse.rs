@@ -59,7 +59,7 @@ impl<'s> Parser<'s> {
     }
 
     /// Whether the text stops in the middle of an item or an expression.
-    pub fn is_incomplete(mut self) -> bool {
+    pub fn stops_early(mut self) -> bool {
         let (mut last, mut tokens) = (None, Vec::new());
         while last != Some(ItemStart::Hvm)
             && let Some(start) = self.lexer.item()

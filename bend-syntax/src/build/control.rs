@@ -52,7 +52,9 @@ impl Builder<'_> {
 
     /// A run of Fun's `let`, `use` and the like, and the term after them.
     pub fn bindings(&mut self, span: Span, mut stmts: Vec<Stmt>, tail: Expr) -> Expr {
-        stmts.extend(body(tail).stmts);
+        let tail = body(tail).stmts;
+        stmts.reserve_exact(tail.len());
+        stmts.extend(tail);
         self.nested(span, ExprKind::Block(Block { span, stmts }))
     }
 

@@ -108,7 +108,7 @@ impl Builder<'_> {
             patterns.iter_mut().for_each(|pattern| self.signature_param(pattern));
         }
         let is_whole = is_signature && clause.body.is_some();
-        let rules = Vec::from_iter(clause.body.map(|body| Rule { span, patterns, body }));
+        let rules = clause.body.map_or_else(Vec::new, |body| vec![Rule { span, patterns, body }]);
         let span = Span { end: clause.end, ..span };
         let function = Function { name, span, syntax: Syntax::Fun, checked, signature, params: None, rules };
         OpenFunction { function, is_whole }

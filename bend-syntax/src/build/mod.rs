@@ -43,8 +43,15 @@ struct Depth {
     operators: usize,
 }
 
+/// Adds a sequence's last item. Most sequences are short, and spare room in each would double the tree's size.
 pub fn pushed<T>(mut items: Vec<T>, last: T) -> Vec<T> {
+    items.reserve_exact(1);
     items.push(last);
+    fitted(items)
+}
+
+pub fn fitted<T>(mut items: Vec<T>) -> Vec<T> {
+    items.shrink_to_fit();
     items
 }
 

@@ -51,17 +51,11 @@ pub struct Lexer<'s> {
     block_comments: FxHashMap<usize, usize>,
 }
 
-/// Longer spellings come before their prefixes.
-const OPERATORS: [Op; 16] = {
-    use Op::*;
-    [Eq, Ne, Shl, Shr, Le, Ge, Add, Sub, Mul, Div, Rem, Lt, Gt, And, Or, Xor]
-};
-
 /// An item's lexical errors past this many are follow-on noise.
 const MAX_ERRORS_IN_ITEM: usize = 5;
 
 pub fn is_name_byte(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'.' | b'-' | b'/')
+    matches!(byte, b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_' | b'.' | b'-' | b'/')
 }
 
 /// The name that `text` starts with, if any, and what follows it after spaces.
@@ -315,15 +309,27 @@ impl<'s> Lexer<'s> {
     }
 
     fn operator(&self) -> Option<(Operator, usize)> {
-        let rest = self.rest();
-        if !matches!(self.peek()?, b'+' | b'-' | b'*' | b'/' | b'%' | b'=' | b'!' | b'<' | b'>' | b'&' | b'|' | b'^') {
-            return None;
-        }
-        if rest.starts_with("**") {
-            return Some((Operator::Pow, 2));
-        }
-        let op = OPERATORS.into_iter().find(|op| rest.starts_with(op.symbol()))?;
-        Some((Operator::Plain(op), op.symbol().len()))
+        let (op, length) = match self.rest().as_bytes() {
+            [b'*', b'*', ..] => return Some((Operator::Pow, 2)),
+            [b'=', b'=', ..] => (Op::Eq, 2),
+            [b'!', b'=', ..] => (Op::Ne, 2),
+            [b'<', b'<', ..] => (Op::Shl, 2),
+            [b'>', b'>', ..] => (Op::Shr, 2),
+            [b'<', b'=', ..] => (Op::Le, 2),
+            [b'>', b'=', ..] => (Op::Ge, 2),
+            [b'<', ..] => (Op::Lt, 1),
+            [b'>', ..] => (Op::Gt, 1),
+            [b'+', ..] => (Op::Add, 1),
+            [b'-', ..] => (Op::Sub, 1),
+            [b'*', ..] => (Op::Mul, 1),
+            [b'/', ..] => (Op::Div, 1),
+            [b'%', ..] => (Op::Rem, 1),
+            [b'&', ..] => (Op::And, 1),
+            [b'|', ..] => (Op::Or, 1),
+            [b'^', ..] => (Op::Xor, 1),
+            _ => return None,
+        };
+        Some((Operator::Plain(op), length))
     }
 
     fn at_number(&self) -> bool {
