@@ -1,0 +1,79 @@
+//! Drops statements whose results are unused, and moves the rest into the one arm that needs them.
+//!
+//! ```text
+//! a = f(x); b = g(x); switch y { 0: return a; _: return 1 }
+//!
+//! switch y { 0: tail call f(x); _: return 1 }
+//! ```
+
+use super::flow::{Action, Block, End, Stmt, VarSet, atoms_of, vars_in};
+
+/// Statements that `has_effect` picks stay where they are.
+pub fn prune(block: Block, has_effect: &impl Fn(&Stmt) -> bool) -> Block {
+    sink(sweep(block, has_effect), has_effect)
+}
+
+fn sweep(mut block: Block, has_effect: &impl Fn(&Stmt) -> bool) -> Block {
+    block.end = map_arms(block.end, |body| sweep(body, has_effect));
+    block.free = block.end.free();
+    block.stmts.reverse();
+    block.stmts.retain(|stmt| {
+        let used = stmt.dsts.iter().filter(|dst| block.free.remove(dst)).count() > 0;
+        let stays = used || has_effect(stmt);
+        if stays {
+            block.free.extend(vars_in(&stmt.args));
+        }
+        stays
+    });
+    block.stmts.reverse();
+    block
+}
+
+fn sink(mut block: Block, has_effect: &impl Fn(&Stmt) -> bool) -> Block {
+    if let End::Branch(branch) = &mut block.end {
+        let mut needed_here = VarSet::from_iter([branch.scrutinee]);
+        let mut moved: Vec<Vec<Stmt>> = branch.arms.iter().map(|_| Vec::new()).collect();
+        block.stmts.reverse();
+        block.stmts.retain(|stmt| {
+            let is_free = !has_effect(stmt) && !stmt.dsts.iter().any(|dst| needed_here.contains(dst));
+            let needs = |arm: &usize| stmt.dsts.iter().any(|dst| branch.arms[*arm].body.free.contains(dst));
+            let users: Vec<usize> = (0..if is_free { moved.len() } else { 0 }).filter(needs).collect();
+            // A node is worth building in two arms, to spare a third.
+            let most = if matches!(stmt.action, Action::Make(_)) && moved.len() > 2 { 2 } else { 1 };
+            if !(1..=most).contains(&users.len()) {
+                needed_here.extend(vars_in(&stmt.args));
+                return true;
+            }
+            for arm in users {
+                let free = &mut branch.arms[arm].body.free;
+                stmt.dsts.iter().for_each(|dst| _ = free.remove(dst));
+                free.extend(vars_in(&stmt.args));
+                moved[arm].push(stmt.clone());
+            }
+            false
+        });
+        block.stmts.reverse();
+        for (arm, moved) in branch.arms.iter_mut().zip(moved) {
+            arm.body.stmts.splice(0..0, moved.into_iter().rev());
+        }
+    }
+    block.end = map_arms(block.end, |body| sink(body, has_effect));
+    if let (Some(Stmt { dsts, action: Action::Call(callee), args }), End::Return(values)) =
+        (block.stmts.last(), &block.end)
+        && *values == atoms_of(dsts)
+    {
+        block.end = End::Tail(*callee, args.clone());
+        block.stmts.pop();
+    }
+    block
+}
+
+fn map_arms(mut end: End, mut change: impl FnMut(Block) -> Block) -> End {
+    if let End::Branch(branch) = &mut end {
+        for arm in &mut branch.arms {
+            let empty = Block::new(Vec::new(), End::Return(Vec::new()));
+            arm.body = change(std::mem::replace(&mut arm.body, empty));
+        }
+    }
+    end
+}
