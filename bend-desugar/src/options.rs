@@ -60,6 +60,8 @@ warnings! {
     ListAsMap = "list-as-map",
     /// A type with too few or too many arguments, or a field's type variable that its type does not declare.
     LooseType = "loose-type",
+    /// Text that is valid but seldom means what it seems to, such as `x-=1` or `if !done`. The parser finds it.
+    SuspiciousSyntax = "suspicious-syntax",
 }
 
 /// The level of each [`Warning`].

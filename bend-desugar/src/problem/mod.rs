@@ -134,17 +134,30 @@ impl Report {
 
     pub fn add(&mut self, span: Span, problem: Problem) {
         let warning = problem.warning();
-        let severity = match warning.map_or(Level::Deny, |warning| self.levels.level(warning)) {
-            Level::Allow => return,
-            Level::Warn => Severity::Warning,
-            Level::Deny => Severity::Error,
-        };
-        self.diagnostics.push(Diagnostic { severity, kind: warning.map(Warning::name), ..problem.diagnostic(span) });
+        if let Some(severity) = self.severity(warning) {
+            self.diagnostics.push(Diagnostic {
+                severity,
+                kind: warning.map(Warning::name),
+                ..problem.diagnostic(span)
+            });
+        }
     }
 
     /// Adds what the parser reported.
     pub fn extend(&mut self, diagnostics: impl IntoIterator<Item = Diagnostic>) {
-        self.diagnostics.extend(diagnostics);
+        for diagnostic in diagnostics {
+            let severity = self.severity((!diagnostic.is_error()).then_some(Warning::SuspiciousSyntax));
+            self.diagnostics.extend(severity.map(|severity| Diagnostic { severity, ..diagnostic }));
+        }
+    }
+
+    /// `None` for a warning that is allowed.
+    fn severity(&self, warning: Option<Warning>) -> Option<Severity> {
+        match warning.map_or(Level::Deny, |warning| self.levels.level(warning)) {
+            Level::Allow => None,
+            Level::Warn => Some(Severity::Warning),
+            Level::Deny => Some(Severity::Error),
+        }
     }
 
     /// Runs a search for what the user meant, unless there have been many.

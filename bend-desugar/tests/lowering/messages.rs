@@ -168,4 +168,9 @@ fn a_warning_has_the_level_that_it_is_given() {
     assert!(options.warnings.set_by_name("unused-definition", Level::Allow));
     assert!(load_with(source, &options).1.is_empty());
     assert!(!options.warnings.set_by_name("unheard-of", Level::Allow));
+
+    let from_the_parser = "main = 1 #{ never closed";
+    assert_says_with(from_the_parser, &options, &["error[suspicious-syntax]"]);
+    assert!(options.warnings.set_by_name(bend_syntax::SYNTAX_WARNING, Level::Allow));
+    assert!(load_with(from_the_parser, &options).1.is_empty());
 }
