@@ -1,0 +1,87 @@
+//! What the fuzz targets share: each takes its input as far through the compiler as it will go.
+//!
+//! A finding is a panic, a hang, a blow-up in memory, or a broken promise that is asserted here.
+
+use std::io;
+use std::path::Path;
+
+use bend_desugar::core::Program;
+use bend_desugar::{Files, Level, Options, Warning};
+use bend_syntax::{Diagnostic, FileId, SourceMap};
+
+/// The stack that the `bend` command compiles on.
+const STACK_BYTES: usize = 1 << 30;
+
+/// An empty file system, so that an import never reads the disk.
+struct NoFiles;
+
+impl Files for NoFiles {
+    fn read(&self, _: &Path) -> io::Result<Vec<u8>> {
+        Err(io::ErrorKind::NotFound.into())
+    }
+
+    fn list(&self, _: &Path) -> io::Result<Vec<String>> {
+        Err(io::ErrorKind::NotFound.into())
+    }
+}
+
+pub fn on_compiler_stack(work: impl FnOnce() + Send) {
+    std::thread::scope(|scope| {
+        std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work).expect("a thread starts");
+    });
+}
+
+pub fn text_file(path: &str, text: &str) -> (SourceMap, FileId) {
+    let mut sources = SourceMap::new();
+    let file = sources.add_text(path, text);
+    (sources, file)
+}
+
+/// Renders each diagnostic, checks that it points at real text, and says whether none is an error.
+pub fn passes(sources: &SourceMap, diagnostics: &[Diagnostic]) -> bool {
+    for diagnostic in diagnostics {
+        let message = diagnostic.render(sources, false);
+        for label in &diagnostic.labels {
+            assert!(sources.text(label.span.file).get(label.span.range()).is_some(), "{:?}: {message}", label.span);
+        }
+    }
+    !diagnostics.iter().any(Diagnostic::is_error)
+}
+
+pub fn compile_text(text: &str) {
+    let (sources, file) = text_file("main.bend", text);
+    compile_file(sources, file);
+}
+
+pub fn compile_file(mut sources: SourceMap, file: FileId) {
+    // Most inputs stop here, and are spared the time to load the prelude.
+    if !passes(&sources, &bend_syntax::parse_module(&sources, file).1) {
+        return;
+    }
+    let mut options = Options::default();
+    options.warnings.set(Warning::MissingMain, Level::Allow);
+    let loaded = bend_desugar::load(file, &options, &NoFiles, &mut sources);
+    assert_eq!(passes(&sources, &loaded.diagnostics), loaded.program.is_some());
+    if let Some(program) = loaded.program {
+        // Type checking can be turned off, so the compilers must take an ill-typed program too.
+        passes(&sources, &bend_types::check(&program));
+        compile_program(&program);
+    }
+}
+
+fn compile_program(program: &Program) {
+    bend_desugar::print(program);
+}
+
+/// Reads a book, checks that it prints as text that reads back the same, and assembles it.
+pub fn compile_book(text: &str) {
+    let (sources, file) = text_file("main.hvm", text);
+    match bend_syntax::parse_hvm_book(&sources, file) {
+        Ok(book) => {
+            let (printed, file) = text_file("printed.hvm", &book.to_string());
+            assert_eq!(bend_syntax::parse_hvm_book(&printed, file).as_ref(), Ok(&book));
+            hvm_net::assemble::book(&book, "main");
+        }
+        Err(errors) => assert!(!passes(&sources, &errors)),
+    }
+}
