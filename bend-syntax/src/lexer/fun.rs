@@ -149,8 +149,7 @@ impl<'s> Lexer<'s> {
             "open" => Tok::Open,
             "with" => Tok::With,
             "def" => Tok::Def,
-            "checked" => Tok::Checked(true),
-            "unchecked" => Tok::Checked(false),
+            "checked" | "unchecked" if !rest.starts_with(['=', ':', ')']) => Tok::Checked(word == "checked"),
             _ => Tok::Name,
         }
     }

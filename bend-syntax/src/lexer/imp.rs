@@ -126,7 +126,7 @@ impl<'s> Lexer<'s> {
             "match" => Tok::Match,
             "switch" => Tok::Switch,
             "fold" => Tok::Fold,
-            "case" => Tok::Case,
+            "case" if !self.rest()[word.len()..].starts_with('[') => Tok::Case,
             "bend" => Tok::Bend,
             "when" => Tok::When,
             "open" => Tok::Open,

@@ -104,7 +104,7 @@ fn imp_expressions() {
 fn imp_statements() {
     check_bodies(&[
         ("a, (b, *), {c $d} = 1, 2;\nreturn a, b", "(a, (b, *), {c $d}) = (1, 2); (a, b)"),
-        ("x -= 1\nx @= f\nm[0] = 1\nm[1] |= 2", "x -= 1; x @= f; m[0] = 1; m[1] |= 2"),
+        ("x -= 1\nx @= f\ncase[0] = 1\nm[1] |= 2", "x -= 1; x @= f; case[0] = 1; m[1] |= 2"),
         ("use x = 1\nopen P: p", "use x = 1; open P p"),
         ("with IO:\n  *<-f(a <-1)\n  return 1", "with IO {* <- (f (< a -1)); 1}"),
         ("if a:\n  x = 1\nelif b:\n  x = 2\nelse:\n  x = 3\nreturn x", "if a {x = 1} elif b {x = 2} else {x = 3}; x"),
@@ -122,7 +122,7 @@ fn fun_terms() {
     let cases = [
         ("λaλ(b, *)@{c $d}(a b c)", "λa.λ(b, *).λ{c $d}.(a b c)"),
         ("(@x x 1)", "(λx.x 1)"),
-        ("[1 2, 3,]", "[1, 2, 3]"),
+        ("([1 2, 3,], 4,)", "([1, 2, 3], 4)"),
         ("let a = 1; use b = 2 open P a; (a b)", "{a = 1; use b = 2; open P a; (a b)}"),
         ("let a = let b = 1 b if a { 1 } elif b { 2 } else { 3 }", "{a = {b = 1; b}; if a {1} elif b {2} else {3}}"),
         ("match x = y with a b = 2, { | A: 1; | other: 2 *: 3 }", "{match x=y a=a b=2: A {1} other {2} _ {3}}"),
@@ -172,7 +172,7 @@ fn functions_and_their_signatures() {
         ("f : (List T) -> (Number T)\n(f []) = 0\nf x = 1", "f:(List<T>->Number(T)) [] {0} | x {1}"),
         ("checked (f (a: u24) b (c)) : f24 = a", "checked f:(u24->(Any->(Any->f24))) a b c {a}"),
         ("f (a: u24) : u24\nf 0 = 1", "f:(u24->u24) Num(0) {1}"),
-        ("if 0 then else = else\ntype = 1", "if Num(0) then else {else}\ntype {1}"),
+        ("if 0 then else = else\ntype = 1\nchecked = 2", "if Num(0) then else {else}\ntype {1}\nchecked {2}"),
         ("def f():\n  return 1\n\n g = 2\ndef h():\n  return 3", "f {1}\ng {2}\nh {3}"),
     ]);
 }
