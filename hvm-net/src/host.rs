@@ -18,13 +18,19 @@ impl<'a> Host<'a> {
 
     /// Runs a rule of one result, such as the program's main or a reference's.
     pub fn call(&mut self, rule: RuleId, args: &[Port]) -> Result<Port, Fault> {
+        let result = self.start(rule, args)?;
+        self.reduce()?;
+        self.take(result)
+    }
+
+    /// Queues such a call for the next [`Host::reduce`], and gives the wire that its result will fill.
+    pub fn start(&mut self, rule: RuleId, args: &[Port]) -> Result<Port, Fault> {
         let result = self.wire()?;
         let start = self.reducer.program().rule(rule).start;
         let words = [args.len() as u32, start, result.0, frame::LINK].into_iter().chain(args.iter().map(|arg| arg.0));
         let call = self.block(frame::REGISTERS + args.len() as u32, words)?;
         self.queued.push(Redex::ready(call));
-        self.reduce()?;
-        self.take(result)
+        Ok(result)
     }
 
     /// Applies a function of either kind, fused or classic.
@@ -77,6 +83,47 @@ impl<'a> Host<'a> {
             self.reducer.write(value.address(), shared);
         }
         Ok(value)
+    }
+
+    /// Gives up a node, other than a box, for its fields.
+    pub fn open(&mut self, node: Port) -> Result<Vec<Port>, Fault> {
+        let word = self.reducer.read(node.address())?;
+        let count = self.reducer.program().fields(Shape::of_header(word));
+        let fields = (0..count).map(|index| self.field(node, index)).collect::<Result<Vec<Port>, Fault>>()?;
+        if !self.give_up(node, count)? {
+            fields.iter().try_for_each(|&field| self.share(field).map(drop))?;
+        }
+        Ok(fields)
+    }
+
+    /// Gives up a box for the port in it. Where others own it too, that is a wire from a DUP which splits the port
+    /// between them and the caller at the next [`Host::reduce`].
+    pub fn unbox(&mut self, boxed: Port) -> Result<Port, Fault> {
+        let content = self.field(boxed, 0)?;
+        if self.give_up(boxed, 1)? {
+            return Ok(content);
+        }
+        let (mine, theirs) = (self.wire()?, self.wire()?);
+        let dup = self.node(Shape::DUP, &[mine, theirs, Port::ZERO])?;
+        self.reducer.write(boxed.address() + 1, theirs.0);
+        self.link(content, dup);
+        Ok(mine)
+    }
+
+    /// Removes an owner. If it was the last, frees the node but not its fields, and says so.
+    fn give_up(&mut self, node: Port, fields: u32) -> Result<bool, Fault> {
+        let word = self.reducer.read(node.address())?;
+        match word {
+            ..header::ONE_OWNER => self.reducer.free(node.address(), class_of(1 + fields)),
+            header::ONE_OWNER..header::IMMORTAL => self.reducer.write(node.address(), word - header::ONE_OWNER),
+            header::IMMORTAL.. => {}
+        }
+        Ok(word < header::ONE_OWNER)
+    }
+
+    /// Whether anything waits for the next [`Host::reduce`].
+    pub fn has_work(&self) -> bool {
+        !self.queued.is_empty()
     }
 
     /// Follows filled wires, and frees them.

@@ -64,6 +64,13 @@ pub enum Numeral {
     Partial { op: Op, flipped: bool, bits: u32 },
 }
 
+/// `a` to `z`, then `aa`, `ab` and so on.
+pub fn variable_name(index: usize) -> String {
+    let digits = std::iter::successors(Some(index), |rest| (rest / 26).checked_sub(1));
+    let letters: Vec<char> = digits.map(|digit| char::from(b'a' + (digit % 26) as u8)).collect();
+    letters.into_iter().rev().collect()
+}
+
 impl Book {
     /// The net of this name and all that it refers to, directly or not, nearest first.
     pub fn reached_from(&self, start: &str) -> Vec<(&str, &Net)> {

@@ -1,0 +1,3 @@
+//! Compiles core terms to classic nets.
+
+pub(crate) mod names;
