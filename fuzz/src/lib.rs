@@ -5,7 +5,8 @@
 use std::io;
 use std::path::Path;
 
-use bend_desugar::core::Program;
+use bend_compile::rules;
+use bend_desugar::core::{DefId, Origin, Program};
 use bend_desugar::{Files, Level, Options, Warning};
 use bend_syntax::{Diagnostic, FileId, SourceMap};
 
@@ -65,12 +66,18 @@ pub fn compile_file(mut sources: SourceMap, file: FileId) {
     if let Some(program) = loaded.program {
         // Type checking can be turned off, so the compilers must take an ill-typed program too.
         passes(&sources, &bend_types::check(&program));
-        compile_program(&program);
+        compile_program(&program, &sources);
     }
 }
 
-fn compile_program(program: &Program) {
+fn compile_program(program: &Program, sources: &SourceMap) {
     bend_desugar::print(program);
+    // In a file with no `main`, the last function stands in.
+    let last = program.defs.iter().rposition(|def| def.origin == Origin::MainFile && def.parent.is_none());
+    let Some(main) = program.main.or(last.map(|index| DefId(index as u32))) else { return };
+    if let Err(refusal) = rules::compile(program, main, &rules::Options::default()) {
+        assert!(!passes(sources, &[refusal]));
+    }
 }
 
 /// Reads a book, checks that it prints as text that reads back the same, and assembles it.
