@@ -32,15 +32,19 @@ impl<D: Driver> Worker<D> {
         }
     }
 
+    /// The rule of a function or a closure, and how many of its arguments have been captured.
+    #[inline]
+    pub fn as_function(&self, value: Port) -> Option<(RuleId, u32)> {
+        match self.shape(value) {
+            Some(shape) if shape.is_closure() => Some((self.field(value, 0).rule(), self.program.fields(shape) - 1)),
+            _ => (value.kind() == kind::FUN).then_some((value.rule(), 0)),
+        }
+    }
+
     fn prepare_application(&mut self, function: Operand, fallback: RuleId, args: &[Operand], base: usize) -> Callee {
         let value = self.peek(function, base);
-        let shape = self.shape(value);
-        let known = match shape {
-            Some(shape) if shape.is_closure() => Some((self.field(value, 0), self.program.fields(shape) - 1)),
-            _ => (value.kind() == kind::FUN).then_some((value, 0)),
-        };
-        if let Some((code, captures)) = known {
-            let (given, wanted) = (captures + args.len() as u32, self.program.rule(code.rule()).params);
+        if let Some((code, captures)) = self.as_function(value) {
+            let (given, wanted) = (captures + args.len() as u32, self.program.rule(code).params);
             if given <= wanted {
                 let top = self.stack.len();
                 (1..=captures).for_each(|index| self.stack.push(self.field(value, index)));
@@ -50,7 +54,7 @@ impl<D: Driver> Worker<D> {
                     Operand::Take(_) if captures > 0 => self.consume(value, 1 + captures),
                     _ => self.stack[top..][..captures as usize].iter().for_each(|&capture| _ = self.share(capture)),
                 }
-                return if given == wanted { Callee::Rule(code.rule()) } else { Callee::Value(self.close(code, top)) };
+                return if given == wanted { Callee::Rule(code) } else { Callee::Value(self.close(code, top)) };
             }
         }
         if let ([argument], ..=kind::ERA) = (args, value.kind()) {
@@ -60,17 +64,17 @@ impl<D: Driver> Worker<D> {
         }
         self.push_operands(&[function], base);
         self.push_operands(args, base);
-        match shape.and_then(Shape::as_ctor) {
+        match self.shape(value).and_then(Shape::as_ctor) {
             Some(ctor) if args.len() == 1 => Callee::Rule(self.program.ctors[ctor].encoding),
             _ => Callee::Rule(fallback),
         }
     }
 
     /// A closure of `code` and the stack from `top` on, which is taken off.
-    fn close(&mut self, code: Port, top: usize) -> Port {
+    fn close(&mut self, code: RuleId, top: usize) -> Port {
         let captures = (self.stack.len() - top) as u32;
         let closure = self.blank(Shape::closure(captures), 1 + captures);
-        self.set_field(closure, 0, code);
+        self.set_field(closure, 0, Port::function(code));
         (1..).zip(&self.stack[top..]).for_each(|(index, &capture)| self.set_field(closure, index, capture));
         self.stack.truncate(top);
         closure

@@ -40,7 +40,7 @@ impl<D: Driver> Worker<D> {
     }
 
     /// Queues a call, whose arguments are the stack from `base` on, and takes them off the stack.
-    pub fn defer_call(&mut self, rule: RuleId, base: usize) -> Port {
+    pub(super) fn defer_call(&mut self, rule: RuleId, base: usize) -> Port {
         let frame = self.defer(self.program.rule(rule).start, base, (self.stack.len() - base) as u32);
         self.stack.truncate(base);
         frame
@@ -48,8 +48,8 @@ impl<D: Driver> Worker<D> {
 
     /// The call at `pc` has left `child` pending. Queues the rest of its group, and leaves a frame to wait for them
     /// all. The registers are the stack from `base` on, and are taken off it.
-    pub fn suspend(&mut self, pc: Pc, base: usize, child: Port) -> Flow {
-        if self.fault.is_some() {
+    pub(super) fn suspend(&mut self, pc: Pc, base: usize, child: Port) -> Flow {
+        if self.check().is_err() {
             self.stack.truncate(base);
             return Flow::Pending(Port::ZERO);
         }
@@ -75,7 +75,20 @@ impl<D: Driver> Worker<D> {
         Flow::Pending(waiter)
     }
 
-    pub(super) fn run_frame(&mut self, frame: Port) {
+    /// Ends a loop that has built its result number `hole` from `first` down to the empty word at `address`, given
+    /// how the call for the rest of it ended.
+    pub fn fill(&mut self, flow: Flow, first: Port, address: u32, results: usize, hole: usize) -> Flow {
+        let Flow::Pending(child) = flow else {
+            self.heap.write(address, std::mem::replace(&mut self.results[hole], first).0);
+            return flow;
+        };
+        let (pc, base) = (self.program.fill[results - 1][hole], self.stack.len());
+        self.stack.extend([Port::node(address - 1), Port((address - 1) % 2), first]);
+        self.stack.resize(base + self.program.saved[pc as usize] as usize, Port::ZERO);
+        self.suspend(pc, base, child)
+    }
+
+    pub fn run_frame(&mut self, frame: Port) {
         let address = frame.address();
         let [count, pc, parent, caller] = [0, 1, 2, 3].map(|word| self.heap.read(address + word));
         let registers = address + frame::REGISTERS;

@@ -38,7 +38,7 @@ impl<D: Driver> Worker<D> {
         }
     }
 
-    pub(super) fn interact(&mut self, left: Port, right: Port) {
+    pub fn interact(&mut self, left: Port, right: Port) {
         if left.is_wire() || right.is_wire() {
             return self.link(left, right);
         }

@@ -51,12 +51,7 @@ impl<D: Driver> Worker<D> {
             pc = match self.execute(instr, pc, base) {
                 Next::Jump(next) => next,
                 Next::Call(rule) => match self.call(rule, top) {
-                    Flow::Done => {
-                        for (&reg, &value) in instr.outputs().iter().zip(&self.results) {
-                            self.stack[base + reg as usize] = value;
-                        }
-                        pc + 1
-                    }
+                    Flow::Done => self.accept_results(pc, base),
                     Flow::Pending(child) => break self.suspend(pc, base, child),
                 },
                 Next::TailCall(rule) => {
@@ -72,6 +67,42 @@ impl<D: Driver> Worker<D> {
         self.depth -= 1;
         self.stack.truncate(base);
         flow
+    }
+
+    /// Runs the rest of a rule, given how the call at `pc` ended. The registers are as for [`Worker::resume`].
+    pub fn resume_after(&mut self, pc: Pc, base: usize, flow: Flow) -> Flow {
+        match flow {
+            Flow::Done => {
+                let next = self.accept_results(pc, base);
+                self.resume(next, base)
+            }
+            Flow::Pending(child) => self.suspend(pc, base, child),
+        }
+    }
+
+    /// Makes the call at `pc` and no more. The registers are as for [`Worker::resume`].
+    pub fn call_at(&mut self, pc: Pc, base: usize) -> Flow {
+        let (Instr::Call { target, args, .. } | Instr::TailCall { target, args }) = self.code().instr(pc) else {
+            unreachable!("the instruction at {pc} is no call");
+        };
+        let top = self.stack.len();
+        let flow = match self.prepare_call(target, args, base) {
+            Callee::Rule(rule) => self.call(rule, top),
+            Callee::Value(value) => {
+                self.give(&[Operand::Const(value)], base);
+                Flow::Done
+            }
+        };
+        self.stack.truncate(base);
+        flow
+    }
+
+    #[inline]
+    fn accept_results(&mut self, pc: Pc, base: usize) -> Pc {
+        for (&reg, &value) in self.program.instr(pc).outputs().iter().zip(&self.results) {
+            self.stack[base + reg as usize] = value;
+        }
+        pc + 1
     }
 
     /// An operand's bits, with no owner added.

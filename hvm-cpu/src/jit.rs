@@ -1,0 +1,141 @@
+//! Native code for hot rules.
+//!
+//! Rules start in the interpreter, which notes what each instruction sees (`feedback`). Hot ones are then compiled on
+//! the guess that the future is like the past (`plan`, `translate`): numbers keep their types and stay unboxed, nodes
+//! that were never shared are reused in place, and arms never taken are left out. Each guess has a guard. Where one
+//! fails, the interpreter takes over from that instruction (`exit`), and what it sees there corrects the next
+//! compilation. So native code holds only fast paths, and means just what the interpreter does.
+
+mod exit;
+mod feedback;
+mod module;
+mod plan;
+mod rep;
+mod translate;
+
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicPtr, AtomicU64};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use hvm_net::heap::Heap;
+use hvm_net::rules::{Program, RuleId};
+use hvm_net::worker::{Flow, Worker};
+
+use self::feedback::Feedback;
+use self::module::{Batch, Code};
+use crate::lane::Native;
+use crate::{Options, Tiering};
+
+/// Larger rules stay in the interpreter.
+const MAX_REGISTERS: u32 = 128;
+const MAX_RESULTS: u32 = 6;
+/// How deep calls are inlined.
+const MAX_INLINING: usize = 3;
+/// Room for the registers of a rule and of all that it has inlined.
+pub const SCRATCH_WORDS: usize = MAX_REGISTERS as usize * (MAX_INLINING + 1);
+
+/// Roughly what interpreting one instruction costs.
+const NANOS_PER_INSTRUCTION: u64 = 15;
+const FIRST_THRESHOLD: u64 = 30_000;
+
+/// Whether Cranelift can write code for this machine.
+pub fn has_native_code() -> bool {
+    cfg!(all(target_pointer_width = "64", any(target_arch = "x86_64", target_arch = "aarch64")))
+}
+
+pub struct Jit {
+    program: Arc<Program>,
+    heap: Arc<Heap>,
+    count: bool,
+    eager: bool,
+    pub feedback: Feedback,
+    /// Each rule's newest code, or null.
+    table: Box<[AtomicPtr<Code>]>,
+    /// How many instructions a worker interprets before it considers compiling.
+    threshold: AtomicU64,
+    history: Mutex<History>,
+}
+
+/// Everything ever compiled. Old code may still be on a stack, so nothing is freed before the machine is.
+#[derive(Default)]
+struct History {
+    batches: Vec<Batch>,
+    time: Duration,
+}
+
+impl Jit {
+    pub fn new(program: Arc<Program>, heap: Arc<Heap>, options: &Options) -> Jit {
+        let eager = options.tiering == Tiering::Eager;
+        Jit {
+            feedback: Feedback::new(&program, if eager { 2 } else { 40 }),
+            table: program.rules.iter().map(|_| AtomicPtr::default()).collect(),
+            threshold: AtomicU64::new(if eager { 30 } else { FIRST_THRESHOLD + program.rules.len() as u64 }),
+            history: Mutex::default(),
+            count: options.count,
+            eager,
+            program,
+            heap,
+        }
+    }
+
+    pub fn summary(&self) -> String {
+        let rules = (0..self.table.len()).filter(|&index| self.code(RuleId(index as u32)).is_some()).count();
+        let time = self.history.lock().map_or(Duration::ZERO, |history| history.time);
+        format!("{rules} rules, compiled in {:.1} ms", time.as_secs_f64() * 1e3)
+    }
+
+    fn code(&self, rule: RuleId) -> Option<&Code> {
+        // SAFETY: the table only ever points into the history, which lives as long as `self` and never changes a `Code`.
+        unsafe { self.table[rule.index()].load(Acquire).as_ref() }
+    }
+
+    /// Compiles what has become hot or has surprised its code, unless another thread is at it.
+    #[cold]
+    fn catch_up(&self) {
+        let Ok(mut history) = self.history.try_lock() else { return };
+        let started = Instant::now();
+        let Some(plan) = plan::plan(self) else { return };
+        let batch = match module::compile(self, &plan, history.batches.len()) {
+            Ok(batch) => batch,
+            Err(error) => {
+                // The interpreter gives the same answers, so a system that forbids generated code only loses speed.
+                debug_assert!(false, "cannot compile: {error}");
+                return self.threshold.store(u64::MAX, Relaxed);
+            }
+        };
+        for (rule, code) in batch.codes() {
+            self.table[rule.index()].store(std::ptr::from_ref(code).cast_mut(), Release);
+        }
+        history.batches.push(batch);
+        let spent = started.elapsed();
+        history.time += spent;
+        // Interpreting for about as long as compiling took keeps the two within a factor of two of the best choice.
+        let patience = spent.as_nanos() as u64 / NANOS_PER_INSTRUCTION / 2 + self.table.len() as u64;
+        let threshold = if self.eager { self.threshold.load(Relaxed) * 3 / 2 } else { patience.max(FIRST_THRESHOLD) };
+        self.threshold.store(threshold, Relaxed);
+    }
+}
+
+/// The worker's compiler, for use while the worker changes.
+#[inline]
+fn jit_of<'a>(worker: &Worker<Native>) -> Option<&'a Jit> {
+    // SAFETY: callers use it only while the worker is running, and nothing replaces its `jit` then. Cloning the `Arc`
+    // instead would be a counter that every thread writes.
+    worker.driver.jit.as_ref().map(|jit| unsafe { &*Arc::as_ptr(jit) })
+}
+
+/// Runs a rule natively, if it has code that suits these arguments.
+#[inline]
+pub fn enter(worker: &mut Worker<Native>, rule: RuleId, base: usize) -> Option<Flow> {
+    let jit = jit_of(worker)?;
+    if worker.driver.interpreted > jit.threshold.load(Relaxed) {
+        worker.driver.interpreted = 0;
+        jit.catch_up();
+    }
+    let flow = jit.code(rule).and_then(|code| exit::run(worker, code, base));
+    if flow.is_none() {
+        jit.feedback.entered(rule, &worker.stack[base..]);
+    }
+    flow
+}

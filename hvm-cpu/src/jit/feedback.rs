@@ -1,0 +1,254 @@
+//! What the interpreter has seen at each instruction.
+//!
+//! All threads write the same cells, but only when they have something new to say, so the cells soon stop changing.
+//! A lost or late update does no harm: native code checks whatever it assumes.
+
+use std::ops::BitOr;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU32};
+
+use hvm_net::num::NumType;
+use hvm_net::port::{Port, kind};
+use hvm_net::rules::{Instr, Operand, Pc, Program, RuleId, Target};
+use hvm_net::worker::Worker;
+
+use super::{MAX_REGISTERS, MAX_RESULTS};
+use crate::lane::Native;
+
+/// How many different functions one application gets direct code for.
+const MAX_TARGETS: usize = 6;
+/// A switch's arms are counted for its first this many runs.
+const SAMPLES: u32 = 512;
+
+// An instruction's cells: its rule, its flags, what each input was, and then any that its kind adds.
+const RULE: usize = 0;
+const FLAGS: usize = 1;
+const INPUTS: usize = 2;
+
+const RAN: u32 = 1;
+/// An `Open` dropped a field that was a node; an application met something that is not among its targets.
+const IRREGULAR: u32 = 2;
+
+/// A set of kinds of value.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Seen(u32);
+
+impl Seen {
+    pub const NOTHING: Seen = Seen(0);
+    const OTHER_IMMEDIATE: Seen = Seen(8);
+    pub const UNIQUE: Seen = Seen(16);
+    pub const SHARED: Seen = Seen(32);
+    pub const NODE: Seen = Seen(48);
+    pub const ANYTHING: Seen = Seen(63);
+
+    pub fn number(ty: NumType) -> Seen {
+        Seen(1 << (ty as u32 - 1))
+    }
+
+    pub fn of(port: Port) -> Seen {
+        match port.kind() {
+            number @ ..kind::ERA => Seen(1 << number),
+            _ if port.is_node() => Seen::NODE,
+            _ => Seen::OTHER_IMMEDIATE,
+        }
+    }
+
+    pub fn meets(self, other: Seen) -> bool {
+        self.0 & other.0 != 0
+    }
+
+    pub fn number_types(self) -> Vec<NumType> {
+        NumType::ALL.into_iter().filter(|&ty| self.meets(Seen::number(ty))).collect()
+    }
+}
+
+impl BitOr for Seen {
+    type Output = Seen;
+
+    fn bitor(self, other: Seen) -> Seen {
+        Seen(self.0 | other.0)
+    }
+}
+
+pub struct Feedback {
+    /// Where each instruction's cells start, or 0 in a rule that cannot be compiled.
+    starts: Box<[u32]>,
+    cells: Box<[AtomicU32]>,
+    rules: Box<[RuleFeedback]>,
+    hot_at: u32,
+}
+
+struct RuleFeedback {
+    /// Where the cells for its parameters start, or 0 if it cannot be compiled.
+    params: u32,
+    entries: AtomicU32,
+    /// Whether anything new has been seen since it was last compiled.
+    changed: AtomicBool,
+}
+
+fn input_count(instr: &Instr) -> usize {
+    let mut count = 0;
+    instr.for_each_input(|_| count += 1);
+    count
+}
+
+fn extra_cells(instr: &Instr) -> usize {
+    match instr {
+        Instr::Call { target: Target::Value { .. }, .. } | Instr::TailCall { target: Target::Value { .. }, .. } => {
+            MAX_TARGETS
+        }
+        Instr::Switch { .. } => 2,
+        _ => 0,
+    }
+}
+
+impl Feedback {
+    /// A rule is hot once it has been entered `hot_at` times.
+    pub fn new(program: &Program, hot_at: u32) -> Feedback {
+        let (mut starts, mut cells) = (vec![0; program.code.len()], vec![0]);
+        let mut lay_out = |(id, rule): (u32, &hvm_net::rules::Rule)| {
+            let code = &program.code[rule.start as usize..rule.end as usize];
+            let builds_net = |instr: &Instr| match instr {
+                Instr::Make { shape, .. } => shape.is_classic(),
+                _ => matches!(
+                    instr,
+                    Instr::Wire { .. } | Instr::Link { .. } | Instr::Wrap { .. } | Instr::Yield | Instr::Fill { .. }
+                ),
+            };
+            let mut params = 0;
+            if rule.registers <= MAX_REGISTERS && rule.results <= MAX_RESULTS && !code.iter().any(builds_net) {
+                for (instr, start) in code.iter().zip(&mut starts[rule.start as usize..]) {
+                    *start = cells.len() as u32;
+                    cells.push(id);
+                    cells.resize(cells.len() + 1 + input_count(instr) + extra_cells(instr), 0);
+                }
+                params = cells.len() as u32;
+                cells.resize(cells.len() + rule.params as usize, 0);
+            }
+            RuleFeedback { params, entries: AtomicU32::new(0), changed: AtomicBool::new(false) }
+        };
+        let rules = (0..).zip(&program.rules).map(&mut lay_out).collect();
+        Feedback { starts: starts.into(), cells: cells.into_iter().map(AtomicU32::new).collect(), rules, hot_at }
+    }
+
+    #[inline]
+    fn note(&self, cell: usize, bits: u32, rule: impl FnOnce() -> usize) {
+        if self.cells[cell].load(Relaxed) & bits != bits {
+            self.cells[cell].fetch_or(bits, Relaxed);
+            self.rules[rule()].changed.store(true, Relaxed);
+        }
+    }
+
+    pub fn entered(&self, rule: RuleId, args: &[Port]) {
+        let feedback = &self.rules[rule.index()];
+        if feedback.params != 0 {
+            (feedback.params as usize..)
+                .zip(args)
+                .for_each(|(cell, &arg)| self.note(cell, Seen::of(arg).0, || rule.index()));
+            if feedback.entries.load(Relaxed) < self.hot_at {
+                feedback.entries.fetch_add(1, Relaxed);
+            }
+        }
+    }
+
+    #[inline]
+    pub fn observe(&self, worker: &Worker<Native>, pc: Pc, base: usize) {
+        let start = self.starts[pc as usize] as usize;
+        if start != 0 {
+            self.record(worker, worker.program().instr(pc), start, base);
+        }
+    }
+
+    fn record(&self, worker: &Worker<Native>, instr: &Instr, start: usize, base: usize) {
+        let rule = || self.cells[start + RULE].load(Relaxed) as usize;
+        let mut cell = start + INPUTS;
+        let owners = |node| if worker.is_unique(node) { Seen::UNIQUE } else { Seen::SHARED };
+        instr.for_each_input(|input| {
+            let value = worker.peek(input, base);
+            let seen = if value.is_node() && cell == start + INPUTS { owners(value) } else { Seen::of(value) };
+            self.note(cell, seen.0, rule);
+            cell += 1;
+        });
+        let is_regular = match *instr {
+            Instr::Open { src, ref keep, .. } => {
+                let node = worker.peek(Operand::Take(src), base);
+                (0..).zip(keep).all(|(index, &kept)| kept || !worker.field(node, index).is_node())
+            }
+            Instr::Call { target: Target::Value { function, .. }, ref args, .. }
+            | Instr::TailCall { target: Target::Value { function, .. }, ref args } => {
+                let known = worker.as_function(worker.peek(function, base));
+                let exact = known
+                    .filter(|&(code, captures)| worker.program().rule(code).params == captures + args.len() as u32);
+                exact.is_some_and(|(code, _)| self.note_target(cell, code, rule))
+            }
+            Instr::Switch { src, .. } => {
+                if self.cells[cell].load(Relaxed) < SAMPLES {
+                    self.cells[cell].fetch_add(1, Relaxed);
+                    self.cells[cell + 1]
+                        .fetch_add(u32::from(worker.peek(Operand::Take(src), base).payload() == 0), Relaxed);
+                }
+                true
+            }
+            _ => true,
+        };
+        self.note(start + FLAGS, if is_regular { RAN } else { RAN | IRREGULAR }, rule);
+    }
+
+    /// Says whether there was room for it.
+    fn note_target(&self, first: usize, target: RuleId, rule: impl Fn() -> usize) -> bool {
+        self.cells[first..first + MAX_TARGETS].iter().any(|cell| {
+            if cell.load(Relaxed) == 0 && cell.compare_exchange(0, target.0 + 1, Relaxed, Relaxed).is_ok() {
+                self.rules[rule()].changed.store(true, Relaxed);
+            }
+            cell.load(Relaxed) == target.0 + 1
+        })
+    }
+
+    pub fn can_compile(&self, rule: RuleId) -> bool {
+        self.rules[rule.index()].params != 0
+    }
+
+    pub fn is_hot(&self, rule: RuleId) -> bool {
+        self.rules[rule.index()].entries.load(Relaxed) >= self.hot_at
+    }
+
+    pub fn has_changed(&self, rule: RuleId) -> bool {
+        self.rules[rule.index()].changed.load(Relaxed)
+    }
+
+    pub fn mark_compiled(&self, rule: RuleId) {
+        self.rules[rule.index()].changed.store(false, Relaxed);
+    }
+
+    pub fn param(&self, rule: RuleId, index: u32) -> Seen {
+        Seen(self.cells[(self.rules[rule.index()].params + index) as usize].load(Relaxed))
+    }
+
+    /// A copy of what is known of an instruction, so that a compilation sees one consistent state.
+    pub fn snapshot(&self, pc: Pc, instr: &Instr) -> Observed {
+        let start = self.starts[pc as usize] as usize;
+        let flags = self.cells[start + FLAGS].load(Relaxed);
+        let mut cells = self.cells[start + INPUTS..].iter().map(|cell| cell.load(Relaxed));
+        let inputs = cells.by_ref().take(input_count(instr)).map(Seen).collect();
+        let extra: Vec<u32> = cells.take(extra_cells(instr)).collect();
+        let mut observed =
+            Observed { ran: flags & RAN != 0, irregular: flags & IRREGULAR != 0, inputs, ..Observed::default() };
+        match instr {
+            Instr::Switch { .. } => observed.balanced = extra[1].min(extra[0].saturating_sub(extra[1])) * 6 > extra[0],
+            _ => observed.targets = extra.into_iter().filter_map(|cell| cell.checked_sub(1).map(RuleId)).collect(),
+        }
+        observed
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Observed {
+    pub ran: bool,
+    pub irregular: bool,
+    /// In the order of [`Instr::for_each_input`]. Only for the first does it tell shared nodes from unique ones.
+    pub inputs: Vec<Seen>,
+    /// The functions that an application called with just the arguments that they lacked.
+    pub targets: Vec<RuleId>,
+    /// Whether a switch often saw 0 and often did not.
+    pub balanced: bool,
+}

@@ -1,0 +1,111 @@
+//! Switches and matches. An arm that has never run gets no code.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{Block, InstBuilder, Value};
+use cranelift_frontend::Switch;
+use hvm_net::node::Shape;
+use hvm_net::port::{Port, kind};
+use hvm_net::rules::{Instr, Operand, Pc};
+
+use super::super::rep::Rep;
+use super::values::{Known, Val};
+use super::{Path, Translator};
+
+/// The arms that have been given a block, and are yet to be translated.
+type Arms = Vec<(Pc, Block)>;
+
+impl Translator<'_, '_> {
+    pub(super) fn branch(&mut self, instr: &Instr, mut path: Path) {
+        let mut arms = Arms::new();
+        match *instr {
+            Instr::Switch { src, ref cases, default, .. } => {
+                let number = self.number(Operand::Take(src), self.observed(&path).inputs[0], None, &mut path);
+                let bits = self.bits(number);
+                if let [(0, zero)] = cases[..]
+                    && self.choose_without_branching(bits, [default, zero], &mut path)
+                {
+                    return;
+                }
+                let cases: Vec<_> = cases.iter().map(|&(key, pc)| (key, self.arm(pc, &mut arms, &mut path))).collect();
+                let default = self.arm(default, &mut arms, &mut path);
+                self.dispatch(bits, &cases, default);
+            }
+            Instr::Match { src, first, count, ref cases, default, fallback } => {
+                let value = self.coerce(path.get(src), Rep::Any, &mut path);
+                let exit = self.resume_block(&mut path);
+                let default = if default == fallback { exit } else { self.arm(default, &mut arms, &mut path) };
+                let (mut nodes, mut atoms) = (Vec::new(), Vec::new());
+                for &(tag, pc) in cases {
+                    let (shape, block) = (Shape(first.0 + tag), self.arm(pc, &mut arms, &mut path));
+                    if block != default {
+                        match self.program.fields(shape) {
+                            0 => atoms.push((Port::atom(shape).0, block)),
+                            _ => nodes.push((shape.0, block)),
+                        }
+                    }
+                }
+                let is_node = self.is_node(value.ir);
+                let immediate = self.fork(is_node);
+                let shape = self.shape(value.ir);
+                self.dispatch_in_range(shape, (first.0, count), &nodes, default, exit);
+                self.b.switch_to_block(immediate);
+                self.dispatch_in_range(value.ir, (kind::ATOM << 24 | first.0, count), &atoms, default, exit);
+                path.set(src, Val { known: Known::Nothing, ..value });
+            }
+            _ => unreachable!("not a branch"),
+        }
+        let loaded = self.loaded.clone();
+        for (pc, block) in arms {
+            self.b.switch_to_block(block);
+            let mut path = path.clone();
+            path.go_to(pc);
+            self.loaded.clone_from(&loaded);
+            self.walk(path);
+        }
+    }
+
+    fn arm(&mut self, pc: Pc, arms: &mut Arms, path: &mut Path) -> Block {
+        if !self.study(path).at(pc).ran {
+            return self.resume_block(path);
+        }
+        arms.push((pc, self.b.create_block()));
+        arms[arms.len() - 1].1
+    }
+
+    fn dispatch(&mut self, key: Value, cases: &[(u32, Block)], otherwise: Block) {
+        let cases: Vec<_> = cases.iter().filter(|case| case.1 != otherwise).collect();
+        // A few tests are predicted better than a jump through a table.
+        if cases.len() <= 4 {
+            for &&(case, block) in &cases {
+                let (is_this, next) = (self.compare(key, IntCC::Equal, case), self.b.create_block());
+                self.b.ins().brif(is_this, block, &[], next, &[]);
+                self.b.switch_to_block(next);
+            }
+            return self.jump(otherwise, &[]);
+        }
+        let mut switch = Switch::new();
+        cases.into_iter().for_each(|&(case, block)| switch.set_entry(u128::from(case), block));
+        switch.emit(&mut self.b, key, otherwise);
+    }
+
+    /// Goes to `default` only for a key in the range, given as its start and length, and for any other to `exit`.
+    fn dispatch_in_range(
+        &mut self,
+        key: Value,
+        range: (u32, u32),
+        cases: &[(u32, Block)],
+        default: Block,
+        exit: Block,
+    ) {
+        if default == exit {
+            return self.dispatch(key, cases, exit);
+        }
+        let other = self.b.create_block();
+        self.dispatch(key, cases, other);
+        self.b.switch_to_block(other);
+        let start = self.int(range.0);
+        let offset = self.b.ins().isub(key, start);
+        let is_inside = self.compare(offset, IntCC::UnsignedLessThan, range.1);
+        self.b.ins().brif(is_inside, default, &[], exit, &[]);
+    }
+}

@@ -1,0 +1,214 @@
+//! Calls: direct, inlined, through a closure that has been seen before, or by way of the interpreter.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_module::Module;
+use hvm_net::node::Shape;
+use hvm_net::port::Port;
+use hvm_net::rules::{Instr, Operand, RuleId, Target};
+
+use super::super::MAX_INLINING;
+use super::super::module::{machine_signature, machine_type};
+use super::super::rep::Rep;
+use super::values::Val;
+use super::{Inlined, Path, Translator};
+
+/// The most instructions that an inlined rule, and all those inlined in one function, may have.
+const INLINE_SIZE: usize = 48;
+const INLINE_TOTAL: usize = 240;
+
+impl Translator<'_, '_> {
+    /// Translates a call or a tail call, and says whether the path goes on after it.
+    pub(super) fn call(&mut self, instr: &Instr, path: &mut Path) -> bool {
+        let (Instr::Call { target, args, .. } | Instr::TailCall { target, args }) = instr else {
+            unreachable!("not a call")
+        };
+        let is_last = matches!(instr, Instr::TailCall { .. });
+        let results = match *target {
+            Target::Rule(_) if self.extend(args, path) => None,
+            Target::Rule(callee) if self.plan.signatures.contains_key(&callee) => {
+                if self.loops(callee, is_last) {
+                    self.poll(path);
+                }
+                let args = self.take(args, &self.observed(path).inputs, &self.plan.signatures[&callee].params, path);
+                self.enter(callee, &args, is_last, path)
+            }
+            Target::Rule(callee) => self.enter_slowly(self.program.rule(callee).results as usize, is_last, path),
+            Target::Value { function, .. } => self.apply(function, args, is_last, path),
+        };
+        instr.outputs().iter().zip(results.iter().flatten()).for_each(|(&dst, &value)| path.set(dst, value));
+        results.is_some()
+    }
+
+    /// Whether a call is a jump to the function's own head.
+    pub(super) fn loops(&self, callee: RuleId, is_last: bool) -> bool {
+        is_last && callee == self.rule && self.inlined.is_empty()
+    }
+
+    /// Calls a rule with arguments that suit it. Gives the results, or nothing if the call was the rule's last.
+    fn enter(&mut self, callee: RuleId, args: &[Val], is_last: bool, path: &mut Path) -> Option<Vec<Val>> {
+        let (signature, mut words) =
+            (&self.plan.signatures[&callee], args.iter().map(|arg| arg.ir).collect::<Vec<_>>());
+        if self.loops(callee, is_last) {
+            words.extend(self.top_down.map(|top_down| top_down.hole));
+            self.jump(self.head, &words);
+            return None;
+        }
+        self.callees.push(callee);
+        if self.inlines(callee, is_last) {
+            return Some(self.inline(callee, args, path));
+        }
+        let is_outermost = is_last && self.inlined.is_empty() && self.top_down.is_none();
+        let replaces = is_outermost && signature.results == self.plan.signatures[&self.rule].results;
+        let call = if let Some(&id) = self.links.ids.get(&callee) {
+            let function = self.links.module.declare_func_in_func(id, self.b.func);
+            if replaces { self.b.ins().return_call(function, &words) } else { self.b.ins().call(function, &words) }
+        } else {
+            let code = self.jit.code(callee).expect("a rule with a signature has new code or old");
+            let (machine, address) = (self.b.import_signature(machine_signature(signature)), code.address as i64);
+            let address = self.b.ins().iconst(I64, address);
+            match replaces {
+                true => self.b.ins().return_call_indirect(machine, address, &words),
+                false => self.b.ins().call_indirect(machine, address, &words),
+            }
+        };
+        if replaces {
+            return None;
+        }
+        let words = self.b.inst_results(call).to_vec();
+        self.receive(&words, &signature.results, is_last, path)
+    }
+
+    fn enter_slowly(&mut self, results: usize, is_last: bool, path: &mut Path) -> Option<Vec<Val>> {
+        let words = self.call_slowly(results, path);
+        self.receive(&words, &vec![Rep::Any; results], is_last, path)
+    }
+
+    /// Takes what a call gave, and passes it on if the call was the rule's last.
+    fn receive(&mut self, words: &[Value], reps: &[Rep], is_last: bool, path: &mut Path) -> Option<Vec<Val>> {
+        self.check_escape(words[0], (!is_last).then(|| self.waiting(path)));
+        let results: Vec<Val> = reps.iter().zip(words).map(|(&rep, &word)| self.of_word(rep, word)).collect();
+        if !is_last {
+            return Some(results);
+        }
+        let wanted = &self.plan.signatures[&path.rule].results;
+        if results.iter().zip(wanted).all(|(value, &rep)| rep == Rep::Any || rep == value.rep) {
+            let results: Vec<Val> =
+                results.into_iter().zip(wanted).map(|(value, &rep)| self.coerce(value, rep, path)).collect();
+            self.give(&results);
+        } else {
+            // An inlined rule's old signature can be narrower than what it has come to call since.
+            self.pass_on(&results);
+        }
+        None
+    }
+
+    fn inlines(&self, callee: RuleId, is_last: bool) -> bool {
+        let study = &self.plan.studies[&callee];
+        let depth = if callee == self.rule { 1 } else { MAX_INLINING };
+        !is_last
+            && self.inlined.len() < depth
+            && !study.calls_itself_last
+            && study.hole.is_none()
+            && study.size <= INLINE_SIZE
+            && self.inlined_size + study.size <= INLINE_TOTAL
+    }
+
+    fn inline(&mut self, callee: RuleId, args: &[Val], path: &Path) -> Vec<Val> {
+        let done = self.b.create_block();
+        let reps = &self.plan.signatures[&callee].results;
+        let results =
+            reps.iter().map(|&rep| Val::new(rep, self.b.append_block_param(done, machine_type(rep)))).collect();
+        self.inlined_size += self.plan.studies[&callee].size;
+        self.inlined.push(Inlined { caller: self.waiting(path), done });
+        self.count();
+        let loaded = self.loaded.clone();
+        self.walk(Path::new(callee, self.program.rule(callee).start, args.iter().copied()));
+        self.loaded = loaded;
+        self.inlined.pop();
+        self.b.switch_to_block(done);
+        results
+    }
+
+    /// Tests for each function that has been applied here, and calls it directly.
+    fn apply(&mut self, function: Operand, args: &[Operand], is_last: bool, path: &mut Path) -> Option<Vec<Val>> {
+        let (observed, value) = (self.observed(path), self.peek(function, path));
+        let value = self.coerce(value, Rep::Any, path);
+        let targets: Vec<RuleId> =
+            observed.targets.iter().copied().filter(|target| self.plan.signatures.contains_key(target)).collect();
+        let is_complete = !observed.irregular && targets.len() == observed.targets.len();
+        let mut reps = targets.iter().map(|target| self.plan.signatures[target].results[0]);
+        let rep = reps.next().filter(|&first| is_complete && reps.all(|rep| rep == first)).unwrap_or(Rep::Any);
+        // Nothing else would stop a loop that goes only through closures.
+        if targets.iter().any(|&target| self.loops(target, is_last)) {
+            self.poll(path);
+        }
+        let (exit, done) = (self.resume_block(path), self.b.create_block());
+        let finish = |this: &mut Self, results: Option<Vec<Val>>, path: &mut Path| {
+            if let Some(results) = results {
+                let result = this.coerce(results[0], rep, path);
+                this.jump(done, &[result.ir]);
+            }
+        };
+        for target in targets {
+            let (mut path, loaded) = (path.clone(), self.loaded.clone());
+            let other = self.b.create_block();
+            let args = self.unpack(target, (function, value), args, other, &mut path);
+            let results = self.enter(target, &args, is_last, &mut path);
+            finish(self, results, &mut path);
+            self.b.switch_to_block(other);
+            self.loaded = loaded;
+        }
+        if is_complete {
+            self.jump(exit, &[]);
+        } else {
+            let results = self.enter_slowly(1, is_last, path);
+            finish(self, results, path);
+        }
+        if is_last {
+            return None;
+        }
+        self.b.switch_to_block(done);
+        Some(vec![Val::new(rep, self.b.append_block_param(done, machine_type(rep)))])
+    }
+
+    /// Goes to `other` unless the value is a function or a closure of `target`. Gives the target's arguments.
+    fn unpack(
+        &mut self,
+        target: RuleId,
+        (function, value): (Operand, Val),
+        args: &[Operand],
+        other: cranelift_codegen::ir::Block,
+        path: &mut Path,
+    ) -> Vec<Val> {
+        let (captured, given) =
+            self.plan.signatures[&target].params.split_at(self.program.rule(target).params as usize - args.len());
+        let (shape, mut code) = (Shape::closure(captured.len() as u32), value);
+        if !captured.is_empty() {
+            let is_node = self.is_node(value.ir);
+            self.continue_if(is_node, other);
+            let found = self.shape(value.ir);
+            let has_shape = self.compare(found, IntCC::Equal, shape.0);
+            self.continue_if(has_shape, other);
+            code = self.field(value, 0);
+        }
+        let is_target = self.compare(code.ir, IntCC::Equal, Port::function(target).0);
+        self.continue_if(is_target, other);
+
+        let load = |(index, &rep): (u32, &Rep)| {
+            let capture = self.field(value, index);
+            self.coerce(capture, rep, path)
+        };
+        let captures: Vec<Val> = (1..).zip(captured).map(load).collect();
+        let values = self.check(args, &self.observed(path).inputs[1..], given, path);
+        if matches!(function, Operand::Take(_)) && !captures.is_empty() {
+            let keep: Vec<bool> = (0..=captures.len()).map(|index| index > 0).collect();
+            self.open(value, shape, &keep, false, path);
+        } else {
+            captures.iter().for_each(|&capture| self.share(capture));
+        }
+        self.commit(args, &values);
+        [captures, values].concat()
+    }
+}

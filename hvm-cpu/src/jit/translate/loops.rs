@@ -1,0 +1,142 @@
+//! Two ways to make a turn of a loop cheap: building a result from the top down instead of recursing, and choosing
+//! between two short arms without a branch that would be mispredicted.
+
+use cranelift_codegen::ir::{InstBuilder, Value};
+use hvm_net::num::Op;
+use hvm_net::rules::{Instr, Operand, Pc, Target};
+
+use super::super::plan::{Extension, extension};
+use super::super::rep::Rep;
+use super::nodes::{Reserved, field_offset};
+use super::values::{Known, Val};
+use super::{Path, TRUSTED, Translator};
+
+/// The most instructions of an arm that are worth running when it may not be the one that is taken.
+const MAX_SPECULATION: usize = 8;
+
+/// How a short arm ends.
+struct Ending {
+    values: Vec<Val>,
+    /// Whether the values are the next turn's arguments, not results.
+    loops: bool,
+    /// The node that it adds to a result, already as it should be, and the field that becomes the hole.
+    extends: Option<(Value, u32)>,
+}
+
+impl Translator<'_, '_> {
+    fn extension(&self, path: &Path) -> Option<Extension> {
+        let top_down = self.top_down.filter(|_| self.inlined.is_empty())?;
+        extension(self.program, self.rule, path.pc).filter(|extension| extension.result == top_down.result)
+    }
+
+    /// Translates the path's call as a turn of a loop that builds from the top down, if it is one.
+    pub(super) fn extend(&mut self, args: &[Operand], path: &mut Path) -> bool {
+        let Some(Extension { makes, result, field }) = self.extension(path) else { return false };
+        self.poll(path);
+        let values = self.check(args, &self.observed(path).inputs, &self.plan.signatures[&self.rule].params, path);
+        let (mut reserved, mut nodes) = (Reserved::new(), Vec::new());
+        let mut pending = (self.program.instr(path.pc).outputs()[result], None);
+        for pc in makes {
+            let make = self.program.instr(pc);
+            let planned = self.plan_node(make, &self.study(path).at(pc).inputs, Some(pending), &mut reserved, path);
+            pending = (make.outputs()[0], Some(Val::new(Rep::Any, planned.node)));
+            nodes.push((make, planned));
+        }
+        self.commit(args, &values);
+        self.take_reserved(&reserved);
+        nodes.iter().for_each(|(make, planned)| self.write_node(make, planned));
+        let offset = self.int(field_offset(field as u32) as u32);
+        self.turn(&values, Some((nodes[nodes.len() - 1].1.node, nodes[0].1.node, offset)));
+        true
+    }
+
+    /// Jumps to the function's head, after putting an outermost node in the hole and moving the hole to an innermost.
+    fn turn(&mut self, args: &[Val], added: Option<(Value, Value, Value)>) {
+        let mut words: Vec<Value> = args.iter().map(|arg| arg.ir).collect();
+        words.extend(self.top_down.map(|top_down| {
+            let Some((outermost, innermost, offset)) = added else { return top_down.hole };
+            self.b.ins().store(TRUSTED, outermost, top_down.hole, 0);
+            let (address, offset) =
+                (self.address(innermost), self.b.ins().uextend(cranelift_codegen::ir::types::I64, offset));
+            self.b.ins().iadd(address, offset)
+        }));
+        self.jump(self.head, &words);
+    }
+
+    /// Translates a switch on `condition` by running both its arms and selecting, if both are short, change nothing,
+    /// end alike, and are both often taken. The first arm is for a condition that is not 0.
+    pub(super) fn choose_without_branching(&mut self, condition: Value, arms: [Pc; 2], path: &mut Path) -> bool {
+        if !self.observed(path).balanced {
+            return false;
+        }
+        let [Some(first), Some(second)] = arms.map(|arm| self.speculate(arm, path.clone())) else { return false };
+        if first.loops != second.loops || first.extends.is_some() != second.extends.is_some() {
+            return false;
+        }
+        let mut select = |a: Value, b: Value| if a == b { a } else { self.b.ins().select(condition, a, b) };
+        let values: Vec<Val> =
+            first.values.iter().zip(&second.values).map(|(a, b)| Val::new(a.rep, select(a.ir, b.ir))).collect();
+        if !first.loops {
+            self.give(&values);
+            return true;
+        }
+        let added = first.extends.zip(second.extends).map(|((a, a_field), (b, b_field))| {
+            let [a_offset, b_offset] = [a_field, b_field].map(|field| self.int(field_offset(field) as u32));
+            let node = self.b.ins().select(condition, a, b);
+            (node, node, self.b.ins().select(condition, a_offset, b_offset))
+        });
+        self.poll(path);
+        self.turn(&values, added);
+        true
+    }
+
+    /// Translates an arm that needs no guard and changes nothing. What it has written by the time that it finds
+    /// otherwise is unused, and Cranelift drops it.
+    fn speculate(&mut self, start: Pc, mut path: Path) -> Option<Ending> {
+        for pc in (start..).take(MAX_SPECULATION) {
+            path.go_to(pc);
+            let (instr, signature) = (self.program.instr(pc), &self.plan.signatures[&path.rule]);
+            let (operands, reps, extends) = match instr {
+                Instr::Op { op, left, right, .. } => {
+                    let [a, b] = [*left, *right].map(|operand| self.peek(operand, &path));
+                    let is_cheap = match op {
+                        Op::Div | Op::Rem => {
+                            b.rep == Rep::U24 && b.constant.is_some_and(|port| port.0.is_power_of_two())
+                        }
+                        Op::And | Op::Or | Op::Xor | Op::Shl | Op::Shr => a.rep != Rep::F24,
+                        _ => true,
+                    };
+                    (is_cheap && a.rep == b.rep && a.rep != Rep::Any).then(|| self.arithmetic(instr, &mut path))?;
+                    continue;
+                }
+                Instr::Drop { reg } | Instr::Share { reg } if !path.get(*reg).may_count() => continue,
+                Instr::Return { values } => (values, &signature.results, None),
+                Instr::TailCall { target: Target::Rule(callee), args } if self.loops(*callee, true) => {
+                    (args, &signature.params, None)
+                }
+                Instr::Call { args, .. } => (args, &signature.params, Some(self.unchanged_extension(&path)?)),
+                _ => return None,
+            };
+            let pass = |(&operand, &rep): (&Operand, &Rep)| {
+                let value = self.peek(operand, &path);
+                let is_free = !(matches!(operand, Operand::Share(_)) && value.may_count());
+                (is_free && (rep == Rep::Any || rep == value.rep)).then(|| self.coerce(value, rep, &mut path))
+            };
+            let values = operands.iter().zip(reps).map(pass).collect::<Option<_>>()?;
+            return Some(Ending { values, loops: !matches!(instr, Instr::Return { .. }), extends });
+        }
+        None
+    }
+
+    /// The node and the field, if the path's call extends the result by one node that is reused just as it is.
+    fn unchanged_extension(&self, path: &Path) -> Option<(Value, u32)> {
+        let Extension { makes, field, .. } = self.extension(path).filter(|extension| extension.makes.len() == 1)?;
+        let Instr::Make { shape, fields, reuse, .. } = self.program.instr(makes.start) else { return None };
+        let spare = Some(path.get((*reuse)?)).filter(|spare| spare.known == Known::Block(*shape))?;
+        let stays = |(index, operand): (u32, &Operand)| match *operand {
+            Operand::Take(reg) => index as usize == field || self.is_unchanged(spare.ir, index, path.get(reg)),
+            _ => false,
+        };
+        (0..).zip(fields).all(stays).then_some((spare.ir, field as u32))
+    }
+}

@@ -1,0 +1,268 @@
+//! Building, reading, counting and freeing nodes.
+//!
+//! Allocation only pops the lane's free list. An empty list fails a guard, and the interpreter refills it.
+
+use std::mem::offset_of;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{AtomicRmwOp, InstBuilder, Value};
+use hvm_net::node::{Shape, class_of, header};
+use hvm_net::port::{NODE_TAG, Port};
+use hvm_net::rules::{Instr, Operand, Reg};
+
+use super::super::exit;
+use super::super::feedback::Seen;
+use super::super::rep::Rep;
+use super::values::{Known, Val};
+use super::{Path, TRUSTED, Translator};
+use crate::lane::Lane;
+
+/// The heads that free lists will have once the blocks that have been reserved are taken, by class.
+pub type Reserved = Vec<(u32, Value)>;
+
+/// A node whose guards have passed, and that is yet to be written.
+pub struct Planned {
+    pub node: Value,
+    shape: Shape,
+    /// The shape that its block is known to hold.
+    old_shape: Option<Shape>,
+    /// `None` is a hole.
+    fields: Vec<Option<Val>>,
+}
+
+fn list_offset(class: u32) -> i32 {
+    (offset_of!(Lane, free_lists) + 4 * class as usize) as i32
+}
+
+pub fn field_offset(index: u32) -> i32 {
+    4 + 4 * index as i32
+}
+
+impl Translator<'_, '_> {
+    /// The address of a node's header. The tag is left in the port, and taken out of the base instead.
+    pub(super) fn address(&mut self, node: Value) -> Value {
+        let base = self.jit.heap.words().as_ptr().expose_provenance() as i64 - (i64::from(NODE_TAG) << 3);
+        let (base, index) = (self.b.ins().iconst(I64, base), self.b.ins().uextend(I64, node));
+        let offset = self.b.ins().ishl_imm_u(index, 3);
+        self.b.ins().iadd(base, offset)
+    }
+
+    pub(super) fn shape(&mut self, node: Value) -> Value {
+        let address = self.address(node);
+        let word = self.b.ins().load(I32, TRUSTED, address, 0);
+        self.b.ins().band_imm_u(word, i64::from(header::SHAPE_MASK))
+    }
+
+    /// A header, read so that what earlier owners did comes before what is done next.
+    fn header(&mut self, node: Value) -> Value {
+        let address = self.address(node);
+        if cfg!(target_arch = "x86_64") {
+            // Every load there is ordered so. If it is merged with an earlier one, that was after the last count made here.
+            return self.b.ins().load(I32, TRUSTED, address, 0);
+        }
+        self.b.ins().atomic_load(I32, TRUSTED, address)
+    }
+
+    pub(super) fn field(&mut self, node: Val, index: u32) -> Val {
+        let node = self.port(node);
+        let address = self.address(node);
+        let field = self.b.ins().load(I32, TRUSTED, address, field_offset(index));
+        self.loaded.insert((node, index), field);
+        Val::new(Rep::Any, field)
+    }
+
+    pub(super) fn share(&mut self, value: Val) {
+        if !value.may_count() {
+            return;
+        }
+        let is_node = self.is_node(value.ir);
+        self.when(is_node, |this| {
+            let address = this.address(value.ir);
+            let word = this.b.ins().load(I32, TRUSTED, address, 0);
+            let is_mortal = this.compare(word, IntCC::UnsignedLessThan, header::IMMORTAL);
+            this.when(is_mortal, |this| {
+                let has_room = this.compare(word, IntCC::UnsignedLessThan, header::CROWDED);
+                let (crowded, done) = (this.fork(has_room), this.b.create_block());
+                this.update_header(address, AtomicRmwOp::Add, header::ONE_OWNER);
+                this.jump(done, &[]);
+                this.b.set_cold_block(crowded);
+                this.b.switch_to_block(crowded);
+                this.update_header(address, AtomicRmwOp::Or, header::IMMORTAL);
+                this.jump(done, &[]);
+                this.b.switch_to_block(done);
+            });
+        });
+    }
+
+    fn update_header(&mut self, address: Value, op: AtomicRmwOp, operand: u32) {
+        let operand = self.int(operand);
+        self.b.ins().atomic_rmw(I32, TRUSTED, op, address, operand);
+    }
+
+    fn release(&mut self, value: Val) {
+        if value.may_count() {
+            let is_node = self.is_node(value.ir);
+            self.when(is_node, |this| this.release_node(value.ir));
+        }
+    }
+
+    fn release_node(&mut self, node: Value) {
+        let lane = self.lane();
+        self.call_rust(exit::release as *const (), &[lane, node], false);
+    }
+
+    pub(super) fn erase(&mut self, reg: Reg, seen: Seen, path: &mut Path) {
+        let value = self.narrow(Operand::Take(reg), seen, path);
+        self.release(value);
+    }
+
+    fn free(&mut self, block: Value, class: u32) {
+        let (lane, address) = (self.lane(), self.address(block));
+        let head = self.b.ins().load(I32, TRUSTED, lane, list_offset(class));
+        self.b.ins().store(TRUSTED, head, address, 0);
+        self.b.ins().store(TRUSTED, block, lane, list_offset(class));
+    }
+
+    pub(super) fn free_spare(&mut self, spare: Val, class: u32) {
+        match spare.known {
+            Known::Block(_) => self.free(spare.ir, class),
+            _ => self.when(spare.ir, |this| this.free(spare.ir, class)),
+        }
+    }
+
+    /// Gives up a node as [`Instr::Open`] does, and gives its block or 0. Its guards must be the instruction's last.
+    pub(super) fn open(&mut self, node: Val, shape: Shape, keep: &[bool], reuses: bool, path: &mut Path) -> Val {
+        let (observed, port) = (self.observed(path), self.port(node));
+        let dropped: Vec<u32> = (0..).zip(keep).filter_map(|(index, &kept)| (!kept).then_some(index)).collect();
+        // A closure's first field is only its code.
+        let dropped = &dropped[usize::from(shape.is_closure())..];
+        let mut dropped: Vec<Val> = dropped.iter().map(|&index| self.field(node, index)).collect();
+        if !observed.irregular {
+            for field in dropped.drain(..) {
+                self.guard_word(field.ir, IntCC::SignedGreaterThanOrEqual, 0, path);
+            }
+        }
+        let word = self.header(port);
+        let is_unique = self.compare(word, IntCC::Equal, shape.0);
+        let empty = |this: &mut Self| {
+            dropped.iter().for_each(|&field| this.release(field));
+            if !reuses {
+                this.free(port, class_of(1 + keep.len() as u32));
+            }
+        };
+        if !observed.inputs[0].meets(Seen::SHARED) {
+            self.guard(is_unique, path);
+            empty(self);
+            return Val { known: Known::Block(shape), ..Val::new(Rep::Any, port) };
+        }
+        let (shared, done) = (self.fork(is_unique), self.b.create_block());
+        empty(self);
+        self.jump(done, &[port]);
+        self.b.switch_to_block(shared);
+        // An immortal node's fields may be mortal, so they are counted either way.
+        let address = self.address(port);
+        for (index, _) in (0..).zip(keep).filter(|(_, kept)| **kept) {
+            let field = self.b.ins().load(I32, TRUSTED, address, field_offset(index));
+            self.share(Val::new(Rep::Any, field));
+        }
+        let is_mortal = self.compare(word, IntCC::UnsignedLessThan, header::IMMORTAL);
+        self.when(is_mortal, |this| this.release_node(port));
+        let nothing = self.int(Port::ZERO.0);
+        self.jump(done, &[nothing]);
+        self.b.switch_to_block(done);
+        Val::new(Rep::Any, self.b.append_block_param(done, I32))
+    }
+
+    pub(super) fn split(&mut self, instr: &Instr, path: &mut Path) {
+        let Instr::Split { src, lent, dsts, reuse, .. } = *instr else { unreachable!("not a split") };
+        let tuple = self.peek(src, path);
+        let tuple = self.coerce(tuple, Rep::Any, path);
+        self.guard_word(tuple.ir, IntCC::SignedLessThan, 0, path);
+        let shape = self.shape(tuple.ir);
+        self.guard_word(shape, IntCC::Equal, Shape::TUPLE.0, path);
+        let halves = [0, 1].map(|index| self.field(tuple, index));
+        let mut spare = self.constant(Port::ZERO);
+        match src {
+            _ if lent => {}
+            Operand::Take(_) => spare = self.open(tuple, Shape::TUPLE, &[true; 2], reuse.is_some(), path),
+            _ => halves.into_iter().for_each(|half| self.share(half)),
+        }
+        reuse.into_iter().for_each(|reg| path.set(reg, spare));
+        dsts.into_iter().zip(halves).for_each(|(dst, half)| path.set(dst, half));
+    }
+
+    pub(super) fn make(&mut self, instr: &Instr, path: &mut Path) {
+        let mut reserved = Reserved::new();
+        let planned = self.plan_node(instr, &self.observed(path).inputs, None, &mut reserved, path);
+        self.take_reserved(&reserved);
+        self.write_node(instr, &planned);
+        path.set(instr.outputs()[0], Val::new(Rep::Any, planned.node));
+    }
+
+    /// The guards for a `Make`. One register may be given a value, or with `None` be left as a hole.
+    pub(super) fn plan_node(
+        &mut self,
+        instr: &Instr,
+        seen: &[Seen],
+        pending: Option<(Reg, Option<Val>)>,
+        reserved: &mut Reserved,
+        path: &mut Path,
+    ) -> Planned {
+        let Instr::Make { shape, ref fields, reuse, .. } = *instr else { unreachable!("not a make") };
+        let field = |(&operand, &seen): (&Operand, &Seen)| match pending {
+            Some((reg, value)) if operand == Operand::Take(reg) => value,
+            _ => self.check(&[operand], &[seen], &[], path).pop(),
+        };
+        let fields: Vec<Option<Val>> = fields.iter().zip(seen).map(field).collect();
+        let spare = reuse.map(|reg| path.get(reg));
+        if let Some(Val { ir: node, known: Known::Block(old), .. }) = spare {
+            return Planned { node, shape, old_shape: Some(old), fields };
+        }
+        let class = class_of(1 + fields.len() as u32);
+        let head = match reserved.iter().position(|&(other, _)| other == class) {
+            Some(index) => reserved.remove(index).1,
+            None => {
+                let lane = self.lane();
+                self.b.ins().load(I32, TRUSTED, lane, list_offset(class))
+            }
+        };
+        let node = spare.map_or(head, |spare| self.b.ins().select(spare.ir, spare.ir, head));
+        self.guard(node, path);
+        let address = self.address(node);
+        let next = self.b.ins().load(I32, TRUSTED, address, 0);
+        reserved.push((class, spare.map_or(next, |spare| self.b.ins().select(spare.ir, head, next))));
+        Planned { node, shape, old_shape: None, fields }
+    }
+
+    pub(super) fn take_reserved(&mut self, reserved: &Reserved) {
+        for &(class, head) in reserved {
+            let lane = self.lane();
+            self.b.ins().store(TRUSTED, head, lane, list_offset(class));
+        }
+    }
+
+    /// Whether a reused node's field already holds this value.
+    pub(super) fn is_unchanged(&self, node: Value, index: u32, value: Val) -> bool {
+        self.loaded.get(&(node, index)) == Some(&value.port.unwrap_or(value.ir))
+    }
+
+    pub(super) fn write_node(&mut self, instr: &Instr, planned: &Planned) {
+        let Instr::Make { fields: operands, .. } = instr else { unreachable!("not a make") };
+        let address = self.address(planned.node);
+        if planned.old_shape != Some(planned.shape) {
+            let shape = self.int(planned.shape.0);
+            self.b.ins().store(TRUSTED, shape, address, 0);
+        }
+        for ((index, &field), &operand) in (0..).zip(&planned.fields).zip(operands) {
+            let Some(value) = field else { continue };
+            self.commit(&[operand], &[value]);
+            if planned.old_shape.is_none() || !self.is_unchanged(planned.node, index, value) {
+                let port = self.port(value);
+                self.b.ins().store(TRUSTED, port, address, field_offset(index));
+            }
+        }
+        // The block now holds another node, of which nothing has been loaded.
+        (0..planned.fields.len() as u32).for_each(|index| _ = self.loaded.remove(&(planned.node, index)));
+    }
+}

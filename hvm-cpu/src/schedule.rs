@@ -1,0 +1,307 @@
+//! Spreads the work over rayon's threads, only when one of them has none.
+//!
+//! A job runs its redexes natively and shares nothing. When there are fewer jobs than threads, a running lane is poked.
+//! It unwinds, deals its outermost redexes out as new jobs, and goes on with the innermost. A poke that finds nothing
+//! to share, or only crumbs, doubles the wait before the next, so a serial program loses almost nothing to idle cores.
+
+use std::collections::VecDeque;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use hvm_net::heap::Heap;
+use hvm_net::node::Redex;
+use hvm_net::reducer::Fault;
+use hvm_net::rules::Program;
+use hvm_net::worker::{Driver, Worker};
+use rayon::{Scope, ThreadPool, ThreadPoolBuilder};
+
+use crate::jit::Jit;
+use crate::lane::{Lane, Native};
+use crate::{Options, Tiering};
+
+/// The stack that a run may use on its caller's thread, of which nothing is known.
+const CALLER_STACK: usize = 96 << 10;
+const MAX_STACK: u64 = 128 << 20;
+/// Room under the limit, for the interpreter and for Cranelift.
+const STACK_MARGIN: usize = 8 << 20;
+
+/// A job that ends sooner than this was not worth handing over.
+const WORTHWHILE_JOB: Duration = Duration::from_micros(40);
+const MAX_PATIENCE_NANOS: u64 = 2_000_000;
+/// After unwinding for nothing, a lane is left alone for this long for each frame that it made.
+const REST_NANOS_PER_FRAME: u64 = 4_000;
+/// How many items of a sequence one poke may turn into redexes.
+const RUN_AHEAD: usize = 256;
+
+/// What the workers and the ticker share.
+pub struct Shared {
+    pub program: Arc<Program>,
+    pub heap: Arc<Heap>,
+    pub jit: Option<Arc<Jit>>,
+    pub options: Options,
+    /// One for each thread, and then the caller's.
+    pub lanes: Vec<Arc<Lane>>,
+    born: Instant,
+    /// Jobs that are running or waiting to.
+    jobs: AtomicUsize,
+    /// The current wait between pokes.
+    patience_nanos: AtomicU64,
+    /// When the run is to pause, in nanoseconds since `born`.
+    deadline: AtomicU64,
+    failed: AtomicBool,
+}
+
+pub struct Team {
+    shared: Arc<Shared>,
+    pool: ThreadPool,
+    workers: Vec<Mutex<Worker<Native>>>,
+    stack_bytes: usize,
+    /// The redexes that jobs have left at a pause, or the first fault.
+    outcome: Mutex<Result<Vec<Redex>, Fault>>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn take_redexes(worker: &mut Worker<Native>) -> Vec<Redex> {
+    worker.frames.drain(..).chain(worker.links.drain(..)).collect()
+}
+
+impl Shared {
+    pub fn new(program: Arc<Program>, mut options: Options) -> Result<Shared, Fault> {
+        options.threads = options.threads.max(1);
+        let heap = Arc::new(Heap::new(&program.image, options.memory_bytes)?);
+        let compiles = options.tiering != Tiering::Never && crate::has_native_code();
+        Ok(Shared {
+            jit: compiles.then(|| Arc::new(Jit::new(program.clone(), heap.clone(), &options))),
+            lanes: (0..=options.threads).map(|_| Arc::new(Lane::new())).collect(),
+            born: Instant::now(),
+            jobs: AtomicUsize::new(0),
+            patience_nanos: AtomicU64::new(0),
+            deadline: AtomicU64::new(u64::MAX),
+            failed: AtomicBool::new(false),
+            program,
+            heap,
+            options,
+        })
+    }
+
+    pub fn threads(&self) -> usize {
+        self.options.threads
+    }
+
+    pub fn worker(&self, lane: usize) -> Worker<Native> {
+        let driver = Native::new(self.lanes[lane].clone(), self.jit.clone(), self.options.always_unwind);
+        Worker::new(self.program.clone(), self.heap.clone(), driver)
+    }
+
+    pub fn interactions(&self) -> u64 {
+        let count =
+            |lane: &Arc<Lane>| lane.native_interactions.load(Relaxed) + lane.interpreted_interactions.load(Relaxed);
+        self.lanes.iter().map(count).sum()
+    }
+
+    fn now(&self) -> u64 {
+        self.born.elapsed().as_nanos() as u64
+    }
+
+    /// How many threads have no job.
+    pub fn idle_threads(&self) -> usize {
+        self.threads().saturating_sub(self.jobs.load(Relaxed))
+    }
+
+    pub fn patience(&self) -> Duration {
+        Duration::from_nanos(self.patience_nanos.load(Relaxed))
+    }
+
+    /// Whether every job should end as soon as it can.
+    pub fn must_stop(&self) -> bool {
+        self.failed.load(Relaxed)
+            || self.options.monitor.interrupt.load(Relaxed)
+            || self.now() >= self.deadline.load(Relaxed)
+    }
+
+    /// Pokes up to `count` running lanes that have had their rest, starting at lane `from`.
+    pub fn ask_for_work(&self, from: usize, count: usize) {
+        let (now, lanes) = (self.now(), &self.lanes[..self.threads()]);
+        let is_ready = |lane: &&Arc<Lane>| lane.running.load(Relaxed) && lane.quiet_until.load(Relaxed) <= now;
+        lanes[from..].iter().chain(&lanes[..from]).filter(is_ready).take(count).for_each(|lane| lane.poke());
+    }
+
+    fn adjust_patience(&self, paid_off: bool) {
+        let patience = self.patience_nanos.load(Relaxed);
+        let adjusted = if paid_off { patience / 4 } else { (patience * 2 + 2_000).min(MAX_PATIENCE_NANOS) };
+        self.patience_nanos.store(adjusted, Relaxed);
+    }
+
+    fn check(&self, worker: &mut Worker<Native>) -> Result<(), Fault> {
+        worker.driver.lane.interpreted_interactions.store(worker.interactions, Relaxed);
+        if self.options.monitor.interrupt.load(Relaxed) { Err(Fault::Interrupted) } else { worker.check() }
+    }
+
+    /// Reduces on this thread until the ticker's next poke, or until the stack would grow deep. Gives what is left.
+    pub fn run_briefly(&self, worker: &mut Worker<Native>, redexes: Vec<Redex>) -> Result<Vec<Redex>, Fault> {
+        worker.driver.begin(CALLER_STACK);
+        redexes.into_iter().for_each(|redex| worker.push(redex));
+        let unwound = worker.unwound;
+        while worker.step() && worker.fault.is_none() && !worker.driver.lane.is_poked() && worker.unwound < unwound + 64
+        {
+        }
+        worker.driver.lane.running.store(false, Relaxed);
+        self.check(worker).map(|()| take_redexes(worker))
+    }
+}
+
+impl Team {
+    pub fn start(shared: Arc<Shared>) -> Result<Team, Fault> {
+        // Stacks are memory too, so together they get no more than half as much as the heap may.
+        let stack_bytes =
+            (shared.heap.limit_bytes() / 2 / shared.threads() as u64).clamp(256 << 10, MAX_STACK) as usize;
+        let builder = ThreadPoolBuilder::new().num_threads(shared.threads()).stack_size(stack_bytes + STACK_MARGIN);
+        let pool = builder.build().map_err(|error| Fault::Backend(format!("cannot start the threads: {error}")))?;
+        let workers = (0..shared.threads()).map(|lane| Mutex::new(shared.worker(lane))).collect();
+        Ok(Team { shared, pool, workers, stack_bytes, outcome: Mutex::new(Ok(Vec::new())) })
+    }
+
+    /// Reduces until nothing is left or the deadline has passed, and gives what is left.
+    pub fn run(&self, redexes: Vec<Redex>, deadline: Option<Instant>) -> Result<Vec<Redex>, Fault> {
+        let nanos = |deadline: Instant| deadline.saturating_duration_since(self.shared.born).as_nanos() as u64;
+        self.shared.deadline.store(deadline.map_or(u64::MAX, nanos), Relaxed);
+        self.shared.jobs.store(1, Relaxed);
+        self.pool.scope(|scope| self.job(scope, redexes));
+        self.shared.deadline.store(u64::MAX, Relaxed);
+        lock(&self.outcome).as_mut().map(std::mem::take).map_err(|fault| fault.clone())
+    }
+
+    fn job<'s>(&'s self, scope: &Scope<'s>, redexes: Vec<Redex>) {
+        let (shared, index, started) = (&*self.shared, rayon::current_thread_index().unwrap_or(0), Instant::now());
+        // Only this thread ever takes this lock.
+        let worker = &mut *lock(&self.workers[index]);
+        let lane = worker.driver.lane.clone();
+        worker.driver.begin(self.stack_bytes);
+        redexes.into_iter().for_each(|redex| worker.push(redex));
+        if shared.idle_threads() > 0 {
+            shared.ask_for_work(index, 1);
+        }
+        let mut unwound = worker.unwound;
+        while worker.step() {
+            if lane.is_poked() || worker.fault.is_some() || shared.heap.is_exhausted() {
+                worker.driver.clear_poke();
+                if shared.check(worker).is_err() || shared.must_stop() {
+                    break;
+                }
+                self.share(scope, worker, worker.unwound - unwound);
+                unwound = worker.unwound;
+            }
+        }
+        lane.running.store(false, Relaxed);
+        shared.heap.give_up(worker.driver.free_lists());
+        let (checked, left) = (shared.check(worker), take_redexes(worker));
+        if checked.is_err() || !left.is_empty() {
+            self.record(checked.map(|()| left));
+        }
+        shared.adjust_patience(started.elapsed() >= WORTHWHILE_JOB);
+        if shared.jobs.fetch_sub(1, Relaxed) <= shared.threads() {
+            shared.ask_for_work(index, 1);
+        }
+    }
+
+    fn record(&self, ending: Result<Vec<Redex>, Fault>) {
+        let mut outcome = lock(&self.outcome);
+        match (&mut *outcome, ending) {
+            (Ok(all), Ok(left)) => all.extend(left),
+            (Ok(_), Err(fault)) => {
+                *outcome = Err(fault);
+                self.shared.failed.store(true, Relaxed);
+                self.shared.lanes.iter().for_each(|lane| lane.poke());
+            }
+            (Err(_), _) => {}
+        }
+    }
+
+    /// Answers a poke, for which the worker has just made `unwound` frames.
+    fn share<'s>(&'s self, scope: &Scope<'s>, worker: &mut Worker<Native>, unwound: u64) {
+        let shared = &*self.shared;
+        let idle = shared.idle_threads();
+        if idle == 0 {
+            return;
+        }
+        run_ahead(worker);
+        let mut piles = vec![Vec::new(); idle.min((worker.frames.len() + worker.links.len()).saturating_sub(1))];
+        let mut rest = 0;
+        if piles.is_empty() {
+            shared.adjust_patience(false);
+            rest = unwound * REST_NANOS_PER_FRAME;
+        } else {
+            let mut turn = 0;
+            let has_links = !worker.links.is_empty();
+            deal(&mut worker.frames, !has_links, &mut piles, &mut turn);
+            deal(&mut worker.links, has_links, &mut piles, &mut turn);
+        }
+        let rest = rest.max(shared.patience_nanos.load(Relaxed));
+        worker.driver.lane.quiet_until.store(shared.now() + rest, Relaxed);
+        shared.jobs.fetch_add(piles.len(), Relaxed);
+        for pile in piles {
+            scope.spawn(move |scope| self.job(scope, pile));
+        }
+    }
+}
+
+/// Deals a queue out to the piles and back to itself in turn, oldest first. That is fair both when all are alike and
+/// when each is half the one before.
+fn deal(queue: &mut VecDeque<Redex>, keeps_newest: bool, piles: &mut [Vec<Redex>], turn: &mut usize) {
+    let newest = if keeps_newest { queue.pop_back() } else { None };
+    queue.retain(|&redex| {
+        let pile = piles.get_mut(*turn).map(|pile| pile.push(redex));
+        *turn = (*turn + 1) % (piles.len() + 1);
+        pile.is_none()
+    });
+    queue.extend(newest);
+}
+
+/// Runs the rule of the frame at `index` up to its first calls, and queues those.
+fn unfold_once(worker: &mut Worker<Native>, index: usize) {
+    if let Some(frame) = worker.frames.remove(index).and_then(Redex::as_frame) {
+        let before = std::mem::replace(&mut worker.driver.always_unwind, true);
+        worker.run_frame(frame);
+        worker.driver.always_unwind = before;
+    }
+}
+
+/// Where work is a sequence, such as a costly function mapped over a list, unwinding gives one item and the rest.
+/// This follows the rest, which is the last call of each group, for as long as it goes on giving items.
+fn run_ahead(worker: &mut Worker<Native>) {
+    let (mut index, mut barren) = (0, 0);
+    if worker.frames.len() > 3 {
+        return;
+    }
+    while index < worker.frames.len() && worker.frames.len() < RUN_AHEAD && barren < 3 && worker.fault.is_none() {
+        let before = worker.frames.len();
+        unfold_once(worker, index);
+        barren = if worker.frames.len() > before { 0 } else { barren + 1 };
+        index = before - 1;
+    }
+}
+
+/// Unfolds redexes breadth first, until there are `width` or they have stopped multiplying.
+pub fn widen(worker: &mut Worker<Native>, redexes: Vec<Redex>, width: usize) -> Result<Vec<Redex>, Fault> {
+    worker.driver.begin(CALLER_STACK);
+    redexes.into_iter().for_each(|redex| worker.push(redex));
+    let (mut widest, mut barren) = (0, 0);
+    for _ in 0..width * 64 {
+        let count = worker.frames.len() + worker.links.len();
+        (widest, barren) = if count > widest { (count, 0) } else { (widest, barren + 1) };
+        if count == 0 || count >= width || barren > 256 + 4 * widest || worker.fault.is_some() {
+            break;
+        }
+        match worker.links.pop_front() {
+            Some(Redex(left, right)) => worker.interact(left, right),
+            None => unfold_once(worker, 0),
+        }
+    }
+    worker.driver.lane.running.store(false, Relaxed);
+    worker.check().map(|()| take_redexes(worker))
+}
