@@ -1,0 +1,76 @@
+//! The commands that show a program, or the machine, without running anything.
+
+use std::sync::Arc;
+
+use bend_desugar::core::{DefId, Origin};
+use bend_syntax::{Diagnostic, SourceMap};
+use hvm_net::rules::{Program, RuleId};
+use hvm_net::text::Book;
+
+use super::arguments::{Cli, GenHvm, Source};
+use super::console::{self, Exit, Outcome};
+use super::{Content, Loaded};
+use crate::unit::{Form, Unit, no_such_definition};
+
+pub fn desugar(loaded: &Loaded) -> Outcome {
+    match &loaded.content {
+        Content::Bend(unit) => console::print(&bend_desugar::print(&unit.program)),
+        Content::Hvm(_) => Cli::refuse("a `.hvm` file has nothing to desugar"),
+    }
+}
+
+pub fn gen_hvm(loaded: &Loaded, options: &GenHvm) -> Outcome {
+    let text = if options.rules { show_rules(loaded, options) } else { show_nets(loaded, options) };
+    console::print(&loaded.check(text)?)
+}
+
+fn show_nets(loaded: &Loaded, options: &GenHvm) -> Result<String, Diagnostic> {
+    Err(Diagnostic::error("no nets yet"))
+}
+
+fn show_rules(loaded: &Loaded, options: &GenHvm) -> Result<String, Diagnostic> {
+    let wanted = options.def.as_deref();
+    let program = rules(loaded, wanted, &options.source)?;
+    // What is made out of a function has its name, and then a mark that no name of the source has.
+    let is_part_of = |rule: &str, name: &str| {
+        let is_mark = |rest: &str| !rest.starts_with(|next: char| next.is_alphanumeric() || "_./-".contains(next));
+        rule.strip_prefix(name).is_some_and(|rest| rest.starts_with("__") || is_mark(rest))
+    };
+    let ids = (0..program.rules.len() as u32).map(RuleId).filter(|&id| options.all || !program.rule(id).cold);
+    let shown: Vec<_> = ids
+        .filter(|&id| wanted.is_none_or(|name| is_part_of(&program.rule(id).name, name)))
+        .map(|id| program.show_rule(id, options.all))
+        .collect();
+    match wanted {
+        Some(name) if shown.is_empty() => Err(no_such_definition(name, program.rules.iter().map(|rule| &*rule.name))),
+        _ => Ok(shown.join("\n")),
+    }
+}
+
+/// The rules that `main` reaches, or those that the function `start` does.
+fn rules(loaded: &Loaded, start: Option<&str>, source: &Source) -> Result<Arc<Program>, Diagnostic> {
+    match &loaded.content {
+        Content::Hvm(book) => Ok(Arc::new(hvm_net::assemble::book(book, "main"))),
+        Content::Bend(unit) => {
+            let start = start.map_or_else(|| unit.main(), |name| unit.function(name))?;
+            Ok(unit.compile(start, Form::Rules { inline: source.is_on("inline") })?.program)
+        }
+    }
+}
+
+pub fn gen_wgsl(loaded: &Loaded, source: &Source) -> Outcome {
+    Err(Exit::Failed)
+}
+
+pub fn devices() -> Outcome {
+    Err(Exit::Failed)
+}
+
+pub fn refer_to_hvm(command: &str, source: &Source) -> Exit {
+    let file = source.file.display();
+    let error =
+        Diagnostic::error(format!("this Bend has no `{command}`: its run commands make native code by themselves"))
+            .with_note(format!("the output of `gen-hvm` feeds the original's `hvm {command}`"))
+            .with_hint(format!("bend gen-hvm {file} > out.hvm && hvm {command} out.hvm"));
+    console::fail(&error, &SourceMap::new())
+}

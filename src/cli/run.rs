@@ -1,0 +1,131 @@
+//! The run commands, and the part of a run that the REPL shares with them.
+
+use std::fmt::Write;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use bend_compile::readback;
+use bend_desugar::core;
+use bend_syntax::Diagnostic;
+use hvm_net::reducer::{Fault, Monitor, Stats};
+
+use super::arguments::{Global, Limits, Run};
+use super::console::{self, Exit, Outcome};
+use super::{Content, interrupt, load};
+use crate::backend::{Backend, Settings, Target};
+use crate::executable::{Executable, run_warning};
+use crate::io::{Stop, World};
+use crate::memory::show_size;
+use crate::status::Status;
+use crate::unit::Form;
+
+pub fn command(run: &Run, target: Target, global: &Global) -> Outcome {
+    let loaded = load(&run.source, &run.arguments, global)?;
+    let (executable, source) = match &loaded.content {
+        Content::Hvm(book) => (Executable::of_book(book), None),
+        Content::Bend(unit) => {
+            let form = if run.classic { Form::Classic } else { Form::Rules { inline: run.source.is_on("inline") } };
+            let compiled = loaded.check(unit.main().and_then(|main| unit.compile(main, form)))?;
+            (Executable::new(&unit.program, compiled), Some(&unit.program))
+        }
+    };
+    let monitor = Arc::new(Monitor::default());
+    let status = Status::start(monitor.clone());
+    interrupt::ends_process(status.clone());
+    let job = Job {
+        executable: &executable,
+        source,
+        settings: Settings { target, count: run.stats, ..run.limits.settings() },
+        layout: readback::Options { linear: run.linear, pretty: run.pretty },
+        monitor,
+        status,
+    };
+    let finished =
+        job.run().map_err(|error| error.map_or(Exit::ClosedPipe, |error| console::fail(&error, &loaded.sources)))?;
+    let figures = if run.stats { show_stats(&finished.stats, finished.time) } else { String::new() };
+    console::print(&format!("Result:{}{}\n{figures}", if run.pretty { '\n' } else { ' ' }, finished.result))?;
+    console::report(&finished.warnings, &loaded.sources);
+    Ok(())
+}
+
+impl Limits {
+    pub fn settings(&self) -> Settings {
+        Settings { threads: self.threads, memory_bytes: self.memory, ..Settings::default() }
+    }
+}
+
+/// A run of a program's `main`.
+pub struct Job<'a> {
+    pub executable: &'a Executable,
+    pub source: Option<&'a core::Program>,
+    pub settings: Settings,
+    pub layout: readback::Options,
+    pub monitor: Arc<Monitor>,
+    pub status: Status,
+}
+
+pub struct Finished {
+    pub result: String,
+    pub warnings: Vec<Diagnostic>,
+    /// These two leave out the reading of the result.
+    stats: Stats,
+    time: Duration,
+}
+
+impl Job<'_> {
+    /// A run that a closed pipe ends has no error to show.
+    pub fn run(mut self) -> Result<Finished, Option<Diagnostic>> {
+        self.settings.count |= self.status.is_live();
+        let backend = Backend::start(&self.executable.program, &self.settings, self.monitor.clone());
+        let finished = backend.map_err(Stop::from).and_then(|mut backend| {
+            self.status.aside(&[], || backend.take_notices().iter().for_each(|notice| console::notice(notice)));
+            let finished = self.run_on(&mut backend);
+            self.status.hide();
+            backend.take_notices().iter().for_each(|notice| console::notice(notice));
+            finished
+        });
+        self.status.hide();
+        finished.map_err(|stop| match stop {
+            Stop::Fault(fault) => Some(self.explain(&fault)),
+            Stop::ClosedPipe => None,
+        })
+    }
+
+    fn run_on(&self, backend: &mut Backend) -> Result<Finished, Stop> {
+        let mut world = World::new(self.monitor.clone(), self.status.clone());
+        let mut net = self.executable.transfer(backend);
+        let start = Instant::now();
+        let value = net.host.call(self.executable.program.main, &[])?;
+        let value = world.perform(&mut net, value)?;
+        let (time, stats) = (start.elapsed(), net.host.reducer.stats());
+        let read = readback::read(&mut net.host, value, net.vocabulary, self.layout)?;
+
+        let explain = |warning| self.executable.explain_warning(warning, self.source);
+        let mut warnings: Vec<_> = read.warnings.iter().map(explain).collect();
+        warnings.extend(world.wrote_no_bytes.then(|| {
+            run_warning("some output was not written, as it was not text or bytes")
+                .with_hint("`IO/print` takes a string, such as `u24/to_string(n)`, and `IO/FS/write` a list of bytes")
+        }));
+        Ok(Finished { result: read.text, warnings, stats, time })
+    }
+
+    fn explain(&self, fault: &Fault) -> Diagnostic {
+        let error = self.executable.explain_fault(fault, self.source);
+        match *fault {
+            Fault::OutOfMemory { limit_bytes } if limit_bytes < hvm_net::heap::MAX_BYTES => {
+                error.with_hint("`--memory SIZE` sets the limit")
+            }
+            _ => error,
+        }
+    }
+}
+
+/// The first three lines are as the original prints them, for scripts that read them.
+fn show_stats(stats: &Stats, time: Duration) -> String {
+    let seconds = time.as_secs_f64();
+    let rate = stats.interactions as f64 / seconds.max(1e-9) / 1e6;
+    let mut text = format!("- ITRS: {}\n- TIME: {seconds:.3}s\n- MIPS: {rate:.2}\n", stats.interactions);
+    _ = writeln!(text, "- PEAK MEMORY: {}", show_size(stats.peak_bytes));
+    stats.details.iter().for_each(|(label, figure)| _ = writeln!(text, "- {}: {figure}", label.to_uppercase()));
+    text
+}

@@ -1,0 +1,130 @@
+//! A run's file descriptors.
+//!
+//! Reads are buffered. Writes never are, so output appears as it is printed, the write that fails is the one that
+//! says so, and however a run ends nothing is lost.
+
+use std::fs::{File, OpenOptions};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
+use std::sync::Arc;
+
+use hvm_net::reducer::Monitor;
+use libc::{EBADF, EINVAL, ESPIPE};
+
+use super::wait::Stdin;
+
+pub const STDOUT: u32 = 1;
+
+pub struct Files(Vec<Option<Stream>>);
+
+enum Stream {
+    Stdin(Stdin),
+    Stdout,
+    Stderr,
+    File(BufReader<File>),
+}
+
+/// How much to read.
+#[derive(Clone, Copy)]
+pub enum Extent {
+    Bytes(u32),
+    /// Up to a newline, which is read and dropped.
+    Line,
+    All,
+}
+
+pub fn error(number: i32) -> io::Error {
+    io::Error::from_raw_os_error(number)
+}
+
+impl Files {
+    pub fn new(monitor: Arc<Monitor>) -> Files {
+        Files(vec![Some(Stream::Stdin(Stdin::new(monitor))), Some(Stream::Stdout), Some(Stream::Stderr)])
+    }
+
+    /// Opens a file in one of C's modes.
+    pub fn open(&mut self, path: &str, mode: &str) -> io::Result<u32> {
+        let mut options = OpenOptions::new();
+        let (letter, both) = match mode.replacen('b', "", 1).as_bytes() {
+            &[letter] => (letter, false),
+            &[letter, b'+'] => (letter, true),
+            _ => return Err(error(EINVAL)),
+        };
+        match letter {
+            b'r' => options.read(true).write(both),
+            b'w' => options.read(both).write(true).create(true).truncate(true),
+            b'a' => options.read(both).append(true).create(true),
+            _ => return Err(error(EINVAL)),
+        };
+        let stream = Stream::File(BufReader::new(options.open(path)?));
+        // The standard descriptors are never handed out again, so that `IO/print` cannot write to a file by accident.
+        let free = (3..self.0.len()).find(|&fd| self.0[fd].is_none()).unwrap_or_else(|| {
+            self.0.push(None);
+            self.0.len() - 1
+        });
+        self.0[free] = Some(stream);
+        Ok(free as u32)
+    }
+
+    pub fn close(&mut self, fd: u32) -> io::Result<()> {
+        self.stream(fd)?;
+        self.0[fd as usize] = None;
+        Ok(())
+    }
+
+    /// Reads at most `limit` bytes, whatever the extent.
+    pub fn read(&mut self, fd: u32, extent: Extent, limit: u64) -> io::Result<Vec<u8>> {
+        match self.stream(fd)? {
+            Stream::Stdin(stdin) => read(&mut stdin.lock(), extent, limit),
+            Stream::File(file) => read(file, extent, limit),
+            Stream::Stdout | Stream::Stderr => Err(error(EBADF)),
+        }
+    }
+
+    pub fn write(&mut self, fd: u32, bytes: &[u8]) -> io::Result<()> {
+        match self.stream(fd)? {
+            Stream::Stdin(_) => Err(error(EBADF)),
+            Stream::Stdout => io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()),
+            Stream::Stderr => io::stderr().write_all(bytes),
+            Stream::File(file) => {
+                // What was read ahead has moved the system's position past the program's.
+                if !file.buffer().is_empty()
+                    && let Ok(position) = file.stream_position()
+                {
+                    file.seek(SeekFrom::Start(position))?;
+                }
+                file.get_mut().write_all(bytes)
+            }
+        }
+    }
+
+    pub fn flush(&mut self, fd: u32) -> io::Result<()> {
+        self.stream(fd).map(drop)
+    }
+
+    /// Moves from the start, the current position or the end, for a `mode` of 0, 1 or 2.
+    pub fn seek(&mut self, fd: u32, offset: i64, mode: i64) -> io::Result<()> {
+        let Stream::File(file) = self.stream(fd)? else { return Err(error(ESPIPE)) };
+        let target = match (mode, u64::try_from(offset)) {
+            (0, Ok(offset)) => SeekFrom::Start(offset),
+            (1, _) => SeekFrom::Current(offset),
+            (2, _) => SeekFrom::End(offset),
+            _ => return Err(error(EINVAL)),
+        };
+        file.seek(target).map(drop)
+    }
+
+    fn stream(&mut self, fd: u32) -> io::Result<&mut Stream> {
+        self.0.get_mut(fd as usize).and_then(Option::as_mut).ok_or_else(|| error(EBADF))
+    }
+}
+
+fn read(source: &mut dyn BufRead, extent: Extent, limit: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    match extent {
+        Extent::Bytes(count) => source.take(limit.min(count.into())).read_to_end(&mut bytes)?,
+        Extent::Line => source.take(limit).read_until(b'\n', &mut bytes)?,
+        Extent::All => source.take(limit).read_to_end(&mut bytes)?,
+    };
+    bytes.pop_if(|last| matches!(extent, Extent::Line) && *last == b'\n');
+    Ok(bytes)
+}
