@@ -44,7 +44,13 @@ impl Backend {
     pub fn start(program: &Arc<Program>, settings: &Settings, monitor: Arc<Monitor>) -> Result<Backend, Fault> {
         let memory_bytes = settings.memory_bytes.unwrap_or_else(|| memory::available() / 4 * 3);
         let memory_bytes = memory_bytes.min(hvm_net::heap::MAX_BYTES);
-        let reducer = Box::new(Reference::new(program.clone(), memory_bytes)?);
+        let mut cpu =
+            hvm_cpu::Options { memory_bytes, monitor: monitor.clone(), count: settings.count, ..Default::default() };
+        cpu.threads = settings.threads.unwrap_or(cpu.threads);
+        let reducer: Box<dyn Reducer> = match settings.target {
+            Target::Reference => Box::new(Reference::new(program.clone(), memory_bytes)?),
+            _ => Box::new(hvm_cpu::Cpu::new(program.clone(), cpu)?),
+        };
         Ok(Backend { reducer, monitor, memory_bytes, notices: Vec::new() })
     }
 

@@ -68,6 +68,11 @@ impl World {
         loop {
             let mut view = net.open(value)?;
             let View::Data { ctor, fields } = &mut view else { return Ok(net.close(view)?) };
+            // A constant that holds itself is to be shown from its start.
+            if value.is_reference() && fields.contains(&value) && !ctor.is(call) {
+                fields.iter().for_each(|&field| net.host.discard(field));
+                return Ok(value);
+            }
             let has_shape = ctor.is(done) && fields.len() == 2 || ctor.is(call) && fields.len() == 4;
             // Classic nets may not say which type a tag belongs to, which is what the mark is for.
             if !has_shape || ctor.id.is_none() && !is_magic(net, &mut fields[0])? {

@@ -12,11 +12,11 @@ use crate::memory::parse_size;
 
 const EXAMPLES: &str = "\
 Examples:
-  bend run-cpu main.bend              Run on every core
-  bend run-gpu -s main.bend 20 -4     Run on the GPU with two arguments, and show figures
-  bend check main.bend                Look for errors without running
+  bend run-cpu main.bend                Run on every core
+  bend run-gpu -s main.bend 20 -4       Run on the GPU with two arguments, and show figures
+  bend check main.bend                  Look for errors without running
   bend gen-hvm --svg main.bend > a.svg  Draw the nets
-  bend repl                           Try things out";
+  bend repl                             Try things out";
 
 const RUN_EXAMPLES: &str = "\
 Examples:
@@ -81,7 +81,7 @@ pub struct Global {
     #[arg(short, long, global = true, display_order = 100)]
     pub verbose: bool,
     /// Has no effect: no `hvm` program is run
-    #[arg(long, global = true, value_name = "PATH", hide_short_help = true, display_order = 100)]
+    #[arg(long, global = true, hide = true)]
     hvm_bin: Option<OsString>,
 }
 
@@ -181,7 +181,7 @@ pub struct RunCpu {
     #[command(flatten)]
     pub run: Run,
     /// Use the plain reducer that the back ends are tested against: one thread, and no native code
-    #[arg(long, hide_short_help = true, conflicts_with = "threads")]
+    #[arg(long, conflicts_with = "threads")]
     pub reference: bool,
 }
 

@@ -17,13 +17,14 @@ use crate::executable::{Executable, run_warning};
 use crate::io::{Stop, World};
 use crate::memory::show_size;
 use crate::status::Status;
-use crate::unit::Form;
+use crate::unit::{Form, Unit};
 
 pub fn command(run: &Run, target: Target, global: &Global) -> Outcome {
     let loaded = load(&run.source, &run.arguments, global)?;
     let (executable, source) = match &loaded.content {
         Content::Hvm(book) => (Executable::of_book(book), None),
         Content::Bend(unit) => {
+            note_missing_arguments(unit, run.arguments.len(), global);
             let form = if run.classic { Form::Classic } else { Form::Rules { inline: run.source.is_on("inline") } };
             let compiled = loaded.check(unit.main().and_then(|main| unit.compile(main, form)))?;
             (Executable::new(&unit.program, compiled), Some(&unit.program))
@@ -46,6 +47,19 @@ pub fn command(run: &Run, target: Target, global: &Global) -> Outcome {
     console::print(&format!("Result:{}{}\n{figures}", if run.pretty { '\n' } else { ' ' }, finished.result))?;
     console::report(&finished.warnings, &loaded.sources);
     Ok(())
+}
+
+/// The result is then a function, which is seldom what was wanted.
+fn note_missing_arguments(unit: &Unit, given: usize, global: &Global) {
+    let Ok(entry) = unit.function(global.entrypoint.as_deref().unwrap_or("main")) else { return };
+    let entry = unit.program.def(entry);
+    let (mut wanted, mut ty) = (0, &entry.signature);
+    while let core::Type::Arrow(_, result) = ty {
+        (wanted, ty) = (wanted + 1, result);
+    }
+    if given < wanted {
+        console::notice(&format!("`{}` has {wanted} parameter(s), and the command line gives it {given}", entry.name));
+    }
 }
 
 impl Limits {

@@ -13,7 +13,10 @@ use crate::problem::{Problem, Report};
 
 pub fn check(main: DefId, defs: &[Def], report: &mut Report) {
     let mut reached = vec![false; defs.len()];
+    // Choosing another entry point for a run does not make the file's own unused.
+    let is_own_main = |def: &Def| def.origin == Origin::MainFile && ["main", "Main"].contains(&def.name.as_str());
     let mut work = vec![main];
+    work.extend(defs.iter().position(is_own_main).map(|index| DefId(index as u32)));
     while let Some(def) = work.pop() {
         if !std::mem::replace(&mut reached[def.index()], true) {
             for_each_call(&defs[def.index()], &mut |callee, _| work.push(callee));
