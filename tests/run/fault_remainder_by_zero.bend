@@ -1,0 +1,2 @@
+# fails: by zero
+main = (List/map [+3, +0] λn (% -7 n))

@@ -1,0 +1,9 @@
+# An expression goes on over lines inside brackets, and a comma ends a lambda.
+def main():
+  (f, n) = (lambda x: x * 3,
+    (1 +
+      4))
+  return [
+    f(n),
+    n,
+  ]
