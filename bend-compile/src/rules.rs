@@ -12,7 +12,7 @@
 //! ```
 
 mod analysis;
-mod cycles;
+pub(crate) mod cycles;
 mod fallback;
 mod flow;
 mod link;

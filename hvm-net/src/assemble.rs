@@ -47,26 +47,27 @@ pub fn net(net: &Net, resolve: &mut dyn FnMut(&str) -> Port) -> Assembled {
 /// As in HVM2, a DUP unfolds a reference to a net that holds a DUP, itself or through other references, and copies any
 /// other. Panics if `main` or a name that it reaches is not defined.
 pub fn book(book: &Book, main: &str) -> Program {
-    book_with(book, main, |_, net| net.trees().any(|tree| matches!(tree, Tree::Dup(..))))
+    let nets = book.reached_from(main);
+    program(&nets, RuleId(0), |index| nets[index].1.trees().any(|tree| matches!(tree, Tree::Dup(..))))
 }
 
-/// As [`book`], but a DUP only unfolds the nets that `is_linear` picks by name or content, and those that reach them.
-pub fn book_with(book: &Book, main: &str, is_linear: impl Fn(&str, &Net) -> bool) -> Program {
-    let nets = book.reached_from(main);
+/// A program with a rule for each of these nets, in order. A DUP unfolds a reference to a net whose index `is_linear`
+/// picks, or to one that reaches such a net.
+pub fn program(nets: &[(&str, &Net)], main: RuleId, is_linear: impl Fn(usize) -> bool) -> Program {
     let ids: FxHashMap<&str, usize> = nets.iter().enumerate().map(|(id, &(name, _))| (name, id)).collect();
     let mut users = vec![Vec::new(); nets.len()];
     for (user, (_, net)) in nets.iter().enumerate() {
         net.references().for_each(|name| users[ids[name]].push(user));
     }
     let mut kinds = vec![kind::REF; nets.len()];
-    let mut linear: Vec<usize> = (0..nets.len()).filter(|&id| is_linear(nets[id].0, nets[id].1)).collect();
+    let mut linear: Vec<usize> = (0..nets.len()).filter(|&id| is_linear(id)).collect();
     while let Some(id) = linear.pop() {
         kinds[id] = kind::LINEAR_REF;
         linear.append(&mut users[id]);
     }
 
-    let mut program = Program { main: RuleId(ids[main] as u32), ..Program::default() };
-    for (name, body) in nets {
+    let mut program = Program { main, ..Program::default() };
+    for &(name, body) in nets {
         let Assembled { code, saved, registers } =
             net(body, &mut |name| Port::immediate(kinds[ids[name]], ids[name] as u32));
         let start = program.code.len() as Pc;

@@ -2,11 +2,11 @@
 
 use bend_desugar::core::{Body, DefId, Global, Program, Term, TermKind};
 
-/// For each definition that `main` reaches and that reaches itself, a number that all of its cycle have.
-pub fn cycles(program: &Program, main: DefId) -> Vec<Option<u32>> {
+/// For each definition that the roots reach and that reaches itself, a number that all of its cycle have.
+pub fn cycles(program: &Program, roots: &[DefId]) -> Vec<Option<u32>> {
     let count = program.defs.len();
     let mut search = Search { program, order: vec![0; count], stack: Vec::new(), next: 1, cycle: vec![None; count] };
-    search.visit(main);
+    roots.iter().for_each(|&root| _ = search.visit(root));
     search.cycle
 }
 

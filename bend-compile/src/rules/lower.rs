@@ -25,7 +25,7 @@ use super::primitive::Primitive;
 
 /// Lowers all that `main` reaches, and gives a function of no arguments for its value.
 pub fn lower(module: &mut Module, main: DefId) -> FnId {
-    let cycles = cycles(module.source, main);
+    let cycles = cycles(module.source, &[main]);
     let mut lowering = Lowering {
         module,
         cycles,
