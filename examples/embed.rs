@@ -23,7 +23,7 @@ def longest(start: u24, count: u24) -> (u24, u24):
       return (a, a_steps)
 ";
 
-fn main() -> Result<(), bend::Error> {
+pub fn main() -> Result<(), bend::Error> {
     let program = Program::compile(SOURCE)?;
     for (place, options) in [("CPU", Options::cpu()), ("GPU", Options::gpu())] {
         let mut longest = program.function("longest", &options)?;

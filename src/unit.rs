@@ -67,7 +67,7 @@ impl Unit {
             Form::Rules { inline } => {
                 bend_compile::rules::compile(&self.program, main, &bend_compile::rules::Options { inline })
             }
-            Form::Classic => Err(Diagnostic::error("there is no compiler to classic nets")),
+            Form::Classic => Ok(bend_compile::classic::compile(&self.program, main)),
         }
     }
 }

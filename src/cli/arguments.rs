@@ -15,7 +15,7 @@ Examples:
   bend run-cpu main.bend                Run on every core
   bend run-gpu -s main.bend 20 -4       Run on the GPU with two arguments, and show figures
   bend check main.bend                  Look for errors without running
-  bend gen-hvm --svg main.bend > a.svg  Draw the nets
+  bend gen-hvm --svg main.bend > a.svg  Draw the net of `main`
   bend repl                             Try things out";
 
 const RUN_EXAMPLES: &str = "\
@@ -207,11 +207,11 @@ pub struct GenHvm {
     /// Show only this definition
     #[arg(long, value_name = "NAME")]
     pub def: Option<String>,
-    /// Draw the nets for Graphviz
-    #[arg(long, group = "form")]
+    /// Draw the net of `main`, or of `--def`, for Graphviz
+    #[arg(long, group = "form", conflicts_with = "all")]
     pub dot: bool,
-    /// Draw the nets as SVG
-    #[arg(long, group = "form")]
+    /// Draw the net of `main`, or of `--def`, as SVG
+    #[arg(long, group = "form", conflicts_with = "all")]
     pub svg: bool,
     /// Print the rules that the run commands execute
     #[arg(long, group = "form")]

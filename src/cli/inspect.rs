@@ -25,17 +25,48 @@ pub fn gen_hvm(loaded: &Loaded, options: &GenHvm) -> Outcome {
 }
 
 fn show_nets(loaded: &Loaded, options: &GenHvm) -> Result<String, Diagnostic> {
-    Err(Diagnostic::error("no nets yet"))
+    let (mut book, wanted) = match &loaded.content {
+        Content::Bend(unit) => nets(unit, options)?,
+        Content::Hvm(book) if options.all || options.def.is_some() => (book.clone(), options.def.clone()),
+        Content::Hvm(book) => {
+            let reached = book.reached_from("main").into_iter().map(|(name, net)| (name.to_owned(), net.clone()));
+            (Book { nets: reached.collect() }, None)
+        }
+    };
+    if let Some(name) = wanted.as_deref().or((options.dot || options.svg).then_some("main")) {
+        let Some((_, net)) = book.nets.iter().find(|(known, _)| known == name) else {
+            return Err(no_such_definition(name, book.nets.iter().map(|(known, _)| known.as_str())));
+        };
+        if options.dot || options.svg {
+            return Err(Diagnostic::error(format!("cannot draw a net of {} redexes", net.redexes.len())));
+        }
+        book.nets.retain(|(known, _)| is_part_of(known, name));
+    }
+    Ok(book.to_string())
+}
+
+/// The nets to choose from, and the name among them of the one that `--def` asks for.
+fn nets(unit: &Unit, options: &GenHvm) -> Result<(Book, Option<String>), Diagnostic> {
+    let program = &unit.program;
+    let chosen = options.def.as_deref().and_then(|name| unit.function(name).ok());
+    // A name that is no function may be that of a net made out of one.
+    let everything = options.all || options.def.is_some() && chosen.is_none() || program.main.is_none();
+    let own = (0..program.defs.len() as u32).map(DefId).filter(|&def| program.def(def).origin != Origin::Prelude);
+    let roots: Vec<_> = own.filter(|_| everything).chain(chosen).collect();
+    let nets = bend_compile::classic::book(program, &roots, program.main);
+    let name = chosen.and_then(|def| nets.name(def)).or(options.def.as_deref()).map(str::to_owned);
+    Ok((nets.book, name))
+}
+
+/// What is made out of a function has its name, and then `__` or a mark that no name of the source has.
+fn is_part_of(part: &str, function: &str) -> bool {
+    let goes_on = |rest: &str| rest.starts_with(|next: char| next.is_alphanumeric() || "_./-".contains(next));
+    part.strip_prefix(function).is_some_and(|rest| rest.starts_with("__") || !goes_on(rest))
 }
 
 fn show_rules(loaded: &Loaded, options: &GenHvm) -> Result<String, Diagnostic> {
     let wanted = options.def.as_deref();
     let program = rules(loaded, wanted, &options.source)?;
-    // What is made out of a function has its name, and then a mark that no name of the source has.
-    let is_part_of = |rule: &str, name: &str| {
-        let is_mark = |rest: &str| !rest.starts_with(|next: char| next.is_alphanumeric() || "_./-".contains(next));
-        rule.strip_prefix(name).is_some_and(|rest| rest.starts_with("__") || is_mark(rest))
-    };
     let ids = (0..program.rules.len() as u32).map(RuleId).filter(|&id| options.all || !program.rule(id).cold);
     let shown: Vec<_> = ids
         .filter(|&id| wanted.is_none_or(|name| is_part_of(&program.rule(id).name, name)))

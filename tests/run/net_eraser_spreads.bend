@@ -8,4 +8,4 @@ def head(xs):
 
 def main():
   nothing = *
-  return (nothing + 1, head(nothing), nothing(2), 5)
+  return [nothing + 1, head(nothing), nothing(2), 5]
