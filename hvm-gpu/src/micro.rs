@@ -57,6 +57,8 @@ opcodes! {
     MoveTwo,
     /// `d = B`.
     Fetch,
+    /// `d = B`, and the word that `B` came from becomes 0.
+    Withdraw,
     /// Copies `B` to the word that is `A` after `d`.
     Put,
     /// `d` is the class of a block of `A + B` words.

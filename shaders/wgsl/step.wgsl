@@ -106,7 +106,7 @@ fn common_step(i: Decoded) -> bool {
 
     // The writes of the lane's words. An instruction with no result writes to a word that is never read.
     var value = select(i.a, select(computed, number, typed), op < DO_BRANCH);
-    value = select(value, i.b, (op == DO_FETCH) | (op == DO_PUT));
+    value = select(value, i.b, (op >= DO_FETCH) & (op <= DO_PUT));
     value = select(value, class_of(i.a + i.b), op == DO_CLASS);
     value = select(value, address_of(i.a) + i.b, op == DO_ADDRESS);
     value = select(value, NODE_TAG | (block & ADDRESS_MASK), (op == DO_FREE) | (op == DO_ALLOCATE));
@@ -116,9 +116,11 @@ fn common_step(i: Decoded) -> bool {
     lanes[own(i.d_word + select(0u, base, i.d_in_window) + select(0u, i.a, op == DO_PUT))] = value;
 
     let enters = (op >= DO_ENTER) & (op <= DO_FORK);
-    if enters | (op == DO_MOVE_TWO) | (op == DO_INVOKE) | pops {
+    let replaces_b = pops | (op == DO_WITHDRAW);
+    if enters | (op == DO_MOVE_TWO) | (op == DO_INVOKE) | replaces_b {
         let word = (i.c & ~C_WINDOW) + select(0u, base, enters | (i.c >= C_WINDOW));
-        lanes[own(select(word, i.b_word, pops))] = select(select(pc + 1u, i.b, op == DO_MOVE_TWO), loaded, pops);
+        let second = select(select(pc + 1u, i.b, op == DO_MOVE_TWO), select(0u, loaded, pops), replaces_b);
+        lanes[own(select(word, i.b_word, replaces_b))] = second;
     }
     base += select(0u, i.c, enters);
 

@@ -385,7 +385,8 @@ impl Assembler {
     pub fn free_words(&mut self, node: Arg, fixed: u32, count: Arg) {
         self.block(|a, _| {
             let class = a.value(Do::Class, count, fixed, 0);
-            let head = a.entry(Arg::Vars(lanes::FREE), class);
+            // A round may end in between, and give away any list that the lane still has.
+            let head = a.value(Do::Withdraw, class, Arg::Vars(lanes::FREE), 0);
             a.store(node, 0, head);
             a.emit(Do::Put, Arg::Vars(lanes::FREE), class, node, 0);
         });
