@@ -2,6 +2,7 @@
 
 pub mod classic;
 mod compiled;
+pub mod draw;
 pub mod readback;
 pub mod rules;
 pub mod view;

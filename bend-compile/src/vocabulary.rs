@@ -3,7 +3,7 @@
 //! Fused data has its constructor for a shape. Classic data is `λk (k TAG field...)`, where the tag is a reference to
 //! a net named `Type/Ctor/tag`, so even a `.hvm` file says what its data is.
 
-use bend_desugar::core::{self, CtorId, TypeId};
+use bend_desugar::core::{self, CtorId, DefId, TypeId};
 use hvm_net::node::Shape;
 use hvm_net::port::Port;
 use hvm_net::rules::{Instr, Operand, Program, Rule, RuleId};
@@ -18,7 +18,7 @@ pub struct Vocabulary {
     constructors: FxHashMap<Port, (Constructor, String)>,
     by_id: FxHashMap<CtorId, Constructor>,
     builtins: Vec<Constructor>,
-    /// The rules whose names the source can say.
+    /// The rules whose names the source can say, but for `main`, whose name says nothing of a result.
     named: FxHashSet<RuleId>,
 }
 
@@ -107,8 +107,8 @@ impl Vocabulary {
         }
 
         let written = source.iter().flat_map(|(source, _)| {
-            let defs = source.defs.iter().filter(|def| def.parent.is_none());
-            defs.map(|def| def.name.as_str())
+            let defs = (0..).map(DefId).zip(&source.defs).filter(|&(id, _)| source.main != Some(id));
+            defs.filter(|(_, def)| def.parent.is_none()).map(|(_, def)| def.name.as_str())
         });
         let written: FxHashSet<&str> = written.collect();
         let named = rules().filter(|(_, rule)| written.contains(rule.name.as_str())).map(|(id, _)| id).collect();

@@ -10,7 +10,7 @@
 //!
 //! A deferred term is closed in the same way: `defer (f x)` becomes `λforce (force @C0 x)`.
 
-use std::mem::take;
+use std::mem::{replace, take};
 
 use hvm_net::num::Op;
 
@@ -52,13 +52,13 @@ fn branch(unit: &mut Unit, test: &Test, mut arms: Vec<Term>, parts: &mut [Summar
     let stays = |part: &Summary| part.is_tied() || !part.works && !part.copies && part.size <= SMALL;
     let free = Summary::free(parts);
     let unfolds_unasked = parts.iter().zip(&own).all(|(part, &own)| own > 0 || stays(part));
-    let default_is_shared = matches!(test, Test::Tags(cases) if cases.iter().any(|case| !case.has_arm));
-    let needs_none = free.is_empty() && unfolds_unasked && !default_is_shared;
+    let shared = parts.last().filter(|_| matches!(test, Test::Tags(cases) if cases.iter().any(|case| !case.has_arm)));
+    let default_is_tied = shared.is_some_and(Summary::is_tied);
+    let needs_none = free.is_empty() && unfolds_unasked && shared.is_none_or(stays);
     let (params, args) = if needs_none { Default::default() } else { closing(&free) };
-    let last = arms.len() - 1;
-    for (index, (arm, part)) in arms.iter_mut().zip(parts).enumerate() {
-        add_params(arm, own[index], &params);
-        if !stays(part) || index == last && default_is_shared && !part.is_tied() {
+    for ((arm, part), own) in arms.iter_mut().zip(parts).zip(own) {
+        add_params(arm, own, &params);
+        if !stays(part) {
             unit.hoist(arm, part);
         }
     }
@@ -67,7 +67,13 @@ fn branch(unit: &mut Unit, test: &Test, mut arms: Vec<Term>, parts: &mut [Summar
             let default = arms.pop().unwrap_or_default();
             switches(scrutinee, keys, arms, default).apply(args)
         }
-        Test::Tags(cases) => matching(unit, scrutinee, cases, arms, (params, args)),
+        Test::Tags(cases) if default_is_tied => {
+            // It has one end of an unscoped variable, so it is there once, and DUPs copy it.
+            let default = arms.last_mut().map(|arm| replace(arm, Term::Var(DEFAULT))).unwrap_or_default();
+            let whole = scrutinee.apply([chooser(unit, cases, arms, &params)]).apply(args);
+            Term::Let(Pairing::Tuple, vec![Some(DEFAULT)], Box::new([default, whole]))
+        }
+        Test::Tags(cases) => scrutinee.apply([chooser(unit, cases, arms, &params)]).apply(args),
     }
 }
 
@@ -94,26 +100,17 @@ fn switches(number: Term, keys: &[u32], arms: Vec<Term>, default: Term) -> Term 
     rest
 }
 
-fn matching(
-    unit: &mut Unit,
-    scrutinee: Term,
-    cases: &[Case],
-    mut arms: Vec<Term>,
-    (params, args): (Vec<Binder>, Vec<Term>),
-) -> Term {
-    let default = arms.pop_if(|_| cases.iter().any(|case| !case.has_arm));
-    // A default that could not leave the net is copied to each constructor that needs it.
-    let (call, tied) = match default {
-        Some(Term::Ref { .. }) => (default.unwrap_or_default(), None),
-        _ => (Term::Var(DEFAULT), default),
-    };
+/// The function of the tag that data is applied to.
+fn chooser(unit: &mut Unit, cases: &[Case], mut arms: Vec<Term>, params: &[Binder]) -> Term {
+    let default = arms.pop_if(|_| cases.iter().any(|case| !case.has_arm)).unwrap_or_default();
     let mut to_default = |case: &Case| {
         let fields = (0..case.fields).map(|index| Var::Scoped(LAST_FIELD - index));
         let data = [Term::plain_ref(case.tag)].into_iter().chain(fields.clone().map(Term::Var)).collect();
-        let params: Vec<Binder> = fields.map(Some).chain(params.iter().copied()).collect();
-        let mut arm = Term::lambdas(params, call.clone().apply([Term::Data(data)]).apply(args.iter().cloned()));
+        let args = params.iter().map(|param| param.map_or(Term::Era, Term::Var));
+        let call = default.clone().apply([Term::Data(data)]).apply(args);
+        let mut arm = Term::lambdas(fields.map(Some).chain(params.iter().copied()), call);
         // Left here, the call would start before the choice is made.
-        if let Term::Ref { recurs, .. } = call {
+        if let Term::Ref { recurs, .. } = default {
             unit.cut_out(&mut arm, recurs);
         }
         arm
@@ -124,10 +121,5 @@ fn matching(
     // The last of several constructors takes every tag past its own.
     let last = arms.pop_if(|_| cases.len() > 1).map_or(Term::Era, |arm| Term::lambdas([None], arm));
     let keys: Vec<u32> = (0..arms.len() as u32).collect();
-    let choose = Term::lambdas([Some(NUMBER)], switches(Term::Var(NUMBER), &keys, arms, last));
-    let whole = scrutinee.apply([choose]).apply(args);
-    match tied {
-        Some(default) => Term::Let(Pairing::Tuple, vec![Some(DEFAULT)], Box::new([default, whole])),
-        None => whole,
-    }
+    Term::lambdas([Some(NUMBER)], switches(Term::Var(NUMBER), &keys, arms, last))
 }

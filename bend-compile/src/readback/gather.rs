@@ -247,7 +247,9 @@ impl Gatherer<'_, '_> {
 
     /// Leaves all that is still folded. A function that has kept coming back is then shown unfolded only once.
     fn give_up(&mut self) {
-        let mut endless: Vec<RuleId> = self.folded.drain(..).map(|folded| folded.rule).collect();
+        let folded = std::mem::take(&mut self.folded);
+        folded.iter().for_each(|folded| self.show_by_name(folded.item.within));
+        let mut endless: Vec<RuleId> = folded.iter().map(|folded| folded.rule).collect();
         endless.sort_unstable();
         endless.dedup();
         let Some(&first) = endless.first() else { return };
@@ -255,7 +257,7 @@ impl Gatherer<'_, '_> {
         let mut seen = FxHashSet::default();
         for &(id, rule) in self.lambdas.iter().filter(|(_, rule)| endless.binary_search(rule).is_ok()) {
             if !seen.insert(rule) {
-                self.graph.agents[id as usize].alias = Some(End::Closure(rule));
+                self.graph.agents[id as usize].alias.get_or_insert(End::Closure(rule));
             }
         }
     }

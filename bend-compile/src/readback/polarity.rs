@@ -11,6 +11,8 @@
 //! A wire joins a port that gives to one that takes; numbers and data give, and the result takes. That settles all but
 //! some first ports, as `λf λx (f x)` and `λp let (a, b) = p; (a, b)` are one net. There we guess the commoner term.
 
+use std::collections::VecDeque;
+
 use hvm_net::node::Shape;
 
 use super::graph::{End, Graph};
@@ -21,7 +23,7 @@ pub fn infer(graph: &mut Graph) {
         inference.seed(id);
     }
     inference.spread();
-    while let Some(id) = inference.undecided.iter_mut().find_map(Vec::pop) {
+    while let Some(id) = inference.undecided.iter_mut().find_map(VecDeque::pop_front) {
         inference.todo.push((id, 1, inference.guess(id)));
         inference.spread();
     }
@@ -32,7 +34,7 @@ struct Inference<'a> {
     /// Facts to spread: an agent, its port, and whether that gives.
     todo: Vec<(u32, u8, bool)>,
     /// CONs whose first port may need a guess, the safest guesses first: calls, plain lambdas, and the rest.
-    undecided: [Vec<u32>; 3],
+    undecided: [VecDeque<u32>; 3],
 }
 
 impl Inference<'_> {
@@ -69,7 +71,7 @@ impl Inference<'_> {
                 (Shape::CON, 0) => {
                     self.todo.push((id, 2, !gives));
                     let holds_agent = matches!(agent.ends[1], End::Port(_, 0));
-                    self.undecided[if gives { 1 + usize::from(holds_agent) } else { 0 }].push(id);
+                    self.undecided[if gives { 1 + usize::from(holds_agent) } else { 0 }].push_back(id);
                 }
                 _ => {}
             }
