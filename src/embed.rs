@@ -139,7 +139,7 @@ fn with_entry(unit: &Unit, function: DefId) -> (Unit, DefId) {
 }
 
 impl Options {
-    /// On every core, with most of the free memory as the limit.
+    /// On every core, with half of the free memory as the limit.
     pub fn cpu() -> Options {
         Options::default()
     }
@@ -204,7 +204,7 @@ impl Function {
         net.host.discard(constructors);
         let mut value = net.host.apply(waiting, Port::ERA)?;
         for argument in arguments {
-            let argument = net.build(argument, &|name, fields| self.data(name, fields))?;
+            let argument = net.build(argument, |name, fields| self.data(name, fields))?;
             value = net.host.apply(value, argument)?;
         }
         let value = world.perform(&mut net, value).map_err(|stop| match stop {

@@ -183,7 +183,7 @@ impl World {
         };
         let (id, (name, value)) = net.pair(argument, unsigned, |net, rest| net.pair(rest, Transfer::string, value))?;
         let result = self.status.aside(&[], || self.libraries.call(id, &name, &value)).map_err(Failure::Message)?;
-        Ok(net.build(&result, &|name, _| Err(format!("a library cannot give `{name}`")))?)
+        Ok(net.build(&result, |name, _| Err(format!("a library cannot give `{name}`")))?)
     }
 }
 

@@ -34,3 +34,7 @@ pub use cli::main as command_line;
 pub use embed::{Function, Options, Program};
 pub use error::{Error, ErrorKind};
 pub use value::Value;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/embedding.md")]
+struct EmbeddingGuide;

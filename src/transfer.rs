@@ -81,35 +81,42 @@ impl Transfer<'_> {
     }
 
     pub fn value(&mut self, port: Port) -> Moved<Value> {
-        self.value_within(port, 0, &mut (self.memory_bytes / size_of::<Value>() as u64))
+        // Shared data is far larger as a tree than in the heap.
+        let mut room = self.memory_bytes / size_of::<Value>() as u64;
+        let open = |this: &mut Self, port| {
+            room = room.checked_sub(1).ok_or(this.full())?;
+            this.layer(port)
+        };
+        let close = |_: &mut Self, whole: Value, mut parts: Vec<Value>| {
+            Ok(match whole {
+                Value::List(_) => Value::List(parts),
+                Value::Pair(..) => (parts.remove(0), parts.remove(0)).into(),
+                Value::Data(name, _) => Value::Data(name, parts),
+                simple => simple,
+            })
+        };
+        self.rebuild(port, open, close, |this, unread| this.host.discard(unread))
     }
 
-    /// `room` counts down the values that may still be read: shared data is far larger as a tree than in the heap.
-    fn value_within(&mut self, port: Port, depth: usize, room: &mut u64) -> Moved<Value> {
-        check_depth(depth)?;
-        *room = room.checked_sub(1).ok_or(self.full())?;
-        let mut inner = |this: &mut Self, port| this.value_within(port, depth + 1, room);
+    /// A value with its parts left out, and those parts.
+    fn layer(&mut self, port: Port) -> Moved<(Value, Vec<Port>)> {
         let view = self.open(port)?;
-        let is_in = |chain: Chain| matches!(&view, View::Data { ctor, .. } if chain.iter().any(|&end| ctor.is(self.vocabulary.builtin(end))));
-        if is_in(LIST) {
-            return self.chain(view, LIST, inner).map(Value::List);
-        } else if is_in(STRING) {
-            return self.characters(view).map(Value::String);
-        }
-        match view {
-            View::Num(num) => Ok(match num.ty {
-                NumType::U24 => Value::U24(num.bits),
-                NumType::I24 => Value::I24(num.to_i32()),
-                NumType::F24 => Value::F24(num.to_f32()),
-            }),
-            View::Era(_) => Ok(Value::None),
-            View::Tuple(first, second) => Ok((inner(self, first)?, inner(self, second)?).into()),
+        let [is_list, is_string] = [LIST, STRING].map(|chain| {
+            matches!(&view, View::Data { ctor, .. } if chain.iter().any(|&end| ctor.is(self.vocabulary.builtin(end))))
+        });
+        Ok(match view {
+            _ if is_list => (Value::List(Vec::new()), self.chain(view, LIST, |_, item| Ok(item))?),
+            _ if is_string => (Value::String(self.characters(view)?), Vec::new()),
+            View::Num(num) if num.ty == NumType::U24 => (Value::U24(num.bits), Vec::new()),
+            View::Num(num) if num.ty == NumType::I24 => (Value::I24(num.to_i32()), Vec::new()),
+            View::Num(num) => (Value::F24(num.to_f32()), Vec::new()),
+            View::Era(_) => (Value::None, Vec::new()),
+            View::Tuple(first, second) => (((), ()).into(), vec![first, second]),
             View::Data { ctor, fields } if let Some(name) = self.vocabulary.name(ctor) => {
-                let fields = fields.into_iter().map(|field| inner(self, field)).collect::<Moved<_>>()?;
-                Ok(Value::Data(name.to_owned(), fields))
+                (Value::Data(name.to_owned(), Vec::new()), fields)
             }
-            other => self.refuse(other),
-        }
+            other => return self.refuse(other),
+        })
     }
 
     fn characters(&mut self, view: View) -> Moved<String> {
@@ -168,31 +175,24 @@ impl Transfer<'_> {
     }
 
     /// `data` makes data of a constructor's name and its fields.
-    pub fn build(&mut self, value: &Value, data: &Data<'_>) -> Moved<Port> {
-        self.build_within(value, data, 0)
-    }
-
-    fn build_within(&mut self, value: &Value, data: &Data<'_>, depth: usize) -> Moved<Port> {
-        check_depth(depth)?;
-        let mut inner = |value: &Value| self.build_within(value, data, depth + 1);
-        let view = match value {
-            Value::None => return Ok(Port::ERA),
-            &Value::U24(number) if Num::u24(number).bits == number => View::Num(Num::u24(number)),
-            &Value::I24(number) if Num::i24(number).to_i32() == number => View::Num(Num::i24(number)),
-            Value::U24(number) => return Err(Refusal::Unfit(format!("{number} does not fit in a u24"))),
-            Value::I24(number) => return Err(Refusal::Unfit(format!("{number} does not fit in an i24"))),
-            &Value::F24(number) => View::Num(Num::f24(number)),
-            Value::String(text) => return Ok(self.build_string(text)?),
-            Value::List(items) => {
-                let items = items.iter().map(inner).collect::<Moved<Vec<_>>>()?;
-                return Ok(self.build_chain(LIST, items.into_iter())?);
-            }
-            Value::Pair(first, second) => View::Tuple(inner(first)?, inner(second)?),
-            Value::Data(name, fields) => {
-                data(name, fields.iter().map(inner).collect::<Moved<_>>()?).map_err(Refusal::Unfit)?
-            }
+    pub fn build(&mut self, value: &Value, data: impl Fn(&str, Vec<Port>) -> Result<View, String>) -> Moved<Port> {
+        let open = |_: &mut Self, value| Ok((value, Value::parts(value)));
+        let close = |this: &mut Self, value: &Value, parts: Vec<Port>| {
+            let view = match *value {
+                Value::None => View::Era(Port::ERA),
+                Value::U24(number) if Num::u24(number).bits == number => View::Num(Num::u24(number)),
+                Value::I24(number) if Num::i24(number).to_i32() == number => View::Num(Num::i24(number)),
+                Value::U24(number) => return Err(Refusal::Unfit(format!("{number} does not fit in a u24"))),
+                Value::I24(number) => return Err(Refusal::Unfit(format!("{number} does not fit in an i24"))),
+                Value::F24(number) => View::Num(Num::f24(number)),
+                Value::String(ref text) => return Ok(this.build_string(text)?),
+                Value::List(_) => return Ok(this.build_chain(LIST, parts.into_iter())?),
+                Value::Pair(..) => View::Tuple(parts[0], parts[1]),
+                Value::Data(ref name, _) => data(name, parts).map_err(Refusal::Unfit)?,
+            };
+            Ok(this.close(view)?)
         };
-        Ok(self.close(view)?)
+        self.rebuild(value, open, close, |_, _| {})
     }
 
     fn build_chain(&mut self, [nil, cons]: Chain, items: impl DoubleEndedIterator<Item = Port>) -> Result<Port, Fault> {
@@ -201,11 +201,39 @@ impl Transfer<'_> {
     }
 }
 
-pub type Data<'a> = dyn Fn(&str, Vec<Port>) -> Result<View, String> + 'a;
-
-fn check_depth(depth: usize) -> Moved<()> {
-    if depth > Value::MAX_DEPTH {
-        return Err(Refusal::Unfit(format!("the value nests more than {} deep", Value::MAX_DEPTH)));
+impl Transfer<'_> {
+    /// Converts one tree to another without recursion, as an embedder's thread may have a small stack. `open` splits a
+    /// node into a label and children, and `close` joins a label with the converted children. After a refusal, `skip`
+    /// gets the nodes that were not opened.
+    fn rebuild<From, Label, To>(
+        &mut self,
+        root: From,
+        mut open: impl FnMut(&mut Self, From) -> Moved<(Label, Vec<From>)>,
+        mut close: impl FnMut(&mut Self, Label, Vec<To>) -> Moved<To>,
+        skip: impl Fn(&mut Self, From),
+    ) -> Moved<To> {
+        let (label, children) = open(self, root)?;
+        let mut path = vec![(label, children.into_iter(), Vec::new())];
+        let refusal = loop {
+            let Some((label, mut children, done)) = path.pop() else { unreachable!("closing the root returns") };
+            let Some(child) = children.next() else {
+                match (close(self, label, done), path.last_mut()) {
+                    (Ok(whole), Some((_, _, siblings))) => siblings.push(whole),
+                    (Ok(whole), None) => return Ok(whole),
+                    (Err(refusal), _) => break refusal,
+                }
+                continue;
+            };
+            path.push((label, children, done));
+            match open(self, child) {
+                Ok((label, children)) => path.push((label, children.into_iter(), Vec::new())),
+                Err(refusal) => break refusal,
+            }
+            if path.len() > Value::MAX_DEPTH {
+                break Refusal::Unfit(format!("the value nests more than {} deep", Value::MAX_DEPTH));
+            }
+        };
+        path.into_iter().flat_map(|(_, children, _)| children).for_each(|child| skip(self, child));
+        Err(refusal)
     }
-    Ok(())
 }

@@ -39,6 +39,14 @@ impl Value {
     /// How deep values may nest, so that `Drop`, `Clone` and `Debug` fit any thread's stack. A list is one level.
     pub(crate) const MAX_DEPTH: usize = 1_000;
 
+    pub(crate) fn parts(&self) -> Vec<&Value> {
+        match self {
+            Value::List(parts) | Value::Data(_, parts) => parts.iter().collect(),
+            Value::Pair(first, second) => vec![first, second],
+            _ => Vec::new(),
+        }
+    }
+
     fn mismatch(&self, expected: &str) -> Error {
         let found = match self {
             Value::None => "`*`",

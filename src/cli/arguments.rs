@@ -171,7 +171,7 @@ pub struct Limits {
     /// How many CPU threads to use [default: one for each core]
     #[arg(long, value_name = "N", value_parser = thread_count)]
     pub threads: Option<usize>,
-    /// Stop when the heap passes this size, such as 64M or 8G [default: most of the free memory]
+    /// Stop when the heap passes this size, such as 64M or 8G [default: half of the free memory]
     #[arg(long, value_name = "SIZE", value_parser = heap_size)]
     pub memory: Option<u64>,
 }
@@ -192,7 +192,7 @@ pub struct RunGpu {
     /// Never reduce on the CPU, and fail if there is no adapter
     #[arg(long)]
     pub gpu_only: bool,
-    /// Use the adapter whose line in `bend devices` contains this
+    /// Use the adapter whose name and API, as `bend devices` shows them, hold these words
     #[arg(long, value_name = "NAME")]
     pub adapter: Option<String>,
 }

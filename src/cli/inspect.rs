@@ -94,7 +94,17 @@ pub fn gen_wgsl(loaded: &Loaded, source: &Source) -> Outcome {
 }
 
 pub fn devices() -> Outcome {
-    Err(Exit::Failed)
+    let adapters = hvm_gpu::adapters();
+    if adapters.is_empty() {
+        console::notice("no GPU adapter was found; install your GPU's driver, or Mesa's software one");
+    }
+    let describe = |adapter: &hvm_gpu::AdapterInfo| {
+        let facts = [("kind", &adapter.kind), ("driver", &adapter.driver)].into_iter();
+        let facts = facts.chain(adapter.limits.iter().map(|(label, text)| (label.as_str(), text)));
+        let lines = facts.map(|(label, text)| format!("  {label}: {text}\n"));
+        format!("{} on {}\n{}", adapter.name, adapter.backend, lines.collect::<String>())
+    };
+    console::print(&adapters.iter().map(describe).collect::<Vec<_>>().join("\n"))
 }
 
 pub fn refer_to_hvm(command: &str, source: &Source) -> Exit {
