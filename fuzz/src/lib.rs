@@ -5,7 +5,7 @@
 use std::io;
 use std::path::Path;
 
-use bend_compile::rules;
+use bend_compile::{classic, rules};
 use bend_desugar::core::{DefId, Origin, Program};
 use bend_desugar::{Files, Level, Options, Warning};
 use bend_syntax::{Diagnostic, FileId, SourceMap};
@@ -75,6 +75,11 @@ fn compile_program(program: &Program, sources: &SourceMap) {
     // In a file with no `main`, the last function stands in.
     let last = program.defs.iter().rposition(|def| def.origin == Origin::MainFile && def.parent.is_none());
     let Some(main) = program.main.or(last.map(|index| DefId(index as u32))) else { return };
+    classic::compile(program, main);
+    let (printed, file) = text_file("printed.hvm", &classic::book(program, &[], Some(main)).book.to_string());
+    if let Err(errors) = bend_syntax::parse_hvm_book(&printed, file) {
+        panic!("the classic nets are malformed:\n{}", errors[0].render(&printed, false));
+    }
     if let Err(refusal) = rules::compile(program, main, &rules::Options::default()) {
         assert!(!passes(sources, &[refusal]));
     }
