@@ -1,0 +1,217 @@
+//! A plain, strict evaluator of core terms, which shares nothing with the compilers but the arithmetic.
+
+use std::fmt;
+use std::rc::Rc;
+
+use bend_desugar::core::{Binder, Body, CtorId, DefId, Match, Pattern, Program, Term, TermKind, TypeId, VarId};
+use hvm_net::num::{Num, NumType};
+use hvm_net::text::{Numeral, Tree};
+
+/// How many terms a program may evaluate, and nodes its result may have.
+const FUEL: u32 = 150_000;
+
+/// A result with no functions in it.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Plain {
+    Num(Num),
+    Node(String, Vec<Plain>),
+}
+
+/// The value of `main`, or `None` if it takes too long.
+pub fn run(program: &Program) -> Option<Plain> {
+    let mut oracle = Oracle { program, fuel: FUEL };
+    let value = oracle.definition(program.main.unwrap())?;
+    oracle.plain(&value)
+}
+
+#[derive(Clone)]
+enum Value<'p> {
+    Num(Num),
+    Era,
+    Tuple(Rc<[Value<'p>; 2]>),
+    /// With too few fields, it is a function of the rest.
+    Data(CtorId, Rc<[Value<'p>]>),
+    Lambda(Binder, &'p Term, Env<'p>),
+    Cast(NumType),
+    /// What a match applies a hand-written encoding to: it takes the tag, and is then that constructor.
+    Decoder(TypeId),
+}
+
+#[derive(Clone, Default)]
+struct Env<'p>(Option<Rc<(VarId, Value<'p>, Env<'p>)>>);
+
+impl<'p> Env<'p> {
+    fn with(self, binder: Binder, value: Value<'p>) -> Env<'p> {
+        if let Binder::Var(var) = binder { Env(Some(Rc::new((var, value, self)))) } else { self }
+    }
+
+    fn get(&self, var: VarId) -> Value<'p> {
+        let mut entries = std::iter::successors(self.0.as_deref(), |entry| entry.2.0.as_deref());
+        entries.find(|entry| entry.0 == var).expect("an unbound variable").1.clone()
+    }
+}
+
+struct Oracle<'p> {
+    program: &'p Program,
+    fuel: u32,
+}
+
+impl<'p> Oracle<'p> {
+    fn definition(&mut self, def: DefId) -> Option<Value<'p>> {
+        match &self.program.def(def).body {
+            Body::Term(term) => self.eval(term, &Env::default()),
+            Body::Hvm { net, .. } => {
+                let cast = |tree: &Tree| if let Tree::Num(Numeral::Cast(ty)) = tree { Some(*ty) } else { None };
+                Some(Value::Cast(net.trees().find_map(cast).expect("the only nets to evaluate are casts")))
+            }
+        }
+    }
+
+    fn eval_all(&mut self, terms: &'p [Term], env: &Env<'p>) -> Option<Vec<Value<'p>>> {
+        terms.iter().map(|term| self.eval(term, env)).collect()
+    }
+
+    fn eval(&mut self, term: &'p Term, env: &Env<'p>) -> Option<Value<'p>> {
+        self.fuel = self.fuel.checked_sub(1)?;
+        let builtins = &self.program.builtins;
+        Some(match &term.kind {
+            TermKind::Var(var) => env.get(*var),
+            TermKind::Def(def) => self.definition(*def)?,
+            TermKind::Ctor(ctor) => Value::Data(*ctor, Rc::new([])),
+            TermKind::Num(num) => Value::Num(*num),
+            TermKind::Era => Value::Era,
+            TermKind::Str(codes) => {
+                self.list(builtins.string, codes.iter().map(|&c| Value::Num(Num::u24(c))).collect())
+            }
+            TermKind::List(items) => self.eval_all(items, env).map(|items| self.list(builtins.list, items))?,
+            TermKind::Tuple(items) => {
+                self.eval_all(items, env)?.into_iter().rev().reduce(|rest, item| Value::Tuple(Rc::new([item, rest])))?
+            }
+            TermKind::Lam(binder, body) => Value::Lambda(*binder, body, env.clone()),
+            TermKind::App(function, args) => {
+                let (function, args) = (self.eval(function, env)?, self.eval_all(args, env)?);
+                args.into_iter().try_fold(function, |function, arg| self.apply(function, arg))?
+            }
+            TermKind::Let(bindings, body) => {
+                let mut env = env.clone();
+                for binding in bindings {
+                    let value = self.eval(&binding.value, &env)?;
+                    env = bind(env, &binding.pattern, value);
+                }
+                self.eval(body, &env)?
+            }
+            TermKind::Op(operator, left, right) => match (self.eval(left, env)?, self.eval(right, env)?) {
+                (Value::Num(a), Value::Num(b)) => {
+                    let [left, right] = [left, right].map(|operand| matches!(operand.kind, TermKind::Num(_)));
+                    let ty = if right && !left { a.ty } else { b.ty };
+                    Value::Num(operator.op().apply(ty, a.bits, b.bits).expect("a division by zero"))
+                }
+                _ => Value::Era,
+            },
+            TermKind::Switch(switch) => {
+                let Value::Num(Num { bits, .. }) = self.eval(&switch.scrutinee, env)? else { return Some(Value::Era) };
+                if let Some((_, body)) = switch.cases.iter().find(|case| case.0 == bits) {
+                    return self.eval(body, env);
+                }
+                let less = Value::Num(Num::u24(bits.wrapping_sub(switch.cases.len() as u32)));
+                self.eval(
+                    &switch.default,
+                    &env.clone().with(switch.predecessor.map_or(Binder::Erased, Binder::Var), less),
+                )?
+            }
+            TermKind::Match(matching) => self.matching(matching, env)?,
+            TermKind::Unscoped(_) | TermKind::Sup(_) | TermKind::Nat(_) | TermKind::Defer(_) => {
+                panic!("the generator writes no such term for the evaluator")
+            }
+        })
+    }
+
+    fn list(&self, ty: TypeId, items: Vec<Value<'p>>) -> Value<'p> {
+        let ctors = &self.program.data_type(ty).ctors;
+        items
+            .into_iter()
+            .rfold(Value::Data(ctors[0], Rc::new([])), |rest, item| Value::Data(ctors[1], Rc::new([item, rest])))
+    }
+
+    fn matching(&mut self, matching: &'p Match, env: &Env<'p>) -> Option<Value<'p>> {
+        let mut value = self.eval(&matching.scrutinee, env)?;
+        if let Value::Lambda(..) = value {
+            value = self.apply(value, Value::Decoder(matching.ty))?;
+        }
+        let Value::Data(ctor, fields) = value else { return Some(Value::Era) };
+        let Some(arm) = matching.arms.iter().find(|arm| arm.ctor == ctor) else {
+            return self.eval(matching.default.as_ref().expect("data of another type"), env);
+        };
+        let bound = arm.fields.iter().zip(fields.iter());
+        self.eval(&arm.body, &bound.fold(env.clone(), |env, (&var, field)| env.with(Binder::Var(var), field.clone())))
+    }
+
+    fn apply(&mut self, function: Value<'p>, arg: Value<'p>) -> Option<Value<'p>> {
+        Some(match (function, arg) {
+            (Value::Lambda(binder, body, env), arg) => self.eval(body, &env.with(binder, arg))?,
+            (Value::Data(ctor, fields), arg) if fields.len() < self.program.ctor(ctor).fields.len() => {
+                Value::Data(ctor, fields.iter().cloned().chain([arg]).collect())
+            }
+            (Value::Data(ctor, fields), continuation) => {
+                let args =
+                    [Value::Num(Num::u24(self.program.ctor(ctor).tag))].into_iter().chain(fields.iter().cloned());
+                { args }.try_fold(continuation, |function, arg| self.apply(function, arg))?
+            }
+            (Value::Decoder(ty), Value::Num(tag)) => {
+                Value::Data(self.program.data_type(ty).ctors[tag.bits as usize], Rc::new([]))
+            }
+            (Value::Cast(ty), Value::Num(num)) => Value::Num(num.cast(ty)),
+            (Value::Era, _) | (Value::Cast(_), Value::Era) => Value::Era,
+            _ => panic!("the generator applied what is no function"),
+        })
+    }
+
+    fn plain(&mut self, value: &Value<'p>) -> Option<Plain> {
+        self.fuel = self.fuel.checked_sub(1)?;
+        let (name, fields) = match value {
+            Value::Num(num) => return Some(Plain::Num(*num)),
+            Value::Era => ("*", &[][..]),
+            Value::Tuple(both) => ("tuple", &both[..]),
+            Value::Data(ctor, fields) => (self.program.ctor(*ctor).name.as_str(), &fields[..]),
+            _ => panic!("the generator left a function in the result"),
+        };
+        Some(Plain::Node(name.to_owned(), fields.iter().map(|field| self.plain(field)).collect::<Option<_>>()?))
+    }
+}
+
+fn bind<'p>(mut env: Env<'p>, pattern: &Pattern, mut value: Value<'p>) -> Env<'p> {
+    let (last, others) = pattern.binders().split_last().expect("an empty pattern");
+    for &binder in others {
+        let [first, rest] = match (pattern, &value) {
+            (Pattern::Tuple(_), Value::Tuple(both)) => (**both).clone(),
+            _ => [value.clone(), value],
+        };
+        (env, value) = (env.with(binder, first), rest);
+    }
+    env.with(*last, value)
+}
+
+impl Plain {
+    /// Words the first place where another value differs from this one.
+    pub fn difference(&self, found: &Plain) -> String {
+        let (mut path, mut expected, mut found) = (String::new(), self, found);
+        while let (Plain::Node(name, fields), Plain::Node(other, others)) = (expected, found)
+            && name == other
+            && let Some(index) = fields.iter().zip(others).position(|(a, b)| a != b)
+        {
+            path += &format!(".{index}");
+            (expected, found) = (&fields[index], &others[index]);
+        }
+        format!("expected {expected} at result{path}, found {found}")
+    }
+}
+
+/// Only the top layer.
+impl fmt::Display for Plain {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Plain::Num(num) => Numeral::Value(*num).fmt(f),
+            Plain::Node(name, _) => f.write_str(name),
+        }
+    }
+}
