@@ -30,6 +30,8 @@ pub struct Options {
     pub lanes: Option<u32>,
     /// The length of every round, from 1 to 512, if it is not to follow the width of the work.
     pub fuel: Option<u32>,
+    /// How deep a lane's stack may be before it unwinds, if not as deep as suits the adapter.
+    pub stack_words: Option<u32>,
     pub initial_heap_bytes: u64,
     /// The size of each of the heap's bindings, if not the largest that the device allows.
     pub segment_bytes: Option<u64>,
@@ -44,6 +46,7 @@ impl Default for Options {
             monitor: Arc::default(),
             lanes: None,
             fuel: None,
+            stack_words: None,
             initial_heap_bytes: 1 << 20,
             segment_bytes: None,
             patience: Duration::from_millis(40),
@@ -310,7 +313,7 @@ impl Reducer for Gpu {
 
     fn stats(&self) -> Stats {
         let (info, totals, control) = (self.device.info(), self.machine.totals, &self.machine.control);
-        let percent = |part: f64, whole: f64| if whole > 0.0 { 100.0 * part / whole } else { 0.0 };
+        let percent = |part: f64, whole: f64| if whole > 0.0 { 100.0 * (part / whole) } else { 0.0 };
         let software = if info.is_software { ", a software adapter that runs on the CPU" } else { "" };
         let busy = percent(totals.fuel_used as f64, totals.fuel_offered as f64);
         let mut details = vec![

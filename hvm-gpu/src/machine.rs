@@ -21,8 +21,9 @@ use crate::lanes::{self, INTERLEAVE, Layout, MAX_LANES, WORKGROUP, cell};
 use crate::snapshot::first_top;
 use crate::wgsl::{self, MAX_FUEL};
 
-/// A lane's stack has this many words, and room for two of the program's largest windows.
-const STACK_WORDS: u32 = 256;
+/// The lanes share this many words for their stacks. Each also has room for two of the program's largest windows.
+const ALL_STACKS_WORDS: u32 = 1 << 23;
+const MOST_STACK_WORDS: u32 = 1 << 12;
 /// How long a submission should take: short enough to answer an interrupt, and long enough to be worth waiting for.
 const SUBMISSION_TIME: Duration = Duration::from_millis(15);
 const MOST_ROUNDS_PER_SUBMISSION: u32 = 128;
@@ -90,12 +91,13 @@ impl Machine {
         let mut code = Code::new(&program)?;
         let memory_words = (options.memory_bytes.min(hvm_net::heap::MAX_BYTES) / 4) as u32;
         let (start, stack_start) = (code.tables.words.len() as u32, code.stack_start());
-        let lane_words = stack_start + STACK_WORDS + 2 * code.window;
+        let (lanes, least_fuel, most_fuel) = launch(device.kind);
+        let stack_words = options.stack_words.unwrap_or(ALL_STACKS_WORDS / lanes).min(MOST_STACK_WORDS);
+        let lane_words = stack_start + stack_words + 2 * code.window;
         let room = device.binding_words().saturating_sub(start) / lane_words / INTERLEAVE * INTERLEAVE;
         if room == 0 || code.instructions().len() > device.binding_words() as usize / 4 {
             return Err(Fault::Backend("the program is too large for this GPU's buffers".to_owned()));
         }
-        let (lanes, least_fuel, most_fuel) = launch(device.kind);
         // Each lane keeps a few chunks to itself.
         let lanes = options.lanes.unwrap_or(lanes.min(memory_words / (32 * CHUNK_WORDS))).clamp(1, room.min(MAX_LANES));
         let fuel = options.fuel.map(|fuel| fuel.clamp(1, MAX_FUEL));
@@ -103,7 +105,7 @@ impl Machine {
             lanes_start: start,
             lane_words,
             stack_start,
-            stack_limit: stack_start + STACK_WORDS,
+            stack_limit: stack_start + stack_words,
             least_fuel: fuel.unwrap_or(least_fuel),
             most_fuel: fuel.unwrap_or(most_fuel),
             round: 1,
@@ -320,12 +322,11 @@ fn upload_code(device: &Device, code: &mut Code) -> Result<Buffer, Fault> {
 
 /// How many lanes suit a kind of device, and the least and the most fuel for its rounds.
 fn launch(kind: wgpu::DeviceType) -> (u32, u32, u32) {
-    let tune = |name: &str, default: u32| std::env::var(name).map_or(default, |text| text.parse().unwrap());
     match kind {
         // A core runs a few lanes at a time, so more would only be idle, and a dispatch costs as much as 500 steps.
         wgpu::DeviceType::Cpu => {
             let cores = std::thread::available_parallelism().map_or(1, |cores| cores.get() as u32);
-            (tune("LANES", cores * WORKGROUP), tune("LEAST", 48), tune("MOST", MAX_FUEL))
+            (cores * WORKGROUP, 32, MAX_FUEL / 2)
         }
         wgpu::DeviceType::DiscreteGpu => (MAX_LANES, 16, MAX_FUEL / 4),
         _ => (MAX_LANES / 4, 16, MAX_FUEL / 4),

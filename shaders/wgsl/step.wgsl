@@ -87,8 +87,10 @@ fn common_step(i: Decoded) -> bool {
     let block = select(i.a, i.b, pops);
     var offset = select(0u, i.b + i.c, op == DO_LOAD);
     offset = select(offset, 1u, op == DO_FILL_FRESH);
-    let loads = (op >= DO_LOAD) & (block >= WIRE_TAG);
-    let loaded = heap_load(select(0u, address_of(block) + offset, loads));
+    var loaded = 0u;
+    if (op >= DO_LOAD) & (op < DO_CAST) & (block >= WIRE_TAG) {
+        loaded = heap_load(address_of(block) + offset);
+    }
     let atom = select(NO_SHAPE, i.a & MASK, (i.a >> 24u) == KIND_ATOM);
     let shape = select(atom, loaded & SHAPE_MASK, a_is_node);
 

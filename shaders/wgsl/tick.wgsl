@@ -15,12 +15,12 @@ fn settle(queue: u32) -> u32 {
     return tail - head;
 }
 
-// While lanes lack work, rounds are short and busy lanes are asked to give some away. Otherwise rounds grow long.
+// While lanes lack work, busy ones are asked to give some away, and rounds are short for as long as they do.
 fn plan(busy: u32, tasks: u32) {
     let idle = control.lanes - busy;
-    let wanted = idle + control.lanes / 4u;
+    let wanted = idle + control.lanes;
     control.hunger = (wanted - min(wanted, tasks)) * 128u / max(busy, 1u);
-    let short = idle > tasks + control.lanes / 4u;
+    let short = tasks != 0u && idle > tasks + control.lanes / 4u;
     control.fuel = clamp(select(control.fuel * 2u, control.fuel / 4u, short), control.least_fuel, control.most_fuel);
 }
 

@@ -200,6 +200,8 @@ impl Frames {
         // Every other call has arrived, in a later round than it wrote its results.
         a.update(word, Op::And, MASK);
         a.store(self.parent, frame::HEADER, word);
+        let urgent = a.compute(Arg::Var(lanes::LINKS), Op::Or, Arg::Var(lanes::MOOD));
+        a.when(Test::eq(urgent, 0), |a| a.emit(Do::Jump, tasks.left, self.parent, tasks.run, 0));
         wires::push(a, lanes::FRAMES, self.parent, Port::EMPTY);
         a.jump(tasks.next);
     }
