@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use bend_compile::draw;
 use bend_desugar::core::{DefId, Origin};
 use bend_syntax::{Diagnostic, SourceMap};
 use hvm_net::rules::{Program, RuleId};
@@ -38,7 +39,8 @@ fn show_nets(loaded: &Loaded, options: &GenHvm) -> Result<String, Diagnostic> {
             return Err(no_such_definition(name, book.nets.iter().map(|(known, _)| known.as_str())));
         };
         if options.dot || options.svg {
-            return Err(Diagnostic::error(format!("cannot draw a net of {} redexes", net.redexes.len())));
+            let draw = if options.dot { draw::dot } else { draw::svg };
+            return draw(name, net).map_err(|refusal| Diagnostic::error(format!("cannot draw `{name}`: {refusal}")));
         }
         book.nets.retain(|(known, _)| is_part_of(known, name));
     }

@@ -52,8 +52,9 @@ pub fn command(file: Option<&Path>, limits: &Limits) -> Outcome {
     let broken = |cause: String| {
         console::fail(&Diagnostic::error(format!("cannot use the terminal: {cause}")), &SourceMap::new())
     };
-    interrupt::ends_run().map_err(|cause| broken(cause.to_string()))?;
     let editor = Editor::new().map_err(|cause| broken(cause.to_string()))?;
+    // The editor sets a handler of its own, which this must replace.
+    interrupt::ends_run().map_err(|cause| broken(cause.to_string()))?;
     if editor.is_interactive {
         console::print(concat!("Bend ", env!("CARGO_PKG_VERSION"), ". Type :help for help.\n"))?;
     }
