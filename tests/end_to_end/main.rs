@@ -1,0 +1,14 @@
+//! Tests of the `bend` command and the Rust API, as their users meet them. One binary, as linking is slow.
+
+mod command_line;
+#[cfg(unix)]
+mod documents;
+mod embedding;
+mod examples;
+mod io;
+mod programs;
+mod repl;
+mod sources;
+mod support;
+#[cfg(unix)]
+mod terminal;
