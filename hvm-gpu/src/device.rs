@@ -262,3 +262,24 @@ pub(crate) fn binding_words(limits: &wgpu::Limits) -> u32 {
 pub(crate) fn bytes(words: u32) -> u64 {
     u64::from(words) * 4
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_failed_shader_build_is_a_fault_and_leaves_the_device_working() {
+        let device = Device::open(&DeviceOptions::default()).unwrap();
+        let bindings = Bindings { read_only: true, segments: 0 };
+        let fault = device.pipeline("fn broken(", bindings).err().unwrap();
+        assert!(fault.to_string().starts_with("the GPU could not build a shader: "), "{fault}");
+        assert!(device.pipeline(&crate::wgsl::tick(), bindings).is_ok());
+    }
+
+    #[test]
+    fn an_unknown_adapter_is_refused_with_those_that_there_are() {
+        let options = DeviceOptions { adapter: Some("abacus".to_owned()), ..Default::default() };
+        let message = Device::open(&options).err().unwrap().to_string();
+        assert!(message.contains("`abacus`") && message.contains(&adapter::adapters()[0].name), "{message}");
+    }
+}

@@ -78,7 +78,7 @@ pub struct Gpu {
     has_left: bool,
     /// The run as it came to the device, until the host sees what the device has done. The CPU can go on from this.
     checkpoint: Option<Snapshot>,
-    /// When the device last had wide work, or was given the run.
+    /// When the device last had wide work, or was given the run. `None` until it has first run.
     wide_at: Option<Instant>,
     returns: u32,
     /// A failure of a method that cannot report it.
@@ -157,9 +157,8 @@ impl Gpu {
     /// Reduces to the end and gives no redex, or moves the run to the CPU and gives those that are left.
     fn reduce_on_device(&mut self, redexes: &[Redex]) -> Result<Vec<Redex>, Fault> {
         if self.is_mixed() && self.wide_at.is_none() {
-            self.checkpoint = Some(Snapshot { redexes: redexes.to_vec(), ..self.machine.snapshot()? });
+            self.checkpoint = Some(self.machine.first_snapshot(redexes)?);
         }
-        let mut wide_at = self.wide_at.unwrap_or_else(Instant::now);
         let mut leaving = false;
         self.machine.start(redexes)?;
         loop {
@@ -169,6 +168,8 @@ impl Gpu {
             let progress = self.machine.advance()?;
             self.options.monitor.interactions.store(self.interactions().iter().sum(), Relaxed);
             self.options.monitor.heap_bytes.store(self.machine.heap_bytes(), Relaxed);
+            // The first submission may include the driver's compiling, so the clock starts after it.
+            let mut wide_at = self.wide_at.unwrap_or_else(Instant::now);
             match progress {
                 Progress::Running { width } if width >= self.useful_width() => wide_at = Instant::now(),
                 Progress::Full if self.has_left || !self.cpu_has_more_memory() => return Err(self.machine.heap.full()),
@@ -328,6 +329,7 @@ impl Reducer for Gpu {
         {
             details.push((side, format!("{interactions} interactions, {time:.1}% of the time")));
         }
+        details.push(("moves", format!("{} between them", 2 * self.returns + u32::from(self.on_cpu))));
         let cpu_peak = self.partner.as_ref().map_or(0, |cpu| cpu.stats().peak_bytes);
         Stats {
             interactions: self.interactions().iter().sum(),

@@ -142,7 +142,7 @@ impl Machine {
         machine.device.write(&machine.lanes_buffer, 0, &machine.code.tables.words);
         machine.heap.grow((options.initial_heap_bytes / 4).min(memory_words.into()) as u32);
         machine.make_room(machine.control.top)?;
-        machine.heap.copy_in(&program.image)?;
+        (0..).zip(&program.image).try_for_each(|(address, &word)| machine.heap.write(address, word))?;
         machine.bind()?;
         Ok(machine)
     }

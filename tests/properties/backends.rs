@@ -1,13 +1,18 @@
 //! Every way of running a program that is compared with the evaluator.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
+use std::time::Duration;
 
 use hvm_cpu::{Cpu, Tiering};
+use hvm_gpu::{Device, DeviceOptions, Gpu};
 use hvm_net::reducer::{Fault, Reducer};
 use hvm_net::reference::Reference;
 use hvm_net::rules::Program;
 
 const MEMORY_BYTES: u64 = 256 << 20;
+
+/// The best adapter, within WebGPU's default limits.
+pub static DEVICE: LazyLock<Arc<Device>> = LazyLock::new(|| open_device(None));
 
 pub const BACKENDS: &[Backend] = &[
     Backend { name: "reference", code: Code::Rules, start: reference },
@@ -19,6 +24,13 @@ pub const BACKENDS: &[Backend] = &[
     Backend { name: "native, 1 thread", code: Code::Rules, start: cpu::<1, true, false> },
     Backend { name: "native, 16 threads", code: Code::RulesNotInlined, start: cpu::<16, true, false> },
     Backend { name: "native, 16 threads, unwinding", code: Code::Rules, start: cpu::<16, true, true> },
+    Backend { name: "GPU", code: Code::Rules, start: gpu },
+    Backend { name: "GPU, classic", code: Code::Classic, start: gpu },
+    Backend { name: "GPU, cramped", code: Code::RulesNotInlined, start: cramped_gpu },
+    Backend { name: "GPU, cramped, classic", code: Code::Classic, start: cramped_gpu },
+    Backend { name: "GPU and CPU in turns", code: Code::RulesNotInlined, start: restless_gpu },
+    #[cfg(target_os = "linux")]
+    Backend { name: "GPU on GL", code: Code::Rules, start: gl },
 ];
 
 pub struct Backend {
@@ -53,6 +65,12 @@ impl Machine for Cpu {
     }
 }
 
+impl Machine for Gpu {
+    fn words_in_use(&mut self) -> Result<u64, Fault> {
+        Gpu::words_in_use(self)
+    }
+}
+
 fn reference(program: Arc<Program>) -> Started {
     Ok(Box::new(Reference::new(program, MEMORY_BYTES)?))
 }
@@ -66,4 +84,38 @@ fn cpu<const THREADS: usize, const NATIVE: bool, const UNWIND: bool>(program: Ar
         ..Default::default()
     };
     Ok(Box::new(Cpu::new(program, options)?))
+}
+
+pub fn open_device(adapter: Option<&str>) -> Arc<Device> {
+    let options = DeviceOptions { adapter: adapter.map(str::to_owned), default_limits: true };
+    Device::open(&options).unwrap_or_else(|error| panic!("{error}; Mesa's software drivers will do"))
+}
+
+fn gpu(program: Arc<Program>) -> Started {
+    Ok(Box::new(Gpu::new(DEVICE.clone(), program, Default::default())?))
+}
+
+#[cfg(target_os = "linux")]
+fn gl(program: Arc<Program>) -> Started {
+    static GL: LazyLock<Arc<Device>> = LazyLock::new(|| open_device(Some("gl")));
+    Ok(Box::new(Gpu::new(GL.clone(), program, Default::default())?))
+}
+
+/// Rounds end every few instructions, every call unwinds, and the heap starts with nothing to spare.
+fn cramped_gpu(program: Arc<Program>) -> Started {
+    let (lanes, fuel, stack_words) = (Some(3), Some(5), Some(0));
+    let options = hvm_gpu::Options { lanes, fuel, stack_words, initial_heap_bytes: 0, ..Default::default() };
+    Ok(Box::new(Gpu::new(DEVICE.clone(), program, options)?))
+}
+
+/// Changes sides at the first chance.
+fn restless_gpu(program: Arc<Program>) -> Started {
+    let options = hvm_gpu::Options { fuel: Some(20), patience: Duration::ZERO, ..Default::default() };
+    Ok(Box::new(with_cpu(Gpu::new(DEVICE.clone(), program, options)?)))
+}
+
+pub fn with_cpu(gpu: Gpu) -> Gpu {
+    let (program, options) =
+        (gpu.program().clone(), hvm_cpu::Options { memory_bytes: MEMORY_BYTES, ..Default::default() });
+    gpu.with_partner(move || Ok(Box::new(Cpu::new(program, options)?)))
 }

@@ -5,6 +5,7 @@
 
 mod backends;
 mod generate;
+mod gpu;
 mod oracle;
 
 use std::ops::Range;

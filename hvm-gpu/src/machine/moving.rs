@@ -16,6 +16,12 @@ impl Machine {
         (self.control.draining, self.control.starved_rounds) = (1, 0);
     }
 
+    /// A copy of a run before its first round. The host has all of that, so it does not need the device.
+    pub fn first_snapshot(&mut self, redexes: &[Redex]) -> Result<Snapshot, Fault> {
+        let words = (0..self.control.top).map(|address| self.heap.read(address)).collect::<Result<_, _>>()?;
+        Ok(Snapshot { words, free: self.free.clone(), redexes: redexes.to_vec() })
+    }
+
     /// A copy of the run, whose rounds must be done.
     pub fn snapshot(&mut self) -> Result<Snapshot, Fault> {
         let mut snapshot =
