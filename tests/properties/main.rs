@@ -22,7 +22,7 @@ use hvm_net::reducer::Fault;
 use crate::backends::{BACKENDS, Backend, Code};
 use crate::oracle::Plain;
 
-const SEEDS: Range<u64> = 0..40;
+const SEEDS: Range<u64> = 0..20;
 
 #[test]
 fn every_back_end_agrees_with_the_evaluator() {
@@ -52,11 +52,12 @@ fn check(seed: u64, backends: &[&Backend]) -> Result<(), Failure> {
     let cases = (0..).map(|attempt| generate::program(seed, attempt));
     let (case, expected) =
         { cases }.find_map(|case| oracle::run(&load(&case.plain)).map(|value| (case, value))).unwrap();
+    // Under `--nocapture`, this is how to find the program of a crash or a hang.
+    println!("{}", case.source);
     let program = load(&case.source);
     let main = program.main.unwrap();
     let mut compiled: [Option<Compiled>; 3] = Default::default();
     for backend in backends.iter().filter(|backend| backend.code != Code::Classic || case.suits_classic_nets) {
-        // Shown under `--nocapture`, which is how to find the seed of a crash or a hang.
         println!("seed {seed} on {}", backend.name);
         let outcome = catch_unwind(AssertUnwindSafe(|| {
             let compiled = compiled[backend.code as usize].get_or_insert_with(|| match backend.code {

@@ -1,0 +1,5 @@
+//! Tests of numbers, ports, the heap, and the reference reducer.
+
+mod heap;
+mod interactions;
+mod numbers;
