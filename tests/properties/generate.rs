@@ -51,6 +51,7 @@ pub fn program(seed: u64, attempt: u64) -> Case {
         text: HELPERS.to_owned(),
         types: Vec::new(),
         pool: Vec::new(),
+        digested: Vec::new(),
         scope: Vec::new(),
         names: 0,
     };
@@ -80,6 +81,8 @@ struct Generator {
     types: Vec<Vec<Ctor>>,
     /// The types that the program favours, so that its functions fit together.
     pool: Vec<Ty>,
+    /// The types that have a digest function, which is named after its index here.
+    digested: Vec<Ty>,
     scope: Vec<Entry>,
     names: u32,
 }

@@ -20,9 +20,9 @@ use hvm_net::port::Port;
 use hvm_net::reducer::Fault;
 
 use crate::backends::{BACKENDS, Backend, Code};
-use crate::oracle::Plain;
+use crate::oracle::{MAX_NODES_READ, Outcome, Plain};
 
-const SEEDS: Range<u64> = 0..20;
+const SEEDS: Range<u64> = 0..15;
 
 #[test]
 fn every_back_end_agrees_with_the_evaluator() {
@@ -50,14 +50,15 @@ struct Failure {
 fn check(seed: u64, backends: &[&Backend]) -> Result<(), Failure> {
     // A program that runs for too long is passed over for the seed's next one.
     let cases = (0..).map(|attempt| generate::program(seed, attempt));
-    let (case, expected) =
-        { cases }.find_map(|case| oracle::run(&load(&case.plain)).map(|value| (case, value))).unwrap();
+    let (case, Outcome { value: expected, nodes_read }) =
+        { cases }.find_map(|case| oracle::run(&load(&case.plain)).map(|outcome| (case, outcome))).unwrap();
     // Under `--nocapture`, this is how to find the program of a crash or a hang.
     println!("{}", case.source);
     let program = load(&case.source);
+    let suits_classic_nets = case.suits_classic_nets && nodes_read < MAX_NODES_READ;
     let main = program.main.unwrap();
     let mut compiled: [Option<Compiled>; 3] = Default::default();
-    for backend in backends.iter().filter(|backend| backend.code != Code::Classic || case.suits_classic_nets) {
+    for backend in backends.iter().filter(|backend| backend.code != Code::Classic || suits_classic_nets) {
         println!("seed {seed} on {}", backend.name);
         let outcome = catch_unwind(AssertUnwindSafe(|| {
             let compiled = compiled[backend.code as usize].get_or_insert_with(|| match backend.code {

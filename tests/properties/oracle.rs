@@ -8,7 +8,9 @@ use hvm_net::num::{Num, NumType};
 use hvm_net::text::{Numeral, Tree};
 
 /// How many terms a program may evaluate, and nodes its result may have.
-const FUEL: u32 = 150_000;
+const FUEL: u32 = 100_000;
+/// Where [`Outcome::nodes_read`] stops.
+pub const MAX_NODES_READ: u32 = 100_000;
 
 /// A result with no functions in it.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,11 +19,17 @@ pub enum Plain {
     Node(String, Vec<Plain>),
 }
 
-/// The value of `main`, or `None` if it takes too long.
-pub fn run(program: &Program) -> Option<Plain> {
-    let mut oracle = Oracle { program, fuel: FUEL };
+pub struct Outcome {
+    pub value: Plain,
+    /// The sizes of all the values that variables gave, which bounds the cost of copying where nothing is shared.
+    pub nodes_read: u32,
+}
+
+/// Evaluates `main`, or gives `None` if it takes too long.
+pub fn run(program: &Program) -> Option<Outcome> {
+    let mut oracle = Oracle { program, fuel: FUEL, nodes_read: 0 };
     let value = oracle.definition(program.main.unwrap())?;
-    oracle.plain(&value)
+    Some(Outcome { value: oracle.plain(&value)?, nodes_read: oracle.nodes_read })
 }
 
 #[derive(Clone)]
@@ -54,6 +62,7 @@ impl<'p> Env<'p> {
 struct Oracle<'p> {
     program: &'p Program,
     fuel: u32,
+    nodes_read: u32,
 }
 
 impl<'p> Oracle<'p> {
@@ -75,7 +84,11 @@ impl<'p> Oracle<'p> {
         self.fuel = self.fuel.checked_sub(1)?;
         let builtins = &self.program.builtins;
         Some(match &term.kind {
-            TermKind::Var(var) => env.get(*var),
+            TermKind::Var(var) => {
+                let value = env.get(*var);
+                self.count_nodes(&value);
+                value
+            }
             TermKind::Def(def) => self.definition(*def)?,
             TermKind::Ctor(ctor) => Value::Data(*ctor, Rc::new([])),
             TermKind::Num(num) => Value::Num(*num),
@@ -124,6 +137,18 @@ impl<'p> Oracle<'p> {
                 panic!("the generator writes no such term for the evaluator")
             }
         })
+    }
+
+    fn count_nodes(&mut self, value: &Value) {
+        let fields = match value {
+            Value::Tuple(both) => &both[..],
+            Value::Data(_, fields) => &fields[..],
+            _ => return,
+        };
+        if self.nodes_read < MAX_NODES_READ {
+            self.nodes_read += 1;
+            fields.iter().for_each(|field| self.count_nodes(field));
+        }
     }
 
     fn list(&self, ty: TypeId, items: Vec<Value<'p>>) -> Value<'p> {

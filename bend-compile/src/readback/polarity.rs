@@ -11,7 +11,7 @@
 //! A wire joins a port that gives to one that takes; numbers and data give, and the result takes. That settles all but
 //! some first ports, as `λf λx (f x)` and `λp let (a, b) = p; (a, b)` are one net. There we guess the commoner term.
 
-use std::collections::VecDeque;
+use std::collections::BTreeSet;
 
 use hvm_net::node::Shape;
 
@@ -23,7 +23,7 @@ pub fn infer(graph: &mut Graph) {
         inference.seed(id);
     }
     inference.spread();
-    while let Some(id) = inference.undecided.iter_mut().find_map(VecDeque::pop_front) {
+    while let Some((_, id)) = inference.undecided.pop_first() {
         inference.todo.push((id, 1, inference.guess(id)));
         inference.spread();
     }
@@ -33,8 +33,9 @@ struct Inference<'a> {
     graph: &'a mut Graph,
     /// Facts to spread: an agent, its port, and whether that gives.
     todo: Vec<(u32, u8, bool)>,
-    /// CONs whose first port may need a guess, the safest guesses first: calls, plain lambdas, and the rest.
-    undecided: [VecDeque<u32>; 3],
+    /// CONs whose first port may need a guess, the safest guesses first: calls, plain lambdas, and the rest. Among
+    /// equals the outermost goes first, which has the least id.
+    undecided: BTreeSet<(u8, u32)>,
 }
 
 impl Inference<'_> {
@@ -71,7 +72,9 @@ impl Inference<'_> {
                 (Shape::CON, 0) => {
                     self.todo.push((id, 2, !gives));
                     let holds_agent = matches!(agent.ends[1], End::Port(_, 0));
-                    self.undecided[if gives { 1 + usize::from(holds_agent) } else { 0 }].push_back(id);
+                    if agent.gives[1].is_none() {
+                        self.undecided.insert((if gives { 1 + u8::from(holds_agent) } else { 0 }, id));
+                    }
                 }
                 _ => {}
             }

@@ -29,6 +29,7 @@ fn a_term_in_normal_form_prints_as_it_was_written() {
         "λ* λa a",
         "(λa a, λb b)",
         "λa λb (a, b)",
+        "λa (a, 1)",
         "λa (List/Cons 1 a)",
         "λa let (b, c) = a; (+ c b)",
         "λa λb (- (- 1 a) (* b (/ a 2)))",

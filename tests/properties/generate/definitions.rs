@@ -13,15 +13,27 @@ impl Generator {
             functions.push(function);
         }
         let rounds = 6 + self.below(20);
+        self.declare("i".to_owned(), Ty::U24);
+        // The calls may share these values, where any other argument is theirs alone.
+        let mut shared = String::new();
+        for ty in self.some_types(0, 2) {
+            let value = self.argument(&ty, 1);
+            shared += &format!("let {} = {value}; ", self.variable(&ty));
+        }
         let calls = functions.iter().map(|function| {
-            self.declare("i".to_owned(), Ty::U24);
-            let args = self.terms(&function.params, depth.min(2));
+            let args: Vec<String> = function.params.iter().map(|param| self.argument(param, depth.min(2))).collect();
             self.observe(&function.ty, call(&function.head, &args))
         });
         let calls = calls.collect::<Vec<_>>().join(",\n  ");
-        self.text += &format!("round i = [\n  {calls}]\n");
+        self.text += &format!("round i = {shared}[\n  {calls}]\n");
         self.text +=
             &format!("main = bend i = 0 {{ when (< i {rounds}): (List/Cons (round i) (fork (+ i 1))); else: [] }}\n");
+    }
+
+    /// Often a large value, if its type has any.
+    fn argument(&mut self, ty: &Ty, depth: u32) -> String {
+        let recurs = self.ctors(ty).iter().flat_map(|ctor| &ctor.fields).any(|field| field.1 == *ty);
+        if recurs && self.chance(0.6) { self.bend(ty, 0) } else { self.term(ty, depth) }
     }
 
     fn function(&mut self, depth: u32) -> Entry {
@@ -40,7 +52,13 @@ impl Generator {
                     (Some(Ty::Counter(limit)), this.count(&function, forks, depth))
                 }
                 6 => (Some(Ty::Counter(12)), this.table(&function.ty, depth)),
-                _ => (None, vec![(String::new(), this.term(&function.ty, depth))]),
+                _ => {
+                    let body = this.term(&function.ty, depth);
+                    (
+                        None,
+                        vec![(String::new(), this.use_the_unused(this.scope.len() - names.len(), &function.ty, body))],
+                    )
+                }
             };
             for (pattern, body) in rules {
                 this.text += &format!("{} {pattern} {} = {body}\n", function.head, names.join(" "));
@@ -60,6 +78,7 @@ impl Generator {
     fn count(&mut self, function: &Entry, forks: u32, depth: u32) -> Vec<(String, String)> {
         self.declare("n".to_owned(), Ty::U24);
         let base = self.term(&function.ty, depth - 1);
+        let base = self.use_the_unused(self.scope.len() - 1 - function.params.len(), &function.ty, base);
         let style = self.below(4);
         let mut callee = function.clone();
         if style == 3 {
@@ -143,7 +162,7 @@ impl Generator {
             }
             _ => {
                 let value = self.use_entry(index, less);
-                self.bind(ty, value, |this| this.step(ty, depth))
+                self.bind(ty, value, ty, |this| this.step(ty, depth))
             }
         }
     }

@@ -19,10 +19,14 @@ impl Generator {
             return self.reuse(ty, 0.85, None).unwrap_or_else(|| self.build(ty, None));
         };
         let special = match self.below(20) {
+            17 | 18 if *ty == Ty::U24 => {
+                let (value, value_ty) = self.subject(depth, |_, ty| !ty.is_number(), 0.7);
+                Some(self.digest(&value_ty, &value))
+            }
             0..=4 => self.reuse(ty, 1.0, Some(depth)),
             5..=7 => {
                 let (value, value_ty) = self.subject(depth, |_, _| true, 0.2);
-                Some(self.bind(&value_ty, value, |this| this.term(ty, depth + u32::from(depth == 0))))
+                Some(self.bind(&value_ty, value, ty, |this| this.term(ty, depth + u32::from(depth == 0))))
             }
             8 => Some(self.branch(ty, depth)),
             9..=11 => Some(self.matching(ty, depth)),
@@ -82,7 +86,14 @@ impl Generator {
     }
 
     /// Names a value, its parts or its copies around a body.
-    pub(super) fn bind(&mut self, ty: &Ty, value: String, body: impl FnOnce(&mut Self) -> String) -> String {
+    pub(super) fn bind(
+        &mut self,
+        ty: &Ty,
+        value: String,
+        result: &Ty,
+        body: impl FnOnce(&mut Self) -> String,
+    ) -> String {
+        let first = self.scope.len();
         self.scoped(|this| {
             let pattern = match ty {
                 Ty::Tuple(items) if this.chance(0.85) => {
@@ -93,8 +104,23 @@ impl Generator {
                 }
                 _ => this.variable(ty),
             };
-            format!("(let {pattern} = {value}; {})", body(this))
+            let body = body(this);
+            format!("(let {pattern} = {value}; {})", this.use_the_unused(first, result, body))
         })
+    }
+
+    /// Makes a term depend on most of the variables from `first` on that it has not used, or compilers would drop them.
+    pub(super) fn use_the_unused(&mut self, first: usize, ty: &Ty, mut term: String) -> String {
+        for Entry { head, params, ty: its_type, uses_left } in self.scope[first..].to_vec() {
+            if params.is_empty() && uses_left == u32::MAX && self.chance(0.6) {
+                let digest = self.digest(&its_type, &head);
+                term = match ty {
+                    Ty::U24 => format!("(^ {digest} {term})"),
+                    _ => format!("(if (% {digest} 7) {{ {term} }} else {{ {} }})", self.term(ty, 0)),
+                };
+            }
+        }
+        term
     }
 
     /// Makes a value out of its parts. With no `depth`, it is a small one.
@@ -110,7 +136,7 @@ impl Generator {
             Ty::Map if depth.is_none() => "Map/empty".to_owned(),
             Ty::Map => call("Map/set", &self.terms(&[Ty::Map, Ty::Counter(9), Ty::U24], inner)),
             Ty::String if self.chance(0.5) => self.pick(&["\"\"", "\"a\"", "\"bend é\""]).to_owned(),
-            Ty::List(item) if self.chance(0.5) => {
+            Ty::List(item) if self.chance(if depth.is_some() { 0.5 } else { 0.9 }) => {
                 let items = vec![Ty::clone(item); self.below(4) as usize];
                 format!("[{}]", self.terms(&items, inner).join(", "))
             }
@@ -154,7 +180,7 @@ impl Generator {
         let (subject, subject_ty) = self.subject(depth, |this, ty| !this.ctors(ty).is_empty(), 0.7);
         let (ctors, name) = (self.ctors(&subject_ty), self.name("m"));
         if ctors.is_empty() {
-            return self.bind(&subject_ty, subject, |this| this.term(ty, depth));
+            return self.bind(&subject_ty, subject, ty, |this| this.term(ty, depth));
         }
         if self.features.encodings && self.chance(0.3) {
             let arms = ctors.iter().enumerate().map(|(tag, ctor)| {
@@ -189,7 +215,7 @@ impl Generator {
         })
     }
 
-    fn bend(&mut self, ty: &Ty, depth: u32) -> String {
+    pub(super) fn bend(&mut self, ty: &Ty, depth: u32) -> String {
         let (state_ty, forks) = (self.any_type(), self.pick(&[1, 1, 2]));
         let (start, limit) = (self.term(&state_ty, depth), 1 + self.below(8 / forks));
         // An inner bend's `fork` would hide an outer one's.
@@ -256,6 +282,6 @@ impl Generator {
             _ => ("net_zero", vec![Ty::Counter(2); 2], Ty::U24),
         };
         let value = call(helper, &self.terms(&params, depth));
-        self.bind(&Ty::Tuple(vec![both; 2]), value, |this| this.term(ty, depth))
+        self.bind(&Ty::Tuple(vec![both; 2]), value, ty, |this| this.term(ty, depth))
     }
 }

@@ -138,6 +138,49 @@ impl Generator {
         }
     }
 
+    /// A u24 that depends on all of `term`.
+    pub(super) fn digest(&mut self, ty: &Ty, term: &str) -> String {
+        let known = self.digested.iter().position(|digested| digested == ty);
+        let index = known.unwrap_or(self.digested.len());
+        if known.is_none() {
+            self.digested.push(ty.clone());
+            let body = self.digest_body(ty);
+            self.text += &format!("digest{index} x = {body}\n");
+        }
+        format!("(digest{index} {term})")
+    }
+
+    fn digest_body(&mut self, ty: &Ty) -> String {
+        match ty {
+            Ty::Tuple(items) => {
+                let names: Vec<String> = (0..items.len()).map(|index| format!("x{index}")).collect();
+                format!("let ({}) = x; {}", names.join(", "), self.mix(1, names.iter().cloned().zip(items.clone())))
+            }
+            Ty::Function(param, result) => {
+                let outer = std::mem::take(&mut self.scope);
+                let applied = format!("(x {})", self.term(param, 0));
+                self.scope = outer;
+                self.digest(result, &applied)
+            }
+            Ty::Map => {
+                "fold x { Map/Node: (+ (Maybe/unwrap_or x.value 5) (+ x.left (* x.right 3))); Map/Leaf: 1 }".into()
+            }
+            // With a u24 on the right, any number is read as its bits.
+            _ if ty.is_number() => "(+ (same x) (same 0))".to_owned(),
+            _ => {
+                let arms = self.ctors(ty).into_iter().enumerate().map(|(tag, ctor)| {
+                    let fields = ctor.fields.into_iter().map(|(field, ty)| (format!("x.{field}"), ty));
+                    format!("{}: {}", ctor.name, self.mix(tag + 1, fields))
+                });
+                format!("match x {{ {} }}", arms.collect::<Vec<_>>().join("; "))
+            }
+        }
+    }
+
+    fn mix(&mut self, start: usize, parts: impl Iterator<Item = (String, Ty)>) -> String {
+        parts.fold(start.to_string(), |sum, (name, ty)| format!("(+ (* {sum} 31) {})", self.digest(&ty, &name)))
+    }
+
     fn rebuild(&mut self, ty: &Ty, name: &str) -> String {
         let arms = self.ctors(ty).into_iter().map(|ctor| {
             let fields = ctor.fields.iter().map(|(field, ty)| self.observe(ty, format!("{name}.{field}")));
