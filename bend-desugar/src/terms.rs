@@ -62,7 +62,7 @@ impl Term {
     }
 
     /// Calls `visit` on the term and on all that is in it, outermost first.
-    pub(crate) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Term)) {
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Term)) {
         visit(self);
         self.for_each_child(|child| child.walk(visit));
     }

@@ -173,9 +173,30 @@ impl Repl<'_> {
     /// Goes on with a changed session, if it compiles.
     fn adopt(&mut self, session: Session, added: Option<FileId>) -> Outcome {
         let checked = check(&session, added)?;
+        if let Some(error) = self.mistaken_update(&checked, added) {
+            return Err(checked.fail(error));
+        }
         self.editor.set_names(checked.unit.names.iter().map(|(name, _)| name.to_owned()).collect());
         self.session = session;
         Ok(())
+    }
+
+    /// Typing `x = x + 1` is meant as an update, and would replace `x` with a constant that never ends.
+    fn mistaken_update(&self, checked: &Checked, added: Option<FileId>) -> Option<Diagnostic> {
+        let typed = checked.sources.text(added?);
+        let name = typed.split_once('=').map(|(name, _)| name.trim()).filter(|name| self.session.defines(name))?;
+        let def = checked.unit.function(name).ok()?;
+        let Body::Term(term) = &checked.unit.program.def(def).body else { return None };
+        let mut mention = None;
+        term.walk(&mut |part| {
+            if matches!(part.kind, TermKind::Def(callee) if callee == def) {
+                mention = Some(part.span);
+            }
+        });
+        let error = Diagnostic::error(format!("`{name}` is a definition, and cannot be updated from its old value"));
+        let is_constant = !matches!(term.kind, TermKind::Lam(..));
+        let error = error.with_label(mention.filter(|_| is_constant)?, "this would be the new one");
+        Some(error.with_hint("give the new value another name"))
     }
 
     fn fail(&self, error: &Diagnostic) -> Exit {

@@ -44,9 +44,9 @@ impl Files {
     /// Opens a file in one of C's modes.
     pub fn open(&mut self, path: &str, mode: &str) -> io::Result<u32> {
         let mut options = OpenOptions::new();
-        let (letter, both) = match mode.replacen('b', "", 1).as_bytes() {
-            &[letter] => (letter, false),
-            &[letter, b'+'] => (letter, true),
+        let (letter, both) = match *mode.replacen('b', "", 1).as_bytes() {
+            [letter] => (letter, false),
+            [letter, b'+'] => (letter, true),
             _ => return Err(error(EINVAL)),
         };
         match letter {

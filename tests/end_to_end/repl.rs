@@ -52,6 +52,12 @@ fn errors_name_their_input_and_end_nothing() {
 }
 
 #[test]
+fn a_constant_is_not_updated_from_itself() {
+    let ran = repl("x = 1\nx = x + 1\nx = (+ x 1)\nx\n");
+    assert_eq!(ran.says(0, &["<input 2>:1:5", "<input 3>:1:8", "another name"]).stdout, "1\n");
+}
+
+#[test]
 fn types_are_shown() {
     let output = repl(":type List/reverse\npair x = (x, 1.0)\n:t pair(\"a\")\n").output();
     assert_eq!(output, "List(T) -> List(T)\n(String, f24)\n");

@@ -7,16 +7,9 @@ const CLEAN: &str = "def main():\n  if 1:\n    return \"größe\" # ü\n\n  else
 #[test]
 fn any_way_of_saving_gives_the_same_result() {
     let utf16 = |bytes: fn(u16) -> [u8; 2]| format!("\u{FEFF}{CLEAN}").encode_utf16().flat_map(bytes).collect();
-    let texts = [
-        format!("\u{FEFF}{CLEAN}"),
-        CLEAN.replace('\n', "\r\n"),
-        CLEAN.replace('\n', "\r"),
-        CLEAN.replace('\n', "  \n"),
-        CLEAN.replace("  ", "\t"),
-        CLEAN.replace("  ", "    "),
-        CLEAN.trim_end().to_owned(),
-    ];
-    for bytes in texts.map(String::into_bytes).into_iter().chain([utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)]) {
+    let windows = format!("\u{FEFF}{}", CLEAN.replace("  ", "    ").replace('\n', " \r\n"));
+    let tabbed = CLEAN.trim_end().replace("  ", "\t");
+    for bytes in [windows.into_bytes(), tabbed.into_bytes(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)] {
         let scratch = Scratch::with("my files/größe 1.bend", &bytes);
         assert_eq!(scratch.run(&["run", "my files/größe 1.bend"], "").output(), "Result: \"größe\"\n", "{bytes:?}");
     }

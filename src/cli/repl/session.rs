@@ -71,6 +71,10 @@ impl Session {
         self.replace(vec![Definition { key: Key::Function(name.to_owned()), pieces }]);
     }
 
+    pub fn defines(&self, name: &str) -> bool {
+        self.definitions.iter().any(|definition| matches!(&definition.key, Key::Function(known) if known == name))
+    }
+
     /// Drops all that was loaded from a path, so that loading it again also removes what it no longer has.
     pub fn forget_file(&mut self, path: &str) {
         let is_from_file = |piece: &Piece| matches!(piece, Piece::Source(span) if self.sources.path(span.file) == path);
