@@ -5,7 +5,7 @@ use std::cell::Cell;
 use std::{panic, thread};
 
 const STACK_BYTES: usize = 1 << 30;
-/// A limit on address space may refuse the whole stack. Less than this is not worth a thread.
+/// The system may refuse the whole stack. Less than this is not worth a thread.
 const LEAST_STACK_BYTES: usize = 16 << 20;
 
 thread_local! {
@@ -16,7 +16,7 @@ thread_local! {
 pub fn deep<R: Send>(work: impl FnOnce() -> R + Send) -> R {
     let mut work = Some(work);
     let mut run = || work.take().expect("a thread that fails to start has not taken the work")();
-    let mut bytes = STACK_BYTES;
+    let mut bytes = STACK_BYTES.min(address_space() / 8);
     while !IS_DEEP.get() && bytes >= LEAST_STACK_BYTES {
         let joined = thread::scope(|scope| {
             let thread = thread::Builder::new().name("bend".into()).stack_size(bytes).spawn_scoped(scope, || {
@@ -31,6 +31,20 @@ pub fn deep<R: Send>(work: impl FnOnce() -> R + Send) -> R {
         }
     }
     run()
+}
+
+/// Under `ulimit -v`, most of the address space must be left for the heap.
+#[cfg(unix)]
+fn address_space() -> usize {
+    let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
+    // SAFETY: the pointer is to a live `rlimit`, which a failure leaves as it is.
+    unsafe { libc::getrlimit(libc::RLIMIT_AS, &mut limit) };
+    usize::try_from(limit.rlim_cur).unwrap_or(usize::MAX)
+}
+
+#[cfg(not(unix))]
+fn address_space() -> usize {
+    usize::MAX
 }
 
 /// A value that is dropped on a large stack.

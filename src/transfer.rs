@@ -6,6 +6,7 @@ use bend_compile::Builtin;
 use bend_compile::Vocabulary;
 use bend_compile::view::View;
 use hvm_net::host::Host;
+use hvm_net::node::{Shape, class_of};
 use hvm_net::num::{Num, NumType};
 use hvm_net::port::Port;
 use hvm_net::reducer::Fault;
@@ -132,17 +133,36 @@ impl Transfer<'_> {
     ) -> Moved<Vec<T>> {
         let [nil, cons] = chain.map(|builtin| self.vocabulary.builtin(builtin));
         let mut items = Vec::new();
+        let mut fused_cons = None;
         while (size_of_val(items.as_slice()) as u64) < self.memory_bytes {
             match &view {
                 View::Data { ctor, fields } if ctor.is(nil) && fields.is_empty() => return Ok(items),
                 View::Data { ctor, fields } if let (true, &[head, tail]) = (ctor.is(cons), fields.as_slice()) => {
-                    items.push(item(self, head).inspect_err(|_| self.host.discard(tail))?);
-                    view = self.open(tail)?;
+                    let (mut next, mut rest) = (Some(head), tail);
+                    while let Some(head) = next {
+                        items.push(item(self, head).inspect_err(|_| self.host.discard(rest))?);
+                        next = self.take_head(&mut rest, fused_cons)?;
+                    }
+                    // If this is no further link, the loop ends before the shape is used.
+                    fused_cons = self.host.shape(rest)?.filter(|shape| shape.as_ctor().is_some());
+                    view = self.open(rest)?;
                 }
                 _ => return self.refuse(view),
             }
         }
         Err(self.full().into())
+    }
+
+    /// A short cut for megabytes of data: takes the head off a fused link of this shape, if it has no other owner.
+    fn take_head(&mut self, link: &mut Port, shape: Option<Shape>) -> Result<Option<Port>, Fault> {
+        let Some(shape) = shape.filter(|_| link.is_node()) else { return Ok(None) };
+        if self.host.reducer.read(link.address())? != shape.0 {
+            return Ok(None);
+        }
+        let (head, tail) = (self.host.field(*link, 0)?, self.host.field(*link, 1)?);
+        self.host.reducer.free(link.address(), class_of(3));
+        *link = tail;
+        Ok(Some(head))
     }
 
     fn refuse<T>(&mut self, view: View) -> Moved<T> {
@@ -196,8 +216,16 @@ impl Transfer<'_> {
     }
 
     fn build_chain(&mut self, [nil, cons]: Chain, items: impl DoubleEndedIterator<Item = Port>) -> Result<Port, Fault> {
-        let end = self.build_data(nil, &[])?;
-        items.rev().try_fold(end, |tail, head| self.build_data(cons, &[head, tail]))
+        let (mut chain, mut fused_cons) = (self.build_data(nil, &[])?, None);
+        for head in items.rev() {
+            if let Some(shape) = fused_cons {
+                chain = self.host.node(shape, &[head, chain])?;
+            } else {
+                chain = self.build_data(cons, &[head, chain])?;
+                fused_cons = self.host.shape(chain)?.filter(|shape| shape.as_ctor().is_some());
+            }
+        }
+        Ok(chain)
     }
 }
 
