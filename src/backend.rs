@@ -17,6 +17,7 @@ pub struct Settings {
     pub memory_bytes: Option<u64>,
     /// Whether native code counts its interactions, which slows it a little.
     pub count: bool,
+    pub profile: Option<Arc<hvm_cpu::Profile>>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -59,6 +60,7 @@ impl Backend {
         let memory_bytes = settings.heap_limit();
         let mut cpu = hvm_cpu::Options { memory_bytes, monitor: monitor.clone(), ..Default::default() };
         (cpu.threads, cpu.count) = (settings.threads.unwrap_or(cpu.threads), settings.count);
+        cpu.profile = settings.profile.clone();
         let mut notices = Vec::new();
         let engine = match &settings.target {
             Target::Reference => Engine::Reference(Box::new(Reference::new(program.clone(), memory_bytes)?)),

@@ -4,6 +4,7 @@ mod arguments;
 mod console;
 mod inspect;
 mod interrupt;
+mod profile;
 mod repl;
 mod run;
 

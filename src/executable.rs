@@ -93,6 +93,11 @@ impl Executable {
         }
     }
 
+    /// The function of the source that a site is in.
+    pub fn function_at<'a>(&self, site: u32, source: Option<&'a core::Program>) -> Option<&'a core::Def> {
+        self.place(site, source).map(|place| place.function)
+    }
+
     fn place<'a>(&self, site: u32, source: Option<&'a core::Program>) -> Option<Place<'a>> {
         let (site, source) = self.sites.get(site).zip(source)?;
         let outwards = std::iter::successors(Some(source.def(site.def)), |def| def.parent.map(|id| source.def(id)));

@@ -4,6 +4,7 @@
 //! lower       core terms to flow functions: first-order, with lambdas and inner branches lifted out
 //! specialise  variants for known closures, tuples and extra arguments; inlining; folding
 //! prune       drops what is unused, and moves the rest into the branches that need it
+//! ahead       twins of accumulating loops, whose turns can run in parallel
 //! schedule    gathers independent calls into groups
 //! fallback    what a branch does with a value that it does not expect
 //! own         who owns, borrows, shares and frees each value; flow functions become instructions
@@ -11,6 +12,7 @@
 //! link        numbers the rules, and lays out the constants
 //! ```
 
+mod ahead;
 mod analysis;
 pub(crate) mod cycles;
 mod fallback;
@@ -46,6 +48,7 @@ pub fn compile(program: &core::Program, main: DefId, options: &Options) -> Resul
     let mut module = flow::Module::new(program);
     let entry = lower::lower(&mut module, main);
     module.check_limits()?;
-    specialise::specialise(&mut module, entry, options.inline);
+    let pure = specialise::specialise(&mut module, entry, options.inline);
+    ahead::add_twins(&mut module, &pure);
     link::link(module, entry)
 }

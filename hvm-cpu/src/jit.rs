@@ -25,7 +25,7 @@ use hvm_net::worker::{Flow, Worker};
 use self::feedback::Feedback;
 use self::module::{Batch, Code};
 use crate::lane::Native;
-use crate::{Options, Tiering};
+use crate::{Options, Profile, Tiering};
 
 /// Larger rules stay in the interpreter.
 const MAX_REGISTERS: u32 = 128;
@@ -48,6 +48,7 @@ pub struct Jit {
     program: Arc<Program>,
     heap: Arc<Heap>,
     count: bool,
+    profile: Option<Arc<Profile>>,
     eager: bool,
     pub feedback: Feedback,
     /// Each rule's newest code, or null.
@@ -73,6 +74,7 @@ impl Jit {
             threshold: AtomicU64::new(if eager { 30 } else { FIRST_THRESHOLD + program.rules.len() as u64 }),
             history: Mutex::default(),
             count: options.count,
+            profile: options.profile.clone(),
             eager,
             program,
             heap,

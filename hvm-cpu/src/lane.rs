@@ -9,6 +9,8 @@ use hvm_net::rules::{Pc, RuleId};
 use hvm_net::worker::{Driver, Flow, Worker};
 
 use crate::jit::{self, Jit};
+use crate::schedule::Shared;
+use crate::{Profile, Tiering};
 
 /// How often native code and the interpreter may call each other before the stack is unwound. A loop that keeps
 /// leaving native code nests once each time, and this keeps it in a little stack.
@@ -48,6 +50,11 @@ pub struct Native {
     /// Instructions interpreted since compiling was last considered.
     pub interpreted: u64,
     pub nesting: u32,
+    profile: Option<Arc<Profile>>,
+    jobs: Arc<AtomicUsize>,
+    threads: usize,
+    /// The settings that are for tests enter twins whether or not a thread is idle.
+    prefers_twins: bool,
     stack_top: usize,
     stack_limit: usize,
 }
@@ -86,17 +93,26 @@ fn stack_pointer() -> usize {
 }
 
 impl Native {
-    pub fn new(lane: Arc<Lane>, jit: Option<Arc<Jit>>, always_unwind: bool) -> Native {
+    pub fn new(shared: &Shared, lane: usize) -> Native {
         Native {
-            lane,
-            jit,
-            always_unwind,
+            lane: shared.lanes[lane].clone(),
+            jit: shared.jit.clone(),
+            always_unwind: shared.options.always_unwind,
             escape: Flow::Done,
             interpreted: 0,
             nesting: 0,
+            profile: shared.options.profile.clone(),
+            jobs: shared.jobs.clone(),
+            threads: shared.threads(),
+            prefers_twins: shared.options.always_unwind || shared.options.tiering == Tiering::Eager,
             stack_top: 0,
             stack_limit: 0,
         }
+    }
+
+    /// Whether to enter a loop's twin, for the sake of threads that have no work.
+    fn wants_twin(&self) -> bool {
+        self.threads > 1 && (self.prefers_twins || (1..self.threads).contains(&self.jobs.load(Relaxed)))
     }
 
     /// Starts work on this thread, whose stack has room for `bytes` more and a margin.
@@ -139,11 +155,20 @@ impl Driver for Native {
 
     #[inline]
     fn enter(worker: &mut Worker<Self>, rule: RuleId, base: usize) -> Option<Flow> {
-        jit::enter(worker, rule, base)
+        match worker.program().rule(rule).twin {
+            Some(twin) if worker.driver.wants_twin() => {
+                worker.driver.lane.quiet_until.store(0, Relaxed);
+                Some(worker.call(twin, base))
+            }
+            _ => jit::enter(worker, rule, base),
+        }
     }
 
     #[inline]
     fn observe(worker: &mut Worker<Self>, pc: Pc, base: usize) {
+        if let Some(profile) = &worker.driver.profile {
+            profile.counter(pc).fetch_add(1, Relaxed);
+        }
         if let Some(jit) = &worker.driver.jit {
             jit.feedback.observe(worker, pc, base);
             worker.driver.interpreted += 1;

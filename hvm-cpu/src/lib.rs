@@ -5,6 +5,7 @@
 
 mod jit;
 mod lane;
+mod profile;
 mod schedule;
 mod ticker;
 
@@ -20,6 +21,7 @@ use hvm_net::worker::{Driver, Worker};
 
 pub use crate::jit::has_native_code;
 use crate::lane::Native;
+pub use crate::profile::{Profile, Sample};
 use crate::schedule::{Shared, Team};
 use crate::ticker::Ticker;
 
@@ -31,6 +33,8 @@ pub struct Options {
     pub monitor: Arc<Monitor>,
     /// Whether native code counts its interactions, which costs it a little.
     pub count: bool,
+    /// Filled in as the program runs, which it then does on one thread.
+    pub profile: Option<Arc<Profile>>,
     pub tiering: Tiering,
     /// Unwinds at every call. For tests.
     pub always_unwind: bool,
@@ -53,6 +57,7 @@ impl Default for Options {
             memory_bytes: hvm_net::heap::MAX_BYTES,
             monitor: Arc::default(),
             count: false,
+            profile: None,
             tiering: Tiering::WhenHot,
             always_unwind: false,
         }
@@ -94,6 +99,19 @@ impl Cpu {
         };
         team.run(left, deadline)
     }
+
+    fn run_sampled(&mut self, mut redexes: Vec<Redex>, profile: &Profile) -> Result<(), Fault> {
+        let mut total = Duration::ZERO;
+        while !redexes.is_empty() {
+            redexes = schedule::widen(&mut self.caller, redexes, Profile::WIDEST)?;
+            let (width, started) = (redexes.len().clamp(1, Profile::WIDEST), Instant::now());
+            // Slices grow with the run, so that a long one has a few hundred.
+            redexes = self.run(redexes, Some(started + (total / 64).max(Duration::from_millis(1))))?;
+            total += started.elapsed();
+            profile.add(Sample { length: started.elapsed(), width });
+        }
+        Ok(())
+    }
 }
 
 impl Reducer for Cpu {
@@ -118,7 +136,10 @@ impl Reducer for Cpu {
     }
 
     fn reduce(&mut self, redexes: Vec<Redex>) -> Result<(), Fault> {
-        self.run(redexes, None).map(drop)
+        match self.shared.options.profile.clone() {
+            Some(profile) => self.run_sampled(redexes, &profile),
+            None => self.run(redexes, None).map(drop),
+        }
     }
 
     fn stats(&self) -> Stats {

@@ -45,7 +45,7 @@ pub struct Shared {
     pub lanes: Vec<Arc<Lane>>,
     born: Instant,
     /// Jobs that are running or waiting to.
-    jobs: AtomicUsize,
+    pub jobs: Arc<AtomicUsize>,
     /// The current wait between pokes.
     patience_nanos: AtomicU64,
     /// When the run is to pause, in nanoseconds since `born`.
@@ -72,14 +72,14 @@ fn take_redexes(worker: &mut Worker<Native>) -> Vec<Redex> {
 
 impl Shared {
     pub fn new(program: Arc<Program>, mut options: Options) -> Result<Shared, Fault> {
-        options.threads = options.threads.max(1);
+        options.threads = if options.profile.is_some() { 1 } else { options.threads.max(1) };
         let heap = Arc::new(Heap::new(&program.image, options.memory_bytes)?);
         let compiles = options.tiering != Tiering::Never && crate::has_native_code();
         Ok(Shared {
             jit: compiles.then(|| Arc::new(Jit::new(program.clone(), heap.clone(), &options))),
             lanes: (0..=options.threads).map(|_| Arc::new(Lane::new())).collect(),
             born: Instant::now(),
-            jobs: AtomicUsize::new(0),
+            jobs: Arc::default(),
             patience_nanos: AtomicU64::new(0),
             deadline: AtomicU64::new(u64::MAX),
             failed: AtomicBool::new(false),
@@ -94,8 +94,7 @@ impl Shared {
     }
 
     pub fn worker(&self, lane: usize) -> Worker<Native> {
-        let driver = Native::new(self.lanes[lane].clone(), self.jit.clone(), self.options.always_unwind);
-        Worker::new(self.program.clone(), self.heap.clone(), driver)
+        Worker::new(self.program.clone(), self.heap.clone(), Native::new(self, lane))
     }
 
     pub fn interactions(&self) -> u64 {

@@ -55,6 +55,9 @@ pub struct Rule {
     pub registers: u32,
     /// Whether it only runs as, or on behalf of, a fallback.
     pub cold: bool,
+    /// For a loop, a rule with the same parameters and meaning that costs more and has more parallelism. A back end
+    /// may enter it instead.
+    pub twin: Option<RuleId>,
 }
 
 #[derive(Clone, Debug)]

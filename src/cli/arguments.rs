@@ -153,6 +153,9 @@ pub struct Run {
     /// Show interactions, time, rate and peak memory
     #[arg(short, long)]
     pub stats: bool,
+    /// Show where the work went and how wide it ran. The program then runs on one CPU thread
+    #[arg(long)]
+    pub profile: bool,
     /// Run the nets that `gen-hvm` prints, with the original's evaluation
     #[arg(long)]
     pub classic: bool,
@@ -190,7 +193,7 @@ pub struct RunGpu {
     #[command(flatten)]
     pub run: Run,
     /// Never reduce on the CPU, and fail if there is no adapter
-    #[arg(long)]
+    #[arg(long, conflicts_with = "profile")]
     pub gpu_only: bool,
     /// Use the adapter whose name and API, as `bend devices` shows them, hold these words
     #[arg(long, value_name = "NAME")]

@@ -11,7 +11,7 @@ use hvm_net::reducer::{Fault, Monitor, Stats};
 
 use super::arguments::{Global, Limits, Run};
 use super::console::{self, Exit, Outcome};
-use super::{Content, interrupt, load};
+use super::{Content, interrupt, load, profile};
 use crate::backend::{Backend, Settings, Target};
 use crate::executable::{Executable, run_warning};
 use crate::io::{Stop, World};
@@ -25,7 +25,11 @@ pub fn command(run: &Run, target: Target, global: &Global) -> Outcome {
         Content::Hvm(book) => (Executable::of_book(book), None),
         Content::Bend(unit) => {
             note_missing_arguments(unit, run.arguments.len(), global);
-            let form = if run.classic { Form::Classic } else { Form::Rules { inline: run.source.is_on("inline") } };
+            let form = if run.classic {
+                Form::Classic
+            } else {
+                Form::Rules { inline: run.source.is_on("inline") && !run.profile }
+            };
             let compiled = loaded.check(unit.main().and_then(|main| unit.compile(main, form)))?;
             (Executable::new(&unit.program, compiled), Some(&unit.program))
         }
@@ -33,10 +37,12 @@ pub fn command(run: &Run, target: Target, global: &Global) -> Outcome {
     let monitor = Arc::new(Monitor::default());
     let status = Status::start(monitor.clone());
     interrupt::ends_process(status.clone());
+    let profile = run.profile.then(|| Arc::new(hvm_cpu::Profile::new(&executable.program)));
+    let target = if run.profile { Target::Cpu } else { target };
     let job = Job {
         executable: &executable,
         source,
-        settings: Settings { target, count: run.stats, ..run.limits.settings() },
+        settings: Settings { target, count: run.stats, profile: profile.clone(), ..run.limits.settings() },
         layout: readback::Options { linear: run.linear, pretty: run.pretty },
         monitor,
         status,
@@ -46,6 +52,9 @@ pub fn command(run: &Run, target: Target, global: &Global) -> Outcome {
     let figures = if run.stats { show_stats(&finished.stats, finished.time) } else { String::new() };
     console::print(&format!("Result:{}{}\n{figures}", if run.pretty { '\n' } else { ' ' }, finished.result))?;
     console::report(&finished.warnings, &loaded.sources);
+    if let Some(profile) = profile {
+        console::tell(profile::report(&profile, &executable, source, &loaded.sources).trim_end());
+    }
     Ok(())
 }
 

@@ -127,6 +127,8 @@ pub struct Module<'a> {
     pub functions: Vec<Function>,
     /// For a lowered function that is used as a value, the optimised one that runs.
     pub optimised: FxHashMap<FnId, FnId>,
+    /// For a loop, a function with the same meaning and more parallelism.
+    pub twins: FxHashMap<FnId, FnId>,
     /// What each `@name` stands for, in each `hvm` definition that is reached.
     pub net_refs: FxHashMap<DefId, FxHashMap<String, Port>>,
     pub sites: Sites,
@@ -252,6 +254,7 @@ impl<'a> Module<'a> {
             source,
             functions: Vec::new(),
             optimised: FxHashMap::default(),
+            twins: FxHashMap::default(),
             net_refs: FxHashMap::default(),
             sites: Sites::default(),
             ctors: Vec::new(),

@@ -78,6 +78,8 @@ impl Linker<'_> {
                 _ => registers::allocate(own::instructions(self, function, loans), params),
             };
             self.append(id, code, saved);
+            self.program.rules[id.index()].twin =
+                self.module.twins.get(&function).copied().map(|twin| self.rule(twin, loans));
             while let Some(constant) = self.unfilled.pop() {
                 self.fill(constant);
             }

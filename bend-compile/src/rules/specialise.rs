@@ -26,8 +26,9 @@ const MAX_VARIANTS: u32 = 48;
 /// Variants are written depth first, so that they can be inlined, but no deeper than this.
 const MAX_DEPTH: u32 = 48;
 
-/// Optimises all that `entry` reaches, and fills in [`Module::optimised`].
-pub fn specialise(module: &mut Module, entry: FnId, inline: bool) {
+/// Optimises all that `entry` reaches, and fills in [`Module::optimised`]. Gives the variants that it
+/// reaches that have one result and no effect.
+pub fn specialise(module: &mut Module, entry: FnId, inline: bool) -> Vec<FnId> {
     let (facts, lowered) = (Facts::new(module), module.functions.len());
     let mut specialiser = Specialiser {
         module,
@@ -39,7 +40,9 @@ pub fn specialise(module: &mut Module, entry: FnId, inline: bool) {
         counts: vec![0; lowered],
         depth: 0,
     };
-    specialiser.reach(entry);
+    let mut reached = specialiser.reach(entry);
+    reached.retain(|&id| specialiser.module.function(id).results == 1 && !specialiser.call_has_effect(id));
+    reached
 }
 
 struct Specialiser<'a, 's> {
@@ -89,7 +92,7 @@ impl Form {
 
 impl Specialiser<'_, '_> {
     /// Writes every variant that the entry can call or make a value of.
-    fn reach(&mut self, entry: FnId) {
+    fn reach(&mut self, entry: FnId) -> Vec<FnId> {
         let (mut values, mut called) = (vec![entry.as_reference()], Vec::new());
         let (mut seen_values, mut seen_called) = (FxHashSet::default(), FxHashSet::default());
         loop {
@@ -103,7 +106,7 @@ impl Specialiser<'_, '_> {
                 }
                 continue;
             }
-            let Some(function) = called.pop() else { return };
+            let Some(function) = called.pop() else { return seen_called.into_iter().collect() };
             if !seen_called.insert(function) {
                 continue;
             }
@@ -178,14 +181,16 @@ impl Specialiser<'_, '_> {
     fn has_effect(&self, stmt: &Stmt) -> bool {
         match stmt.action {
             Action::Call(Callee::Value) => self.facts.has_effects(),
-            Action::Call(Callee::Function(callee)) => match self.details.get(&callee).map(|variant| &variant.key) {
-                Some(key) if key.args.len() > self.module.function(key.function).params.len() => {
-                    self.facts.has_effects()
-                }
-                Some(key) => self.facts.of(key.function) & EFFECT != 0,
-                None => self.facts.of(callee) & EFFECT != 0,
-            },
+            Action::Call(Callee::Function(callee)) => self.call_has_effect(callee),
             _ => false,
+        }
+    }
+
+    fn call_has_effect(&self, callee: FnId) -> bool {
+        match self.details.get(&callee).map(|variant| &variant.key) {
+            Some(key) if key.args.len() > self.module.function(key.function).params.len() => self.facts.has_effects(),
+            Some(key) => self.facts.of(key.function) & EFFECT != 0,
+            None => self.facts.of(callee) & EFFECT != 0,
         }
     }
 }

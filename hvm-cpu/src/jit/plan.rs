@@ -87,6 +87,11 @@ fn targets(instr: &Instr, observed: &Observed) -> Vec<RuleId> {
 
 pub fn extension(program: &Program, rule: RuleId, pc: Pc) -> Option<Extension> {
     let Instr::Call { target: Target::Rule(callee), dsts, more: false, .. } = program.instr(pc) else { return None };
+    // Recursion over a tree gains more from being inlined.
+    let before = pc.checked_sub(1).map(|before| program.instr(before));
+    if matches!(before, Some(Instr::Call { target: Target::Rule(other), more: true, .. }) if *other == rule) {
+        return None;
+    }
     let Instr::Make { fields, .. } = program.instr(pc + 1) else { return None };
     let is_result = |operand: &Operand| operand.register().is_some_and(|reg| dsts.contains(&reg));
     let field = fields.iter().position(is_result).filter(|_| *callee == rule && dsts.len() <= program.fill.len())?;

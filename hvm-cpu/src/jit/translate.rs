@@ -135,11 +135,13 @@ struct Path {
     registers: Vec<Option<Val>>,
     /// Where this instruction's guards go when they fail, once one has been written.
     exit: Option<Block>,
+    /// Whether the profile has just counted this instruction, which the interpreter would count again.
+    is_tallied: bool,
 }
 
 impl Path {
     fn new(rule: RuleId, pc: Pc, args: impl Iterator<Item = Val>) -> Path {
-        Path { rule, pc, registers: args.map(Some).collect(), exit: None }
+        Path { rule, pc, registers: args.map(Some).collect(), exit: None, is_tallied: false }
     }
 
     fn get(&self, reg: Reg) -> Val {
@@ -152,7 +154,7 @@ impl Path {
     }
 
     fn go_to(&mut self, pc: Pc) {
-        (self.pc, self.exit) = (pc, None);
+        (self.pc, self.exit, self.is_tallied) = (pc, None, false);
     }
 }
 
@@ -167,6 +169,8 @@ impl<'a> Translator<'a, '_> {
 
     /// Translates from the path's instruction to the ends of all its arms.
     fn walk(&mut self, mut path: Path) {
+        self.tally(path.pc, 1);
+        path.is_tallied = true;
         loop {
             let (instr, observed) = (self.program.instr(path.pc), self.observed(&path));
             let seen = |index: usize| observed.inputs[index];
@@ -247,11 +251,23 @@ impl<'a> Translator<'a, '_> {
 
     fn count(&mut self) {
         if self.jit.count {
-            let (lane, offset) = (self.lane(), offset_of!(Lane, native_interactions) as i32);
-            let before = self.b.ins().load(I64, TRUSTED, lane, offset);
-            let after = self.b.ins().iadd_imm_u(before, 1);
-            self.b.ins().store(TRUSTED, after, lane, offset);
+            let lane = self.lane();
+            self.add_to_counter(lane, offset_of!(Lane, native_interactions) as i32, 1);
         }
+    }
+
+    /// Adds to the profile's count of the runs that start at `pc`.
+    fn tally(&mut self, pc: Pc, runs: i64) {
+        if let Some(profile) = &self.jit.profile {
+            let counter = self.b.ins().iconst(I64, profile.counter(pc).as_ptr().expose_provenance() as i64);
+            self.add_to_counter(counter, 0, runs);
+        }
+    }
+
+    fn add_to_counter(&mut self, base: Value, offset: i32, amount: i64) {
+        let before = self.b.ins().load(I64, TRUSTED, base, offset);
+        let after = self.b.ins().iadd_imm_s(before, amount);
+        self.b.ins().store(TRUSTED, after, base, offset);
     }
 
     /// Calls a Rust function, which gives a word or nothing.

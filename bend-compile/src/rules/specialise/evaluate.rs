@@ -1,6 +1,7 @@
 //! Runs a function's body on what is known, and writes down what is left to do.
 
 use hvm_net::node::Shape;
+use hvm_net::num::Op;
 use hvm_net::port::{Port, kind};
 use rustc_hash::FxHashMap;
 
@@ -17,8 +18,14 @@ const MAX_EXTRA: usize = 12;
 const MAX_RESULTS: usize = 6;
 
 pub(super) fn variant(specialiser: &mut Specialiser, id: FnId, key: &Key) -> Block {
-    let mut evaluator =
-        Evaluator { specialiser, known: FxHashMap::default(), matched: FxHashMap::default(), fuel: None };
+    let mut evaluator = Evaluator {
+        specialiser,
+        known: FxHashMap::default(),
+        matched: FxHashMap::default(),
+        computed: FxHashMap::default(),
+        sums: Vec::new(),
+        fuel: None,
+    };
     let module = &evaluator.specialiser.module;
     let (params, body) = (module.function(key.function).params.clone(), module.body(key.function));
     let mut unknowns = atoms_of(&module.function(id).params).into_iter();
@@ -35,9 +42,15 @@ struct Evaluator<'a, 'm, 's> {
     known: FxHashMap<Var, (Shape, Vec<Atom>)>,
     /// The matched values in scope, so that building an equal one can use them instead.
     matched: FxHashMap<(Shape, Vec<Atom>), Var>,
+    /// The arithmetic that has been done on the way here, and the order that it was done in.
+    computed: FxHashMap<Sum, Atom>,
+    sums: Vec<Sum>,
     /// The steps left for the call that is being inlined.
     fuel: Option<u32>,
 }
+
+/// An operator, whether the left operand's type wins, and the operands.
+type Sum = (Op, bool, [Atom; 2]);
 
 /// What becomes of a block's value: it is applied to `extra`, and then taken apart into `results` values.
 struct Goal {
@@ -112,7 +125,7 @@ impl Evaluator<'_, '_, '_> {
                 Action::Make(shape) => vec![self.make(shape, args, out)],
                 Action::Split => self.split(args[0], out),
                 Action::Name => args,
-                action => vec![fold(action, &args).unwrap_or_else(|| self.specialiser.module.emit(action, args, out))],
+                action => vec![fold(action, &args).unwrap_or_else(|| self.arithmetic(action, args, out))],
             };
             scope.set(&stmt.dsts, values);
         }
@@ -124,6 +137,19 @@ impl Evaluator<'_, '_, '_> {
             End::Tail(callee, args) => self.tail(*callee, [scope.get(args), goal.extra.clone()].concat(), goal, out),
             End::Branch(branch) => self.branch(branch, scope, goal, out)?,
         })
+    }
+
+    fn arithmetic(&mut self, action: Action, args: Vec<Atom>, out: &mut Vec<Stmt>) -> Atom {
+        let Action::Op { op, left_wins, .. } = action else { return self.specialiser.module.emit(action, args, out) };
+        let sum = (op, left_wins, [args[0], args[1]]);
+        *self.computed.entry(sum).or_insert_with(|| {
+            self.sums.push(sum);
+            self.specialiser.module.emit(action, args, out)
+        })
+    }
+
+    fn forget_sums(&mut self, keep: usize) {
+        self.sums.drain(keep..).for_each(|sum| _ = self.computed.remove(&sum));
     }
 
     fn branch(&mut self, branch: &Branch, scope: &mut Scope, goal: &Goal, out: &mut Vec<Stmt>) -> Option<End> {
@@ -152,8 +178,9 @@ impl Evaluator<'_, '_, '_> {
                 self.known.insert(scrutinee, fact.clone());
                 self.matched.insert(fact.clone(), scrutinee);
             }
-            let mut stmts = Vec::new();
+            let (mut stmts, sums) = (Vec::new(), self.sums.len());
             let end = self.block(&arm.body, scope, goal, &mut stmts);
+            self.forget_sums(sums);
             if let Some(fact) = &fact {
                 self.known.remove(&scrutinee);
                 self.matched.remove(fact);
@@ -343,6 +370,7 @@ impl Evaluator<'_, '_, '_> {
         let can_inline = self.specialiser.inline && !self.specialiser.details[&variant].calls_itself;
         if let Some(body) = self.specialiser.module.body(variant).filter(|_| can_inline) {
             let (outer_fuel, length) = (self.fuel, out.len());
+            let sums = self.sums.len();
             self.fuel = outer_fuel.or(Some(INLINE_STEPS));
             let goal = Goal { extra: Vec::new(), results, may_branch: goal.may_branch };
             let end = self.block(&body, &mut Scope::inlined(&params, &args), &goal, out);
@@ -351,6 +379,7 @@ impl Evaluator<'_, '_, '_> {
                 Some(end) => return end,
                 None => out.truncate(length),
             }
+            self.forget_sums(sums);
         }
         End::Tail(Callee::Function(variant), args)
     }

@@ -17,6 +17,8 @@ use super::{Inlined, Path, Translator};
 /// The most instructions that an inlined rule, and all those inlined in one function, may have.
 const INLINE_SIZE: usize = 48;
 const INLINE_TOTAL: usize = 240;
+/// How many levels of its own recursion a function holds. Most calls in a tree are to leaves, which these absorb.
+const SELF_INLINING: usize = 2;
 
 impl Translator<'_, '_> {
     /// Translates a call or a tail call, and says whether the path goes on after it.
@@ -48,13 +50,11 @@ impl Translator<'_, '_> {
 
     /// Calls a rule with arguments that suit it. Gives the results, or nothing if the call was the rule's last.
     fn enter(&mut self, callee: RuleId, args: &[Val], is_last: bool, path: &mut Path) -> Option<Vec<Val>> {
-        let (signature, mut words) =
-            (&self.plan.signatures[&callee], args.iter().map(|arg| arg.ir).collect::<Vec<_>>());
         if self.loops(callee, is_last) {
-            words.extend(self.top_down.map(|top_down| top_down.hole));
-            self.jump(self.head, &words);
+            self.turn(args, None);
             return None;
         }
+        let (signature, words) = (&self.plan.signatures[&callee], args.iter().map(|arg| arg.ir).collect::<Vec<_>>());
         self.callees.push(callee);
         if self.inlines(callee, is_last) {
             return Some(self.inline(callee, args, path));
@@ -106,7 +106,7 @@ impl Translator<'_, '_> {
 
     fn inlines(&self, callee: RuleId, is_last: bool) -> bool {
         let study = &self.plan.studies[&callee];
-        let depth = if callee == self.rule { 1 } else { MAX_INLINING };
+        let depth = if callee == self.rule { SELF_INLINING } else { MAX_INLINING };
         !is_last
             && self.inlined.len() < depth
             && !study.calls_itself_last

@@ -27,6 +27,7 @@ pub struct PendingExit {
     exit: Exit,
     stored: Vec<Val>,
     top_down: Option<TopDown>,
+    untally: Option<Pc>,
 }
 
 impl Snapshot {
@@ -58,7 +59,7 @@ impl Translator<'_, '_> {
         let (block, exit) = (self.b.create_block(), Exit { start, waiting, hole, results, origin });
         self.b.set_cold_block(block);
         let stored = [stored.concat(), innermost].concat();
-        self.pending_exits.push(PendingExit { block, exit, stored, top_down: self.top_down });
+        self.pending_exits.push(PendingExit { block, exit, stored, top_down: self.top_down, untally: None });
         block
     }
 
@@ -66,7 +67,12 @@ impl Translator<'_, '_> {
     pub(super) fn resume_block(&mut self, path: &mut Path) -> Block {
         path.exit.unwrap_or_else(|| {
             let Snapshot { state, stored } = Snapshot::new(path, path.pc, self.study(path).live_at(path.pc));
-            *path.exit.insert(self.exit(Start::Resume(state), None, stored))
+            let block = self.exit(Start::Resume(state), None, stored);
+            self.pending_exits
+                .last_mut()
+                .into_iter()
+                .for_each(|exit| exit.untally = path.is_tallied.then_some(path.pc));
+            *path.exit.insert(block)
         })
     }
 
@@ -158,8 +164,9 @@ impl Translator<'_, '_> {
             return;
         }
         let common = self.b.create_block();
-        for PendingExit { block, exit, stored, top_down } in std::mem::take(&mut self.pending_exits) {
+        for PendingExit { block, exit, stored, top_down, untally } in std::mem::take(&mut self.pending_exits) {
             self.b.switch_to_block(block);
+            untally.into_iter().for_each(|pc| self.tally(pc, -1));
             if let Some(TopDown { first, hole, .. }) = top_down {
                 let (lane, first) = (self.lane(), self.b.ins().stack_load(I64, I32, first, 0));
                 self.b.ins().store(TRUSTED, hole, lane, offset_of!(Lane, hole) as i32);

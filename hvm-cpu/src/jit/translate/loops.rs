@@ -1,6 +1,8 @@
 //! Two ways to make a turn of a loop cheap: building a result from the top down instead of recursing, and choosing
 //! between two short arms without a branch that would be mispredicted.
 
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
 use hvm_net::num::Op;
 use hvm_net::rules::{Instr, Operand, Pc, Target};
@@ -9,7 +11,7 @@ use super::super::plan::{Extension, extension};
 use super::super::rep::Rep;
 use super::nodes::{Reserved, field_offset};
 use super::values::{Known, Val};
-use super::{Path, TRUSTED, Translator};
+use super::{Path, TRUSTED, TopDown, Translator};
 
 /// The most instructions of an arm that are worth running when it may not be the one that is taken.
 const MAX_SPECULATION: usize = 8;
@@ -46,27 +48,29 @@ impl Translator<'_, '_> {
         self.take_reserved(&reserved);
         nodes.iter().for_each(|(make, planned)| self.write_node(make, planned));
         let offset = self.int(field_offset(field as u32) as u32);
-        self.turn(&values, Some((nodes[nodes.len() - 1].1.node, nodes[0].1.node, offset)));
+        let hole = self.top_down.map(|TopDown { hole, .. }| {
+            self.b.ins().store(TRUSTED, nodes[nodes.len() - 1].1.node, hole, 0);
+            self.field_address(nodes[0].1.node, offset)
+        });
+        self.turn(&values, hole);
         true
     }
 
-    /// Jumps to the function's head, after putting an outermost node in the hole and moving the hole to an innermost.
-    fn turn(&mut self, args: &[Val], added: Option<(Value, Value, Value)>) {
-        let mut words: Vec<Value> = args.iter().map(|arg| arg.ir).collect();
-        words.extend(self.top_down.map(|top_down| {
-            let Some((outermost, innermost, offset)) = added else { return top_down.hole };
-            self.b.ins().store(TRUSTED, outermost, top_down.hole, 0);
-            let (address, offset) =
-                (self.address(innermost), self.b.ins().uextend(cranelift_codegen::ir::types::I64, offset));
-            self.b.ins().iadd(address, offset)
-        }));
-        self.jump(self.head, &words);
+    fn field_address(&mut self, node: Value, offset: Value) -> Value {
+        let (address, offset) = (self.address(node), self.b.ins().uextend(I64, offset));
+        self.b.ins().iadd(address, offset)
+    }
+
+    /// Jumps to the function's head, with the hole moved if a new one is given.
+    pub(super) fn turn(&mut self, args: &[Val], hole: Option<Value>) {
+        let hole = hole.or(self.top_down.map(|top_down| top_down.hole));
+        self.jump(self.head, &args.iter().map(|arg| arg.ir).chain(hole).collect::<Vec<_>>());
     }
 
     /// Translates a switch on `condition` by running both its arms and selecting, if both are short, change nothing,
     /// end alike, and are both often taken. The first arm is for a condition that is not 0.
     pub(super) fn choose_without_branching(&mut self, condition: Value, arms: [Pc; 2], path: &mut Path) -> bool {
-        if !self.observed(path).balanced {
+        if !self.observed(path).balanced || self.jit.profile.is_some() {
             return false;
         }
         let [Some(first), Some(second)] = arms.map(|arm| self.speculate(arm, path.clone())) else { return false };
@@ -80,13 +84,19 @@ impl Translator<'_, '_> {
             self.give(&values);
             return true;
         }
-        let added = first.extends.zip(second.extends).map(|((a, a_field), (b, b_field))| {
-            let [a_offset, b_offset] = [a_field, b_field].map(|field| self.int(field_offset(field) as u32));
-            let node = self.b.ins().select(condition, a, b);
-            (node, node, self.b.ins().select(condition, a_offset, b_offset))
-        });
         self.poll(path);
-        self.turn(&values, added);
+        let hole =
+            first.extends.zip(second.extends).zip(self.top_down).map(|(((a, a_field), (b, b_field)), top_down)| {
+                let [a_offset, b_offset] = [a_field, b_field].map(|field| self.int(field_offset(field) as u32));
+                let node = self.b.ins().select(condition, a, b);
+                // A walk down nodes that it leaves as they are finds each already in its hole, and then need not dirty it.
+                let there = self.b.ins().load(I32, TRUSTED, top_down.hole, 0);
+                let differs = self.b.ins().icmp(IntCC::NotEqual, there, node);
+                self.when(differs, |this| _ = this.b.ins().store(TRUSTED, node, top_down.hole, 0));
+                let offset = self.b.ins().select(condition, a_offset, b_offset);
+                self.field_address(node, offset)
+            });
+        self.turn(&values, hole);
         true
     }
 

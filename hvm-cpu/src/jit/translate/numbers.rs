@@ -1,7 +1,7 @@
 //! Arithmetic, which must equal [`hvm_net::num`]'s bit for bit.
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::types::{F32, F32X4, I32, I32X4};
+use cranelift_codegen::ir::types::{F32, F32X4, I32, I32X4, I64};
 use cranelift_codegen::ir::{Endianness, InstBuilder, MemFlagsData, Type, Value};
 use hvm_net::num::{MASK, NumType, Op};
 use hvm_net::rules::{Instr, Operand};
@@ -121,6 +121,9 @@ impl Translator<'_, '_> {
     }
 
     fn unsigned(&mut self, op: Op, a: Val, b: Val) -> Val {
+        if let (Op::Div | Op::Rem, Some(divisor)) = (op, b.constant.map(|port| port.0).filter(|d| d.count_ones() > 1)) {
+            return self.divide_by_constant(op, a.ir, divisor);
+        }
         let (rough_a, rough_b, ins) = (a.unmasked.unwrap_or(a.ir), b.unmasked.unwrap_or(b.ir), self.b.ins());
         let (result, is_clean) = match op {
             Op::Add => (ins.iadd(rough_a, rough_b), false),
@@ -139,6 +142,20 @@ impl Translator<'_, '_> {
             return Val::new(Rep::U24, result);
         }
         Val { unmasked: Some(result), ..Val::new(Rep::U24, self.b.ins().band_imm_u(result, i64::from(MASK))) }
+    }
+
+    /// A dividend of 24 bits leaves room for an exact reciprocal in one 64-bit product.
+    fn divide_by_constant(&mut self, op: Op, dividend: Value, divisor: u32) -> Val {
+        let shift = 24 + divisor.ilog2() + 1;
+        let wide = self.b.ins().uextend(I64, dividend);
+        let product = self.b.ins().imul_imm_u(wide, (1u64 << shift).div_ceil(u64::from(divisor)) as i64);
+        let quotient = self.b.ins().ushr_imm_u(product, i64::from(shift));
+        let quotient = self.b.ins().ireduce(I32, quotient);
+        if op == Op::Div {
+            return Val::new(Rep::U24, quotient);
+        }
+        let whole = self.b.ins().imul_imm_u(quotient, i64::from(divisor));
+        Val::new(Rep::U24, self.b.ins().isub(dividend, whole))
     }
 
     fn signed(&mut self, op: Op, a: Value, b: Value) -> Value {
