@@ -14,6 +14,7 @@ use crate::port::Port;
 pub const CLASSES: usize = 24;
 
 /// The class of the least block that holds `words` words.
+#[inline]
 pub const fn class_of(words: u32) -> u32 {
     31 - (words.saturating_sub(1) | 1).leading_zeros()
 }
@@ -52,27 +53,33 @@ impl Shape {
     pub const MAX_CTORS: u32 = Shape::CLOSURE.0 - Shape::FIRST_CTOR.0;
     pub const MAX_CAPTURES: u32 = header::SHAPE_MASK - Shape::CLOSURE.0 - 1;
 
+    #[inline]
     pub const fn of_header(header: u32) -> Shape {
         Shape(header & header::SHAPE_MASK)
     }
 
+    #[inline]
     pub const fn ctor(index: u32) -> Shape {
         Shape(Shape::FIRST_CTOR.0 + index)
     }
 
+    #[inline]
     pub const fn closure(captures: u32) -> Shape {
         Shape(Shape::CLOSURE.0 + 1 + captures)
     }
 
+    #[inline]
     pub const fn is_classic(self) -> bool {
         self.0 <= Shape::WAIT.0
     }
 
+    #[inline]
     pub const fn is_closure(self) -> bool {
         self.0 >= Shape::CLOSURE.0
     }
 
     /// The index of the constructor, if this is one.
+    #[inline]
     pub fn as_ctor(self) -> Option<usize> {
         (Shape::FIRST_CTOR..Shape::CLOSURE).contains(&self).then(|| (self.0 - Shape::FIRST_CTOR.0) as usize)
     }
@@ -105,10 +112,12 @@ pub mod frame {
 pub struct Redex(pub Port, pub Port);
 
 impl Redex {
+    #[inline]
     pub const fn ready(frame: Port) -> Redex {
         Redex(frame, Port::EMPTY)
     }
 
+    #[inline]
     pub fn as_frame(self) -> Option<Port> {
         (self.1 == Port::EMPTY).then_some(self.0)
     }

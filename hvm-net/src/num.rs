@@ -80,6 +80,7 @@ impl Op {
     }
 
     /// Operates on two numbers' bits, both read as `ty`. Gives `None` for an integer division by zero.
+    #[inline]
     pub fn apply(self, ty: NumType, left: u32, right: u32) -> Option<Num> {
         let (a, b) = (Num { ty, bits: left }, Num { ty, bits: right });
         match ty {
@@ -89,6 +90,7 @@ impl Op {
         }
     }
 
+    #[inline]
     fn on_integers(self, ty: NumType, a: i32, b: i32) -> Option<Num> {
         let value = match self {
             Op::Add => a + b,
@@ -136,6 +138,7 @@ impl Op {
 }
 
 impl Num {
+    #[inline]
     pub const fn u24(value: u32) -> Num {
         Num { ty: NumType::U24, bits: value & MASK }
     }
@@ -145,17 +148,20 @@ impl Num {
     }
 
     /// Rounds to the nearest f24, ties to even.
+    #[inline]
     pub fn f24(value: f32) -> Num {
         let bits = value.to_bits();
         Num { ty: NumType::F24, bits: if value.is_nan() { NAN_BITS } else { (bits + 0x7F + ((bits >> 8) & 1)) >> 8 } }
     }
 
     /// The bits, read as an i24.
+    #[inline]
     pub fn to_i32(self) -> i32 {
         (self.bits << 8) as i32 >> 8
     }
 
     /// The bits, read as an f24.
+    #[inline]
     pub fn to_f32(self) -> f32 {
         f32::from_bits(self.bits << 8)
     }

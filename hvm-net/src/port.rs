@@ -62,36 +62,44 @@ impl Port {
     /// The greatest site that a `*` can remember.
     pub const MAX_SITE: u32 = MASK >> 2;
 
+    #[inline]
     pub const fn immediate(kind: u32, payload: u32) -> Port {
         Port(kind << 24 | payload)
     }
 
+    #[inline]
     pub const fn num(num: Num) -> Port {
         Port::immediate(num.ty as u32 - 1, num.bits)
     }
 
+    #[inline]
     pub fn era(reason: Reason, site: u32) -> Port {
         Port::immediate(kind::ERA, (site & Port::MAX_SITE) << 2 | reason as u32)
     }
 
+    #[inline]
     pub fn atom(shape: Shape) -> Port {
         Port::immediate(kind::ATOM, shape.0)
     }
 
+    #[inline]
     pub fn function(rule: RuleId) -> Port {
         Port::immediate(kind::FUN, rule.0)
     }
 
+    #[inline]
     pub fn reference(rule: RuleId) -> Port {
         Port::immediate(kind::REF, rule.0)
     }
 
     /// The node whose header is the word at `address`.
+    #[inline]
     pub const fn node(address: u32) -> Port {
         Port(NODE_TAG | address >> 1)
     }
 
     /// Either end of the wire whose cell is the word at `address`.
+    #[inline]
     pub const fn wire(address: u32) -> Port {
         Port(WIRE_TAG | address >> 1)
     }
@@ -107,40 +115,49 @@ impl Port {
     }
 
     /// One of [`kind`] for an immediate, and 64 or more for a wire or a node.
+    #[inline]
     pub const fn kind(self) -> u32 {
         self.0 >> 24
     }
 
+    #[inline]
     pub const fn payload(self) -> u32 {
         self.0 & MASK
     }
 
+    #[inline]
     pub const fn is_node(self) -> bool {
         self.0 >= NODE_TAG
     }
 
+    #[inline]
     pub const fn is_wire(self) -> bool {
         self.0 >> 30 == 1
     }
 
+    #[inline]
     pub const fn is_reference(self) -> bool {
         matches!(self.kind(), kind::REF | kind::LINEAR_REF)
     }
 
     /// The word that a wire or a node starts at.
+    #[inline]
     pub const fn address(self) -> u32 {
         (self.0 & ADDRESS_MASK) << 1
     }
 
     /// The rule of a function or a reference.
+    #[inline]
     pub const fn rule(self) -> RuleId {
         RuleId(self.payload())
     }
 
+    #[inline]
     pub fn as_num(self) -> Option<Num> {
         NumType::ALL.get(self.kind() as usize).map(|&ty| Num { ty, bits: self.payload() })
     }
 
+    #[inline]
     pub fn as_numeral(self) -> Option<Numeral> {
         let decode = |code: u32| (Op::ALL[code as usize / 2], code % 2 == 1);
         match self.kind() {

@@ -211,12 +211,14 @@ pub enum Instr {
 }
 
 impl RuleId {
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
 }
 
 impl Operand {
+    #[inline]
     pub fn register(self) -> Option<Reg> {
         match self {
             Operand::Const(_) => None,
@@ -226,10 +228,12 @@ impl Operand {
 }
 
 impl Program {
+    #[inline]
     pub fn rule(&self, id: RuleId) -> &Rule {
         &self.rules[id.index()]
     }
 
+    #[inline]
     pub fn instr(&self, pc: Pc) -> &Instr {
         &self.code[pc as usize]
     }
@@ -285,6 +289,7 @@ impl Instr {
     }
 
     /// The registers that get the results of this call, or of this instruction's fallback.
+    #[inline]
     pub fn outputs(&self) -> &[Reg] {
         match self {
             Instr::Op { dst, .. } | Instr::Cast { dst, .. } | Instr::Make { dst, .. } => std::slice::from_ref(dst),

@@ -129,6 +129,8 @@ pub struct Module<'a> {
     pub optimised: FxHashMap<FnId, FnId>,
     /// For a loop, a function with the same meaning and more parallelism.
     pub twins: FxHashMap<FnId, FnId>,
+    /// For a function that no longer hands back an argument that it only reads, which one that is.
+    pub readers: FxHashMap<FnId, usize>,
     /// What each `@name` stands for, in each `hvm` definition that is reached.
     pub net_refs: FxHashMap<DefId, FxHashMap<String, Port>>,
     pub sites: Sites,
@@ -237,6 +239,11 @@ impl Block {
         self.end.arms().iter().for_each(|arm| arm.body.walk(visit));
     }
 
+    pub fn calls(&self, function: FnId) -> bool {
+        self.steps().any(|(action, _)| action == Some(Action::Call(Callee::Function(function))))
+            || self.end.arms().iter().any(|arm| arm.body.calls(function))
+    }
+
     /// The block's own statements and tail call, as action and arguments. A return has no action.
     pub fn steps(&self) -> impl Iterator<Item = (Option<Action>, &[Atom])> {
         let last = match &self.end {
@@ -255,6 +262,7 @@ impl<'a> Module<'a> {
             functions: Vec::new(),
             optimised: FxHashMap::default(),
             twins: FxHashMap::default(),
+            readers: FxHashMap::default(),
             net_refs: FxHashMap::default(),
             sites: Sites::default(),
             ctors: Vec::new(),

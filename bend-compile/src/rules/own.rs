@@ -109,7 +109,7 @@ impl Writer<'_, '_> {
     }
 
     fn block(&mut self, block: &Block, holdings: Holdings) {
-        let steps = schedule(&block.stmts, self.function);
+        let steps = schedule(&self.linker.module, &block.stmts, self.function);
         let mut last_use = FxHashMap::default();
         for (index, step) in steps.iter().enumerate() {
             last_use.extend(step.iter().flat_map(|stmt| vars_in(&stmt.args)).map(|var| (var, index)));

@@ -12,12 +12,13 @@
 //! A small variant is then inlined. One that still branches is inlined only in tail position: elsewhere, a `*` or a
 //! superposition that reached the branch would spread to the rest of the caller.
 
+mod echo;
 mod evaluate;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::analysis::{EFFECT, Facts};
-use super::flow::{Action, Block, Callee, Code, FnId, Module, Stmt};
+use super::flow::{Action, Callee, Code, FnId, Module, Stmt};
 use super::primitive::Primitive;
 use super::prune::prune;
 
@@ -169,12 +170,11 @@ impl Specialiser<'_, '_> {
         self.depth += 1;
         let body = evaluate::variant(self, id, &key);
         self.depth -= 1;
-        let body = prune(body, &|stmt| self.has_effect(stmt));
-        let mut calls_itself = false;
-        body.walk(&mut |block: &Block| {
-            calls_itself |= block.steps().any(|(action, _)| action == Some(Action::Call(Callee::Function(id))));
-        });
-        self.details.entry(id).and_modify(|variant| variant.calls_itself = calls_itself);
+        let mut body = prune(body, &|stmt| self.has_effect(stmt));
+        if !self.call_has_effect(id) {
+            body = echo::drop_echo(self.module, id, body);
+        }
+        self.details.entry(id).and_modify(|variant| variant.calls_itself = body.calls(id));
         self.module.define(id, body);
     }
 
