@@ -8,7 +8,7 @@ pub const QUEUE_TASKS: u32 = 0;
 /// The first of the queues of calls for kernels.
 pub const QUEUE_KERNEL: u32 = 1;
 /// The first of the queues of free lists, one for each class.
-pub const QUEUE_SPARE: u32 = QUEUE_KERNEL + 4;
+pub const QUEUE_SPARE: u32 = QUEUE_KERNEL + 8;
 pub const QUEUES: usize = QUEUE_SPARE as usize + CLASSES;
 
 /// The pc of a frame whose registers are a kernel's results.

@@ -13,6 +13,7 @@ use hvm_net::reducer::{Fault, Monitor, Partner, Reducer, Stats};
 use hvm_net::rules::Program;
 
 use crate::device::{Device, bytes};
+use crate::kernels::Kernels;
 use crate::machine::{Machine, Progress};
 use crate::snapshot::Snapshot;
 
@@ -37,6 +38,7 @@ pub struct Options {
     pub segment_bytes: Option<u64>,
     /// How long a run with a small heap may be narrow before it moves to the partner.
     pub patience: Duration,
+    pub kernels: Kernels,
 }
 
 impl Default for Options {
@@ -50,6 +52,7 @@ impl Default for Options {
             initial_heap_bytes: 1 << 20,
             segment_bytes: None,
             patience: Duration::from_millis(40),
+            kernels: Kernels::default(),
         }
     }
 }
@@ -316,11 +319,12 @@ impl Reducer for Gpu {
         let (info, totals, control) = (self.device.info(), self.machine.totals, &self.machine.control);
         let percent = |part: f64, whole: f64| if whole > 0.0 { 100.0 * (part / whole) } else { 0.0 };
         let software = if info.is_software { ", a software adapter that runs on the CPU" } else { "" };
-        let busy = percent(totals.fuel_used as f64, totals.fuel_offered as f64);
+        let busy = percent(totals.fuel_used as f64, totals.fuel_offered as f64).min(100.0);
         let mut details = vec![
             ("adapter", format!("{} on {}{software}", info.name, info.backend)),
             ("rounds", format!("{} in {} submissions", control.round - 1, totals.submissions)),
             ("lanes", format!("{}, {busy:.1}% busy", control.lanes)),
+            ("kernels", self.machine.hot.summary()),
         ];
         let on_device = percent(self.device_time.as_secs_f64(), (self.device_time + self.cpu_time).as_secs_f64());
         for (side, (interactions, time)) in ["on the GPU", "on the CPU"]

@@ -30,7 +30,9 @@ pub const FRAMES: u32 = 7;
 pub const OUTBOX: u32 = 8;
 /// The free lists, by class.
 pub const FREE: u32 = 9;
-pub const VARIABLES: u32 = FREE + CLASSES as u32;
+/// The kernels' free lists. They cannot use the others, which a round may end in the middle of changing.
+pub const KERNEL_FREE: u32 = FREE + CLASSES as u32;
+pub const VARIABLES: u32 = KERNEL_FREE + CLASSES as u32;
 
 /// Other lanes want work.
 pub const HUNGRY: u32 = 1;

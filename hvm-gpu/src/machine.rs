@@ -1,6 +1,7 @@
 //! A program on a device: its buffers, and the rounds that reduce its net.
 
 mod blocks;
+mod hot;
 mod moving;
 
 use std::sync::Arc;
@@ -9,15 +10,16 @@ use std::time::{Duration, Instant};
 use hvm_net::node::{CLASSES, Redex};
 use hvm_net::port::Port;
 use hvm_net::reducer::Fault;
-use hvm_net::rules::{Program, RuleId};
+use hvm_net::rules::Program;
 use wgpu::Buffer;
 
+use self::hot::HotRules;
 use crate::code::Code;
 use crate::control::{Control, QUEUE_TASKS, fault, stop};
 use crate::device::{Bindings, Device, Reader, Stage, bytes};
 use crate::gpu::Options;
 use crate::heap::{self, CHUNK_WORDS, DeviceHeap};
-use crate::lanes::{self, INTERLEAVE, Layout, MAX_LANES, WORKGROUP, cell};
+use crate::lanes::{INTERLEAVE, Layout, MAX_LANES, WORKGROUP, cell};
 use crate::snapshot::first_top;
 use crate::wgsl::{self, MAX_FUEL};
 
@@ -46,6 +48,7 @@ pub struct Machine {
     /// The stages of a round, and the generation of the heap that they are bound to.
     stages: Option<(Stages, u32)>,
     reader: Reader,
+    pub hot: HotRules,
 
     /// The free lists that the host holds, by class.
     free: [Vec<Port>; CLASSES],
@@ -131,6 +134,7 @@ impl Machine {
             control,
             stages: None,
             reader: Reader::default(),
+            hot: HotRules::new(options),
             free: Default::default(),
             reserve: 0,
             batch: 1,
@@ -143,6 +147,7 @@ impl Machine {
         machine.heap.grow((options.initial_heap_bytes / 4).min(memory_words.into()) as u32);
         machine.make_room(machine.control.top)?;
         (0..).zip(&program.image).try_for_each(|(address, &word)| machine.heap.write(address, word))?;
+        machine.install_eager_kernels()?;
         machine.bind()?;
         Ok(machine)
     }
@@ -222,6 +227,7 @@ impl Machine {
                 }
                 let fitting = SUBMISSION_TIME.as_secs_f64() / began.elapsed().as_secs_f64() * f64::from(self.batch);
                 self.batch = (fitting as u32).clamp(1, MOST_ROUNDS_PER_SUBMISSION.min(2 * self.batch));
+                self.install_hot_kernel(began.elapsed())?;
                 Ok(Progress::Running { width: self.control.width / rounds.max(1) })
             }
         }
@@ -235,12 +241,15 @@ impl Machine {
         (0..self.batch).for_each(|_| self.encode_round(&mut pass));
         drop(pass);
         let mut parts = vec![(&self.control_buffer, 0..Control::WORDS)];
+        parts.extend(self.hot.credits());
         parts.extend(self.heap.parts_of(&self.likely_pages));
         let mut words = self.reader.read(&self.device, commands, &parts)?;
-        let pages = words.split_off(Control::WORDS as usize);
+        let pages = words.split_off(Control::WORDS as usize + self.hot.credits().len());
+        let credits = words.split_off(Control::WORDS as usize);
         self.control = bytemuck::pod_read_unaligned(bytemuck::cast_slice(&words));
         self.heap.take_back(self.control.top, &[], &[]);
 
+        self.review_kernels(&credits)?;
         self.totals.submissions += 1;
         self.totals.fuel_used += u64::from(self.control.fuel_used);
         self.totals.fuel_offered += u64::from(self.control.fuel_offered);
@@ -251,6 +260,7 @@ impl Machine {
     fn encode_round(&self, pass: &mut wgpu::ComputePass) {
         if let Some((stages, _)) = &self.stages {
             stages.reduce.dispatch(pass);
+            self.hot.encode_round(pass);
             stages.tick.dispatch(pass);
         }
     }
@@ -261,6 +271,7 @@ impl Machine {
             let reduce = self.stage(&wgsl::reduce(self.heap.shape()), &self.code_buffer, true, self.layout.lanes)?;
             let tick = self.device.pipeline(&wgsl::tick(), Bindings { read_only: true, segments: 0 })?;
             let tick = self.device.stage(&tick, &[&self.control_buffer, &self.lanes_buffer, &self.code_buffer], 1)?;
+            self.bind_kernels()?;
             self.stages = Some((Stages { reduce, tick }, self.heap.generation));
         }
         Ok(())
@@ -283,23 +294,7 @@ impl Machine {
         Ok((0..lanes).map(|lane| (0..count).map(|word| words[packed.index(lane, word) as usize]).collect()).collect())
     }
 
-    /// For some of the lanes that are in a rule's code, the rule and its registers.
-    #[allow(dead_code)]
-    fn sample(&mut self) -> Result<Vec<(RuleId, Vec<Port>)>, Fault> {
-        let lanes = self.read_lanes(self.layout.lanes.min(256), self.layout.lane_words)?;
-        let sample = |words: &Vec<u32>| {
-            let rule = self.code.rule_at(words[lanes::PC as usize])?;
-            let registers = &words[(self.control.stack_start + words[lanes::BASE as usize] + 1) as usize..];
-            Some((
-                rule,
-                registers.iter().take(self.program.rule(rule).registers as usize).map(|&word| Port(word)).collect(),
-            ))
-        };
-        Ok(lanes.iter().filter_map(sample).collect())
-    }
-
     /// Changes the routes of calls, as with [`Code::route`].
-    #[allow(dead_code)]
     fn reroute(&mut self, change: impl FnOnce(&mut Code, &Program)) -> Result<(), Fault> {
         change(&mut self.code, &self.program);
         self.code_buffer = upload_code(&self.device, &mut self.code)?;

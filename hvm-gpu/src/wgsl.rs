@@ -74,7 +74,7 @@ fn constants() -> String {
         "STOP_" stop [DONE STARVED FAULT]
         "FAULT_" fault [DIVISION LOOP_CUT]
         "" lanes [WORKGROUP INTERLEAVE]
-        "LANE_" lanes [PC BASE ROUND MOOD FORKED LINKS FRAMES OUTBOX FREE]
+        "LANE_" lanes [PC BASE ROUND MOOD FORKED LINKS FRAMES OUTBOX FREE KERNEL_FREE]
         "MOOD_" lanes [HUNGRY DRAINING]
         "" heap [CHUNK_WORDS]
         "" micro [NO_SHAPE OPCODE_MASK D_SHIFT C_WINDOW]

@@ -18,3 +18,13 @@ pub const REDUCE: [&str; 2] = [include_str!("../wgsl/step.wgsl"), include_str!("
 
 /// What happens between rounds, whose entry point is `tick`.
 pub const TICK: [&str; 2] = [SHARED[0], include_str!("../wgsl/tick.wgsl")];
+
+/// What follows the generated part of a kernel, whose entry point is `run`.
+pub const KERNEL_RUN: [&str; 3] = [
+    include_str!("../wgsl/kernel/arithmetic.wgsl"),
+    include_str!("../wgsl/kernel/run.wgsl"),
+    include_str!("../wgsl/kernel/record.wgsl"),
+];
+
+/// What happens after a kernel's round, whose entry point is `tend`.
+pub const KERNEL_TEND: [&str; 2] = [include_str!("../wgsl/kernel/tend.wgsl"), KERNEL_RUN[2]];

@@ -1,9 +1,12 @@
 // Each lane has a free list for each class of block. An empty one is replaced by a list that another lane gave up, or
 // else by a chunk from the top of the heap.
 
+// Which of the lane's two sets of lists this shader uses.
+var<private> free_lists: u32 = LANE_FREE;
+
 // The address of a block, or 0 if there is none to be had in this round.
 fn allocate(size_class: u32) -> u32 {
-    let list = lane_word(LANE_FREE + size_class);
+    let list = lane_word(free_lists + size_class);
     var block = lanes[list];
     if block == 0u {
         block = new_list(size_class, take(QUEUE_SPARE + size_class));
@@ -15,7 +18,7 @@ fn allocate(size_class: u32) -> u32 {
 }
 
 fn release_block(address: u32, size_class: u32) {
-    let list = lane_word(LANE_FREE + size_class);
+    let list = lane_word(free_lists + size_class);
     heap_store(address, lanes[list]);
     lanes[list] = node_at(address);
 }
@@ -61,7 +64,7 @@ fn claim_words(words: u32) -> u32 {
 fn give_up_lists() {
     let due = control.stopped == 0u && (control.round % 8u == 0u || control.starved_rounds != 0u);
     for (var size_class = select(CLASSES, 0u, due); size_class < CLASSES; size_class++) {
-        let list = lane_word(LANE_FREE + size_class);
+        let list = lane_word(free_lists + size_class);
         let head = lanes[list];
         if head != 0u && give(QUEUE_SPARE + size_class, head) {
             lanes[list] = 0u;

@@ -92,7 +92,11 @@ fn rules(loaded: &Loaded, start: Option<&str>, source: &Source) -> Result<Arc<Pr
 }
 
 pub fn gen_wgsl(loaded: &Loaded, source: &Source) -> Outcome {
-    Err(Exit::Failed)
+    let kernels = hvm_gpu::kernels_wgsl(loaded.check(rules(loaded, None, source))?);
+    if kernels.is_empty() {
+        return console::print("// No kernel: `main` reaches no loop or recursion that only computes with numbers.\n");
+    }
+    console::print(&kernels.join("\n"))
 }
 
 pub fn devices() -> Outcome {

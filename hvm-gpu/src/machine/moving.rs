@@ -30,8 +30,8 @@ impl Machine {
             snapshot.free[class].extend(self.peek_queue(QUEUE_SPARE + class as u32, u32::MAX)?);
         }
         for lane in self.read_lanes(self.layout.lanes, lanes::VARIABLES)? {
-            for (lists, &head) in snapshot.free.iter_mut().zip(&lane[lanes::FREE as usize..]) {
-                lists.extend((head != 0).then_some(Port(head)));
+            for (class, &head) in (0..CLASSES).cycle().zip(&lane[lanes::FREE as usize..]) {
+                snapshot.free[class].extend((head != 0).then_some(Port(head)));
             }
             for list in [lanes::LINKS, lanes::FRAMES] {
                 let first = Port(lane[list as usize]);

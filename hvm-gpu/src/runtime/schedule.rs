@@ -82,8 +82,8 @@ pub(super) fn assemble(a: &mut Assembler, flush: Routine<0>, tasks: Tasks) {
         a.effect(Do::Give, queue, left, full);
         a.jump(tasks.next);
         a.place(full);
+        // The kernel may in turn be waiting for room in the queue of tasks, so the lane goes on to take one.
         wires::push(a, lanes::FRAMES, left, right);
-        a.jump(rest);
     });
     take(a, QUEUE_TASKS.into(), left, adopt);
     a.place(rest);
