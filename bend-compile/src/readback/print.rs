@@ -42,7 +42,10 @@ pub fn print(graph: &Graph, program: &Program, vocabulary: &Vocabulary, mut opti
         };
         printer.run();
         unscoped = printer.binders.unscoped;
-        if printer.steps_left == 0 {
+        if printer.steps_left == 0 && options.linear {
+            // With every copy named, only a net that is no term can lead round and round.
+            return Readback { text: "*".to_owned(), warnings: vec![Warning::Stuck] };
+        } else if printer.steps_left == 0 {
             options.linear = true;
             unscoped.clear();
         } else if unscoped.len() == known_unscoped {
@@ -149,9 +152,9 @@ impl Printer<'_> {
 
     /// Goes through DUPs, and the superpositions that undo them.
     fn resolve(&mut self, mut at: At) -> At {
-        while !self.options.linear && self.steps_left > 0 {
+        while self.steps_left > 0 {
             self.steps_left -= 1;
-            let End::Port(id, port) = at.end else { break };
+            let (End::Port(id, port), false) = (at.end, self.options.linear) else { break };
             let agent = self.graph.agent(id);
             if agent.shape != Shape::DUP || !agent.gives(port) || port == 0 && at.sides == 0 {
                 break;
@@ -260,7 +263,7 @@ impl Printer<'_> {
     fn switch(&mut self, id: u32, number: At, arms: At) {
         use Piece::{Close, Head, Leave, Lets, Open, Space, Term, Text};
         let arms = self.resolve(arms);
-        let Some(pair) = self.graph.principal(arms.end, Shape::CON) else {
+        let Some(pair) = self.graph.principal(arms.end, Shape::CON).filter(|pair| pair.gives(0)) else {
             return self.then([Text("switch "), Term(number), Text(" { ... }")]);
         };
         let (zero, other) = (arms.to(pair.ends[1]), self.resolve(arms.to(pair.ends[2])));

@@ -1,11 +1,9 @@
-use std::sync::Arc;
-
-use bend_compile::{Compiled, Vocabulary, classic};
+use bend_compile::classic;
 use hvm_net::num::{MASK, Num, NumType, Op};
 use hvm_net::reducer::Fault;
 use hvm_net::text::{Book, Net, Numeral, Tree};
 
-use crate::{Mode, finish, load, parse_book, run, text, with_large_stack};
+use crate::{Mode, load, parse_book, run, run_book, text, with_large_stack};
 
 fn nets(source: &str) -> Book {
     let program = load(source);
@@ -14,9 +12,7 @@ fn nets(source: &str) -> Book {
 
 /// The value of the program's text, read back in as a `.hvm` file is.
 fn through_text(source: &str) -> String {
-    let program = hvm_net::assemble::book(&parse_book(&nets(source).to_string()), "main");
-    let compiled = Compiled { program: Arc::new(program), ctors: Vec::new(), sites: Default::default() };
-    finish(&compiled, &Vocabulary::new(&compiled.program, None), Default::default()).unwrap().text
+    run_book(&nets(source).to_string()).text
 }
 
 #[test]

@@ -4,6 +4,8 @@ mod classic;
 mod draw;
 mod readback;
 
+use std::sync::Arc;
+
 use bend_compile::readback::{Options, Readback, read};
 use bend_compile::{Compiled, Vocabulary, rules};
 use bend_desugar::core::Program;
@@ -37,6 +39,13 @@ fn run(source: &str, mode: Mode, options: Options) -> Result<Readback, Fault> {
     let program = load(source);
     let compiled = compile(&program, mode);
     finish(&compiled, &Vocabulary::new(&compiled.program, Some((&program, &compiled))), options)
+}
+
+/// Runs the text of a `.hvm` file.
+fn run_book(text: &str) -> Readback {
+    let program = Arc::new(hvm_net::assemble::book(&parse_book(text), "main"));
+    let compiled = Compiled { program, ctors: Vec::new(), sites: Default::default() };
+    finish(&compiled, &Vocabulary::new(&compiled.program, None), Options::default()).unwrap()
 }
 
 fn finish(compiled: &Compiled, vocabulary: &Vocabulary, options: Options) -> Result<Readback, Fault> {

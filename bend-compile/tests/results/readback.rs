@@ -6,7 +6,7 @@ use hvm_net::num::Num;
 use hvm_net::reducer::Fault;
 use hvm_net::reference::Reference;
 
-use crate::{Mode, compile, load, run, text};
+use crate::{Mode, compile, load, run, run_book, text};
 
 const BOTH: [Mode; 2] = [Mode::Fused, Mode::Classic];
 
@@ -94,6 +94,13 @@ fn warnings_say_what_the_text_cannot() {
     assert_eq!(fused("main = λa ($x λ$x a)"), ("λa *".into(), vec![Warning::Stuck]));
     let (text, warnings) = fused("bad x = (/ 1 0)\nmain = (7, bad)");
     assert!(text == "(7, bad)" && matches!(warnings[..], [Warning::Fault(Fault::DivisionByZero { .. })]));
+}
+
+#[test]
+fn a_net_that_is_no_term_is_still_printed() {
+    assert_eq!(run_book("@main = $(1 2)").warnings, [Warning::Stuck]);
+    assert!(run_book("@main = ((?((a a) b) {b 2.5}) (?((c c) *) {d d}))").text.len() < 100);
+    assert!(run_book("@main = {(?((b ?(a b)) *) ($((d 2.5) {c d}) {([-3] 0) c})) a}").text.len() < 100);
 }
 
 #[test]

@@ -120,6 +120,6 @@ fn a_shared_box_gives_each_owner_one_side_of_a_superposition() -> Result<(), Fau
 fn a_long_chain_is_assembled_in_a_few_registers() {
     let list = "CC1C2".repeat(200) + "*" + &"*".repeat(200);
     assert!(assemble::net(&net(&list), &mut |_| Port::ERA).registers <= 2);
-    let calls: String = ('a'..'z').map(|name| format!(" @C{name}{}", (name as u8 + 1) as char)).collect();
+    let calls: String = ('a'..='y').map(|name| format!(" @C{name}{}", (name as u8 + 1) as char)).collect();
     assert!(assemble::net(&net(&format!("a{calls} z*")), &mut |_| Port::ERA).registers <= 3);
 }

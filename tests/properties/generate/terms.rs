@@ -111,7 +111,8 @@ impl Generator {
 
     /// Makes a term depend on most of the variables from `first` on that it has not used, or compilers would drop them.
     pub(super) fn use_the_unused(&mut self, first: usize, ty: &Ty, mut term: String) -> String {
-        for Entry { head, params, ty: its_type, uses_left } in self.scope[first..].to_vec() {
+        for index in first..self.scope.len() {
+            let Entry { head, params, ty: its_type, uses_left } = self.scope[index].clone();
             if params.is_empty() && uses_left == u32::MAX && self.chance(0.6) {
                 let digest = self.digest(&its_type, &head);
                 term = match ty {
