@@ -74,6 +74,7 @@ fn check(seed: u64, backends: &[&Backend]) -> Result<(), Failure> {
             Ok(Err(fault)) => fault.to_string(),
             Err(_) => "it panicked".to_owned(),
         };
+        println!("failed: {fault}");
         return Err(Failure { summary: format!("seed {seed} on {}: {fault}", backend.name), source: case.source });
     }
     Ok(())
