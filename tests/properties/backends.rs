@@ -26,8 +26,8 @@ pub const BACKENDS: &[Backend] = &[
     Backend { name: "native, 16 threads, unwinding", code: Code::Rules, start: cpu::<16, true, true> },
     Backend { name: "GPU", code: Code::Rules, start: gpu },
     Backend { name: "GPU, classic", code: Code::Classic, start: gpu },
-    Backend { name: "GPU, cramped", code: Code::RulesNotInlined, start: cramped_gpu },
-    Backend { name: "GPU, cramped, classic", code: Code::Classic, start: cramped_gpu },
+    Backend { name: "GPU, cramped", code: Code::RulesNotInlined, start: cramped_gpu::<5> },
+    Backend { name: "GPU, cramped, classic", code: Code::Classic, start: cramped_gpu::<61> },
     Backend { name: "GPU and CPU in turns", code: Code::RulesNotInlined, start: restless_gpu },
     #[cfg(target_os = "linux")]
     Backend { name: "GPU on GL", code: Code::Rules, start: gl },
@@ -102,8 +102,8 @@ fn gl(program: Arc<Program>) -> Started {
 }
 
 /// Rounds end every few instructions, every call unwinds, and the heap starts with nothing to spare.
-fn cramped_gpu(program: Arc<Program>) -> Started {
-    let (lanes, fuel, stack_words) = (Some(3), Some(5), Some(0));
+fn cramped_gpu<const FUEL: u32>(program: Arc<Program>) -> Started {
+    let (lanes, fuel, stack_words) = (Some(3), Some(FUEL), Some(0));
     let options = hvm_gpu::Options { lanes, fuel, stack_words, initial_heap_bytes: 0, ..Default::default() };
     Ok(Box::new(Gpu::new(DEVICE.clone(), program, options)?))
 }
