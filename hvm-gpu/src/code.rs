@@ -59,11 +59,6 @@ impl Code {
         self.assembler.vars_end()
     }
 
-    /// The address of a rule's own code.
-    pub fn body(&self, rule: RuleId) -> u32 {
-        self.bodies[rule.index()]
-    }
-
     /// The rule whose code is at this address, unless it is the runtime's.
     pub fn rule_at(&self, address: u32) -> Option<RuleId> {
         let before = self.bodies.iter().zip(0..).filter(|&(&body, _)| body <= address);
@@ -92,7 +87,7 @@ impl Code {
     }
 
     pub fn unroute(&mut self, rule: RuleId) {
-        self.redirect(rule, self.body(rule));
+        self.redirect(rule, self.bodies[rule.index()]);
     }
 
     fn redirect(&mut self, rule: RuleId, entry: u32) {

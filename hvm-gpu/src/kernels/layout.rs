@@ -23,14 +23,15 @@ const NO_REGISTER: u32 = u32::MAX;
 const OUTBOX_FRAMES: u32 = 16;
 /// Well within WebGPU's default limit on a binding.
 const MAX_BUFFER_WORDS: u32 = 16 << 20;
-const MAX_STACK_FRAMES: u32 = 2048;
+const MAX_STACK_WORDS: u32 = 1 << 14;
 /// Some drivers silently end an invocation's loops after 65,535 iterations in all. The rest is for the loops that run
 /// once a round.
 const MAX_ITERATIONS: u32 = 60_000;
 
-/// The cost of a batch, which outweighs that of taking a job. A round is thus about four million instructions a lane.
+/// The most that a batch costs. It outweighs taking a job.
 const BATCH_COST: u32 = 1 << 14;
-const MAX_BATCHES: u32 = 64;
+/// The most that a round costs: about three million instructions a lane, which no watchdog minds.
+const ROUND_COST: u32 = 48 * BATCH_COST;
 /// The most words in a lane's window. Drivers take a while to compile each.
 const WINDOW_WORDS: u32 = 192;
 
@@ -98,17 +99,20 @@ impl Tuning {
         let frame_words = plan.frame_words() as u32;
         let window = 1 << (WINDOW_WORDS / frame_words).clamp(8, 32).ilog2();
         let cost = plan.summaries().map(|summary| summary.cost).sum::<u32>() + 8 * frame_words;
-        let mut tuning = Tuning { window, batch_steps: 0, batches: 0, stack_frames: MAX_STACK_FRAMES, cost };
+        let mut tuning =
+            Tuning { window, batch_steps: 0, batches: 0, stack_frames: MAX_STACK_WORDS / frame_words, cost };
         let (mut step_cost, mut step_iterations) = (cost, 1 + plan.summaries().map(|s| s.iterations).sum::<u32>());
         for entry in &plan.entries {
             let repeats = tuning.repeats(entry);
             step_cost += (repeats - 1) * entry.summary.cost;
             step_iterations += if repeats > 1 { repeats * (1 + entry.summary.iterations) } else { 0 };
         }
-        tuning.batch_steps = (BATCH_COST / step_cost).clamp(4, 8 * window);
+        // A recursion that does not branch soon runs off the window, and then waits for the end of the batch.
+        let windows = if plan.recurs_alone() { 1 } else { 8 };
+        tuning.batch_steps = (BATCH_COST / step_cost).clamp(4, windows * window);
         // Lanes in lockstep share one count, so every loop is taken at its longest.
         let batch_iterations = tuning.batch_steps * (step_iterations + 1) + window + 4;
-        tuning.batches = (MAX_ITERATIONS / batch_iterations).clamp(1, MAX_BATCHES);
+        tuning.batches = (MAX_ITERATIONS / batch_iterations).min(ROUND_COST / (tuning.batch_steps * step_cost)).max(1);
         let Some(fuel) = fuel.map(|fuel| fuel.max(1)) else { return tuning };
         let (batch_steps, batches) = (tuning.batch_steps.min(fuel), tuning.batches.min(fuel));
         Tuning { window: 8, batch_steps, batches, stack_frames: 16, cost }

@@ -125,6 +125,16 @@ impl<'a> Plan<'a> {
         self.functions.program.rule(function.rule)
     }
 
+    /// Whether some function waits for a call of itself, and has no group of calls.
+    pub fn recurs_alone(&self) -> bool {
+        self.entries.iter().any(|entry| {
+            let own = self.resumes.iter().filter(|resume| std::ptr::eq(resume.function, entry.function));
+            let mut calls = own.map(|resume| resume.call);
+            calls.clone().any(|call| call.callee == entry.id)
+                && calls.all(|call| self.functions.program.after_group(call.pc) == call.pc + 1)
+        })
+    }
+
     pub fn frame_words(&self) -> usize {
         1 + self.resumes.iter().map(|resume| resume.words.len()).max().unwrap_or(0)
     }

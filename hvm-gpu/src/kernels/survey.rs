@@ -16,8 +16,12 @@ const HOT_SHARE: usize = 8;
 /// Where the interpreter was found in one lane.
 pub struct Sample {
     pub rule: RuleId,
-    /// The rule's arguments, if it had only just begun.
-    pub arguments: Option<Vec<Port>>,
+    /// Of the lane's next instruction.
+    pub address: u32,
+    /// What the registers that got the rule's arguments hold now.
+    pub params: Vec<Port>,
+    /// Whether the rule already has the kernel that it needs.
+    pub settled: bool,
 }
 
 pub struct Survey {
@@ -54,12 +58,16 @@ impl Survey {
 
     /// The new kernel that would take over from the most of these lanes, if that is enough of them.
     pub fn choose(&mut self, samples: &[Sample]) -> Option<Plan<'_>> {
-        let sampled = samples.iter().filter_map(|sample| self.holders.get(&sample.rule));
-        let mut roots: BTreeSet<FunctionId> = sampled.flatten().copied().collect();
-        for Sample { rule, arguments } in samples {
-            let Some(arguments) = arguments else { continue };
-            let kinds: Vec<Kind> = arguments.iter().map(|port| Some(port.as_num()?.ty)).collect();
+        // The lane that has gone least far into a rule is the likeliest to have its arguments still. Wrong kinds seldom
+        // give a plan, since the rule must call itself with them.
+        let mut earliest: Vec<&Sample> = samples.iter().filter(|sample| !sample.settled).collect();
+        earliest.sort_by_key(|sample| (sample.rule, sample.address));
+        earliest.dedup_by_key(|sample| sample.rule);
+        let mut roots = BTreeSet::new();
+        for Sample { rule, params, .. } in earliest {
+            let kinds: Vec<Kind> = params.iter().map(|port| Some(port.as_num()?.ty)).collect();
             roots.insert(self.functions.specialise(*rule, &kinds));
+            roots.extend(self.holders.get(rule).into_iter().flatten());
         }
         let functions = &self.functions;
         let plans =

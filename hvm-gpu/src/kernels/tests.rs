@@ -43,8 +43,8 @@ fn reference(program: &Arc<Program>) -> Reference {
     Reference::new(program.clone(), 1 << 28).unwrap()
 }
 
-fn kernels_of(gpu: &Gpu) -> String {
-    gpu.stats().details.into_iter().find(|(label, _)| label == "kernels").unwrap().1
+fn detail(gpu: &Gpu, wanted: &str) -> String {
+    gpu.stats().details.into_iter().find(|(label, _)| label == wanted).unwrap().1
 }
 
 /// Checks that a program has these kernels, that they translate, and that they give the reference's number or fault and
@@ -55,7 +55,7 @@ fn check(source: &str, kernels: &[&str]) {
     let expected = run(&mut reference(&program));
     for options in [eager(), Options { lanes: Some(3), fuel: Some(5), initial_heap_bytes: 0, ..eager() }] {
         let mut gpu = gpu(&program, options);
-        assert_eq!(kernels_of(&gpu), if kernels.is_empty() { "none".to_owned() } else { kernels.join(", ") });
+        assert_eq!(detail(&gpu, "kernels"), if kernels.is_empty() { "none".to_owned() } else { kernels.join(", ") });
         assert_eq!(run(&mut gpu), expected);
         if expected.is_ok() {
             assert_eq!(gpu.words_in_use(), Ok(0));
@@ -118,14 +118,14 @@ fn a_loop_longer_than_a_driver_allows() {
     let program = compile("spin n x = switch n { 0: x; _: (spin n-1 (+ (* x 5) n)) }\nmain = (spin 400000 1)");
     let mut gpu = gpu(&program, eager());
     assert_eq!(run(&mut gpu), run(&mut reference(&program)));
-    assert_eq!(kernels_of(&gpu), "spin");
+    assert_eq!(detail(&gpu, "kernels"), "spin");
 }
 
 #[test]
 fn every_lane_recurs_deeper_than_its_stack() {
     let source = "
 deep n i = switch n { 0: i; _: (+ (* 3 (deep n-1 (+ i 1))) (deep 0 n)) }
-all d i = switch d { 0: (deep 2500 i); _: (- (all d-1 (* i 2)) (all d-1 (+ (* i 2) 1))) }
+all d i = switch d { 0: (deep 7000 i); _: (- (all d-1 (* i 2)) (all d-1 (+ (* i 2) 1))) }
 main = (all 2 0)";
     check(source, &["all"]);
 }
@@ -219,7 +219,24 @@ main = (each 14 @x x)";
     let program = compile(source);
     let mut gpu = gpu(&program, eager());
     assert_eq!(run(&mut gpu), run(&mut reference(&program)));
-    assert_eq!(kernels_of(&gpu), "count (retired)");
+    assert_eq!(detail(&gpu, "kernels"), "count (retired)");
+}
+
+#[test]
+fn a_hot_rule_gets_the_types_that_it_is_seen_with() {
+    let source = "
+orbit x y n = switch n { 0: x; _: (orbit y (/ (+ x y) (+ (* x y) y)) n-1) }
+each [] = []
+each (List/Cons x rest) = (List/Cons (orbit x x 300000) (each rest))
+first [] = 0
+first (List/Cons x _) = x
+main = (first (each [2.0, 3.0]))";
+    let program = compile(source);
+    let mut gpu = gpu(&program, Options::default());
+    assert_eq!(run(&mut gpu), run(&mut reference(&program)));
+    // The interpreter alone needs thousands of rounds.
+    let rounds = detail(&gpu, "rounds");
+    assert!(rounds.split(' ').next().unwrap().parse::<u32>().unwrap() < 1000, "{rounds}");
 }
 
 /// Operands that are at an edge of their type, or are likely to round at a tie, and then random ones.
@@ -269,7 +286,7 @@ fn check_arithmetic(ty: NumType, example: &str) {
     for (wire, expected, arm, left, right) in calls {
         assert_eq!(host.take(wire), Ok(Port::num(expected)), "arm {arm} on {left:#x} and {right:#x}");
     }
-    assert_eq!(kernels_of(&gpu), "apply");
+    assert_eq!(detail(&gpu, "kernels"), "apply");
 }
 
 #[test]

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use hvm_net::port::Port;
 use hvm_net::reducer::Fault;
+use hvm_net::rules::RuleId;
 use wgpu::Buffer;
 
 use super::Machine;
@@ -48,6 +49,12 @@ struct Installed {
     retired: bool,
 }
 
+impl Installed {
+    fn is_awake(&self) -> bool {
+        self.idle < IDLE_SUBMISSIONS
+    }
+}
+
 impl HotRules {
     pub fn new(options: &Options) -> HotRules {
         let (survey, installed, refused, clock) = Default::default();
@@ -63,7 +70,7 @@ impl HotRules {
     }
 
     pub fn encode_round(&self, pass: &mut wgpu::ComputePass) {
-        let awake = self.installed.iter().filter(|installed| installed.idle < IDLE_SUBMISSIONS);
+        let awake = self.installed.iter().filter(|installed| installed.is_awake());
         awake.flat_map(|installed| &installed.stages).for_each(|stage| stage.dispatch(pass));
     }
 
@@ -80,6 +87,12 @@ impl HotRules {
         let refused = self.refused.iter().map(|name| format!("{name} (failed to build)"));
         let names: Vec<_> = self.installed.iter().map(describe).chain(refused).collect();
         if names.is_empty() { "none".to_owned() } else { names.join(", ") }
+    }
+
+    /// Whether the rule is in a kernel that is getting jobs, or that was retired.
+    fn has_settled(&self, rule: RuleId) -> bool {
+        let mut settled = self.installed.iter().filter(|installed| installed.retired || installed.is_awake());
+        settled.any(|installed| installed.kernel.routes.iter().any(|route| route.0 == rule))
     }
 
     /// The queue for one more kernel. A queue is never reused, as a lane may hold a frame for it at any time.
@@ -154,7 +167,7 @@ impl Machine {
         let mut unrouted = Vec::new();
         for (installed, &credit) in self.hot.installed.iter_mut().zip(credits) {
             let queue = &self.control.queues[installed.queue as usize];
-            let may_hold_jobs = installed.idle < IDLE_SUBMISSIONS && self.control.kernel_busy_before != 0;
+            let may_hold_jobs = installed.is_awake() && self.control.kernel_busy_before != 0;
             let busy = may_hold_jobs || queue.waiting != 0 || queue.tail != installed.tail;
             (installed.tail, installed.idle) = (queue.tail, if busy { 0 } else { installed.idle.saturating_add(1) });
             let in_debt = credit.cast_signed() < -(MOST_DEBT + 8 * installed.kernel.layout.lanes).cast_signed();
@@ -177,8 +190,8 @@ impl Machine {
             let address = words[lanes::PC as usize];
             let rule = self.code.rule_at(address)?;
             let registers = &words[(self.control.stack_start + words[lanes::BASE as usize] + 1) as usize..];
-            let arguments = registers.iter().take(self.program.rule(rule).params as usize).map(|&word| Port(word));
-            Some(Sample { rule, arguments: (address == self.code.body(rule)).then(|| arguments.collect()) })
+            let params = registers.iter().take(self.program.rule(rule).params as usize).map(|&word| Port(word));
+            Some(Sample { rule, address, params: params.collect(), settled: self.hot.has_settled(rule) })
         };
         Ok(lanes.iter().filter_map(sample).collect())
     }
