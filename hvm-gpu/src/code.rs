@@ -2,7 +2,7 @@
 
 use hvm_net::port::Port;
 use hvm_net::reducer::Fault;
-use hvm_net::rules::{Instr, Program, RuleId};
+use hvm_net::rules::{Instr, Pc, Program, Rule, RuleId};
 
 use crate::control::QUEUE_KERNEL;
 use crate::encode;
@@ -63,6 +63,12 @@ impl Code {
     pub fn rule_at(&self, address: u32) -> Option<RuleId> {
         let before = self.bodies.iter().zip(0..).filter(|&(&body, _)| body <= address);
         before.max().map(|(_, rule)| RuleId(rule))
+    }
+
+    /// The last of a rule's instructions whose code starts at or before this address.
+    pub fn pc_at(&mut self, rule: &Rule, address: u32) -> Pc {
+        let pcs = rule.start..rule.end;
+        pcs.take_while(|&pc| *self.tables.at(self.tables.resume, pc) <= address).last().unwrap_or(rule.start)
     }
 
     /// Sends the calls of a rule whose arguments have these kinds to a kernel's queue. A ready frame at the rule's start

@@ -115,6 +115,7 @@ impl Gpu {
     /// Lets the run move to a new reducer of the same program, which is only made if it is needed.
     pub fn with_partner(mut self, make: impl FnOnce() -> Result<Box<dyn Partner>, Fault> + 'static) -> Gpu {
         self.make_partner = Some(Box::new(make));
+        self.machine.hot.least_width = self.useful_width();
         if self.cpu_has_more_memory() {
             self.machine.keep_reserve();
         }

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 use hvm_net::port::Port;
-use hvm_net::rules::{Program, RuleId};
+use hvm_net::rules::{Pc, Program, RuleId};
 
 use super::plan::Plan;
 use super::specialise::Functions;
@@ -16,12 +16,22 @@ const HOT_SHARE: usize = 8;
 /// Where the interpreter was found in one lane.
 pub struct Sample {
     pub rule: RuleId,
-    /// Of the lane's next instruction.
-    pub address: u32,
+    pub pc: Pc,
     /// What the registers that got the rule's arguments hold now.
     pub params: Vec<Port>,
     /// Whether the rule already has the kernel that it needs.
     pub settled: bool,
+}
+
+impl Sample {
+    /// The kinds of the arguments whose registers cannot have been reused yet.
+    fn kinds(&self, program: &Program) -> Vec<Kind> {
+        let mut kinds: Vec<Kind> = self.params.iter().map(|port| Some(port.as_num()?.ty)).collect();
+        for pc in program.rule(self.rule).start..self.pc {
+            program.instr(pc).for_each_written(|reg| _ = kinds.get_mut(reg as usize).map(Option::take));
+        }
+        kinds
+    }
 }
 
 pub struct Survey {
@@ -58,16 +68,16 @@ impl Survey {
 
     /// The new kernel that would take over from the most of these lanes, if that is enough of them.
     pub fn choose(&mut self, samples: &[Sample]) -> Option<Plan<'_>> {
-        // The lane that has gone least far into a rule is the likeliest to have its arguments still. Wrong kinds seldom
-        // give a plan, since the rule must call itself with them.
+        // The lane that has gone least far into a rule is the likeliest to have its arguments still.
         let mut earliest: Vec<&Sample> = samples.iter().filter(|sample| !sample.settled).collect();
-        earliest.sort_by_key(|sample| (sample.rule, sample.address));
+        earliest.sort_by_key(|sample| (sample.rule, sample.pc));
         earliest.dedup_by_key(|sample| sample.rule);
         let mut roots = BTreeSet::new();
-        for Sample { rule, params, .. } in earliest {
-            let kinds: Vec<Kind> = params.iter().map(|port| Some(port.as_num()?.ty)).collect();
-            roots.insert(self.functions.specialise(*rule, &kinds));
-            roots.extend(self.holders.get(rule).into_iter().flatten());
+        for sample in earliest {
+            let seen = self.functions.specialise(sample.rule, &sample.kinds(&self.functions.program));
+            // Its calls of itself supply the kinds that were lost.
+            let again = self.functions[seen].callees.iter().filter(|&&id| self.functions[id].rule == sample.rule);
+            roots.extend(again.chain([&seen]).chain(self.holders.get(&sample.rule).into_iter().flatten()));
         }
         let functions = &self.functions;
         let plans =

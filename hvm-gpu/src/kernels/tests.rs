@@ -11,7 +11,7 @@ use hvm_net::rules::{Program, RuleId};
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 
-use super::{Kernels, kernels_wgsl, tend_module};
+use super::{Kernels, Sample, Survey, kernels_wgsl, tend_module};
 use crate::wgsl::Segments;
 use crate::wgsl::tests::translate;
 use crate::{Device, DeviceOptions, Gpu, Options};
@@ -22,6 +22,10 @@ fn compile(source: &str) -> Arc<Program> {
     let loaded = bend_desugar::load(file, &Default::default(), &bend_desugar::Disk, &mut sources);
     let program = loaded.program.unwrap_or_else(|| panic!("{:?}", loaded.diagnostics));
     bend_compile::rules::compile(&program, program.main.unwrap(), &Default::default()).unwrap().program
+}
+
+fn rule_named(program: &Program, name: &str) -> RuleId {
+    RuleId(program.rules.iter().position(|rule| rule.name == name).unwrap() as u32)
 }
 
 fn gpu(program: &Arc<Program>, options: Options) -> Gpu {
@@ -234,9 +238,52 @@ main = (first (each [2.0, 3.0]))";
     let program = compile(source);
     let mut gpu = gpu(&program, Options::default());
     assert_eq!(run(&mut gpu), run(&mut reference(&program)));
-    // The interpreter alone needs thousands of rounds.
-    let rounds = detail(&gpu, "rounds");
-    assert!(rounds.split(' ').next().unwrap().parse::<u32>().unwrap() < 1000, "{rounds}");
+    assert!(detail(&gpu, "kernels").ends_with("orbit"));
+
+    let rule = rule_named(&program, "orbit");
+    let pc = program.rule(rule).start;
+    let params = vec![Port::num(Num::f24(2.0)), Port::num(Num::f24(3.0)), Port(9)];
+    let mut survey = Survey::new(program);
+    let plan = survey.choose(&[Sample { rule, pc, params, settled: false }]).unwrap();
+    assert_eq!(plan.entries[0].function.kinds(), [NumType::F24, NumType::F24, NumType::U24].map(Some));
+}
+
+/// An expression of type `ty` over `u`, `i` and `f`. It may call the function of each type with `d-1`.
+fn expression(ty: NumType, size: u32, calls: bool, rng: &mut StdRng) -> String {
+    let (choice, other) = (rng.random_range(0..8), NumType::ALL[rng.random_range(0..3)]);
+    let (variable, number) = (&ty.name()[..1], rng.random_range(1..9));
+    let literal = [format!("{number}"), format!("-{number}"), format!("0.{number}")][ty as usize - 1].clone();
+    let op = ["+", "-", "*", "^", "&", ">>"][rng.random_range(0..if ty == NumType::F24 { 3 } else { 6 })];
+    let mut part = |ty, size| expression(ty, size, calls, rng);
+    match choice {
+        0 if size == 0 => literal,
+        _ if size == 0 => variable.to_owned(),
+        0 => format!("(/ {} {literal})", part(ty, size - 1)),
+        1 if other != ty => format!("({}/to_{} {})", other.name(), ty.name(), part(other, size - 1)),
+        2 => {
+            let [left, right, then, otherwise] = [other, other, ty, ty].map(|ty| part(ty, size - 1));
+            format!("(if (< {left} {right}) {{ {then} }} else {{ {otherwise} }})")
+        }
+        3 | 4 if calls => format!("(make_{variable} d-1 {})", NumType::ALL.map(|ty| part(ty, size / 2)).join(" ")),
+        _ => format!("({op} {} {})", part(ty, size - 1), part(ty, size - 1)),
+    }
+}
+
+#[test]
+fn generated_programs() {
+    for seed in 0..6 {
+        let rng = &mut StdRng::seed_from_u64(seed);
+        let functions = NumType::ALL.map(|ty| {
+            let (base, step) = (expression(ty, 2, false, rng), expression(ty, 3, true, rng));
+            let name = format!("make_{}", &ty.name()[..1]);
+            format!("{name} d u i f = switch d {{ 0: {base}; _: (- {step} ({name} d-1 (+ u 1) i f)) }}\n")
+        });
+        let source = functions.concat() + "main = (make_u 5 3 -2 1.5)";
+        let program = compile(&source);
+        let mut gpu = gpu(&program, Options { lanes: Some(8), fuel: Some(7), ..eager() });
+        assert_ne!(detail(&gpu, "kernels"), "none", "{source}");
+        assert_eq!(run(&mut gpu), run(&mut reference(&program)), "{source}");
+    }
 }
 
 /// Operands that are at an edge of their type, or are likely to round at a tie, and then random ones.
@@ -268,7 +315,7 @@ fn check_arithmetic(ty: NumType, example: &str) {
     let program = compile(&format!(
         "apply n k a b = switch n {{ 0: switch k {{ {arms} _: 0 }}; _: (apply n-1 k a b) }}\nmain = (apply 9 0 {example} {example})"
     ));
-    let rule = RuleId(program.rules.iter().position(|rule| rule.name == "apply").unwrap() as u32);
+    let rule = rule_named(&program, "apply");
     kernels_wgsl(program.clone()).iter().for_each(|module| translate(module));
 
     let mut gpu = gpu(&program, eager());

@@ -27,6 +27,8 @@ const IDLE_SUBMISSIONS: u32 = 4;
 const MOST_DEBT: u32 = 2000;
 
 pub struct HotRules {
+    /// A narrower run gets no kernel, since it is about to move to the CPU.
+    pub least_width: u32,
     policy: Kernels,
     fuel: Option<u32>,
     survey: Option<Survey>,
@@ -59,6 +61,7 @@ impl HotRules {
     pub fn new(options: &Options) -> HotRules {
         let (survey, installed, refused, clock) = Default::default();
         HotRules {
+            least_width: 0,
             policy: options.kernels,
             fuel: options.fuel,
             survey,
@@ -113,9 +116,10 @@ impl Machine {
     }
 
     /// Counts the time of a submission that left work to do, and now and then looks for a hot rule.
-    pub(super) fn install_hot_kernel(&mut self, elapsed: Duration) -> Result<(), Fault> {
+    pub(super) fn install_hot_kernel(&mut self, elapsed: Duration, width: u32) -> Result<(), Fault> {
         self.hot.clock += elapsed;
-        let due = self.hot.policy == Kernels::WhenHot && self.hot.clock >= self.hot.next_look;
+        let wanted = self.hot.policy == Kernels::WhenHot && width >= self.hot.least_width;
+        let due = wanted && self.hot.clock >= self.hot.next_look;
         let Some(queue) = self.hot.next_queue().filter(|_| due && self.control.draining == 0) else { return Ok(()) };
         self.hot.next_look = self.hot.clock + (self.hot.clock / 8).min(MOST_BETWEEN_LOOKS);
         let samples = self.sample()?;
@@ -191,7 +195,8 @@ impl Machine {
             let rule = self.code.rule_at(address)?;
             let registers = &words[(self.control.stack_start + words[lanes::BASE as usize] + 1) as usize..];
             let params = registers.iter().take(self.program.rule(rule).params as usize).map(|&word| Port(word));
-            Some(Sample { rule, address, params: params.collect(), settled: self.hot.has_settled(rule) })
+            let pc = self.code.pc_at(self.program.rule(rule), address);
+            Some(Sample { rule, pc, params: params.collect(), settled: self.hot.has_settled(rule) })
         };
         Ok(lanes.iter().filter_map(sample).collect())
     }
