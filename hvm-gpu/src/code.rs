@@ -11,7 +11,7 @@ use crate::runtime::Runtime;
 use crate::tables::Tables;
 
 /// The largest window, and the most fields, that instructions and a dead node's header can count.
-const MAX_WINDOW: u32 = 1 << (31 - D_SHIFT);
+const MAX_WINDOW: u32 = 1 << (32 - D_SHIFT);
 
 /// In a route, any port.
 pub const ANY_KIND: u32 = u32::MAX;
@@ -24,6 +24,8 @@ pub struct Code {
     pub window: u32,
     /// The address of each rule's own code.
     bodies: Vec<u32>,
+    /// The address after the rules' code, from which the guards of routes go.
+    end: u32,
 }
 
 impl Code {
@@ -47,7 +49,8 @@ impl Code {
         }
         let bodies: Vec<u32> = program.rules.iter().map(|rule| *tables.at(tables.resume, rule.start)).collect();
         (0..).zip(&bodies).for_each(|(rule, &body)| *tables.at(tables.entry, rule) = body);
-        Ok(Code { assembler, runtime, tables, window, bodies })
+        let end = assembler.code().len() as u32;
+        Ok(Code { assembler, runtime, tables, window, bodies, end })
     }
 
     pub fn instructions(&mut self) -> &[Instruction] {
@@ -61,7 +64,7 @@ impl Code {
 
     /// The rule whose code is at this address, unless it is the runtime's.
     pub fn rule_at(&self, address: u32) -> Option<RuleId> {
-        let before = self.bodies.iter().zip(0..).filter(|&(&body, _)| body <= address);
+        let before = self.bodies.iter().zip(0..).filter(|&(&body, _)| (body..self.end).contains(&address));
         before.max().map(|(_, rule)| RuleId(rule))
     }
 

@@ -35,13 +35,20 @@ pub fn encode(a: &mut Assembler, runtime: &Runtime, program: &Program) -> Vec<La
     let starts: HashMap<Pc, u32> = program.rules.iter().map(|rule| rule.start).zip(0..).collect();
     let scratch = a.var();
     let mut encoder = Encoder { a, runtime, program, labels: &labels, scratch, asides: Vec::new() };
-    for (pc, instr) in (0..).zip(&program.code) {
+    let mut pc = 0;
+    while let Some(instr) = program.code.get(pc as usize) {
         if let Some(&rule) = starts.get(&pc) {
             encoder.write_asides();
             trap(encoder.a, runtime, RuleId(rule));
         }
         encoder.a.place(labels[pc as usize]);
-        encoder.instruction(pc, instr);
+        if let Some(twin) = starts.get(&pc).and_then(|&rule| program.rule(RuleId(rule)).twin) {
+            encoder.a.branch(Test::ne(Arg::Var(lanes::NARROW), 0), encoder.label(program.rule(twin).start));
+        }
+        pc = encoder.condition(pc).unwrap_or_else(|| {
+            encoder.instruction(pc, instr);
+            pc + 1
+        });
     }
     encoder.write_asides();
     drop(encoder);
@@ -55,6 +62,10 @@ pub fn trap(a: &mut Assembler, runtime: &Runtime, rule: RuleId) {
 
 pub fn slot(reg: Reg) -> Arg {
     Arg::Slot(1 + reg)
+}
+
+fn operation(left_wins: bool) -> Do {
+    if left_wins { Do::OperateLeft } else { Do::Operate }
 }
 
 /// An operand's bits, with no owner added.
@@ -94,6 +105,34 @@ impl<'a> Encoder<'a> {
         operands.iter().map(|&operand| self.operand(operand)).collect()
     }
 
+    /// Writes an operation and the switch on whether it gave 0 as one step, if they are at `pc`, and gives the next pc
+    /// to write. That step only takes integers, so it also skips the drops of them that each arm starts with.
+    fn condition(&mut self, pc: Pc) -> Option<Pc> {
+        let program = self.program;
+        let Instr::Op { op, left_wins, dst, left, right, .. } = *program.instr(pc) else { return None };
+        let Instr::Switch { src, ref cases, default, .. } = *program.instr(pc + 1) else { return None };
+        if src != dst || **cases != [(0, pc + 2)] || matches!(op, Op::Div | Op::Rem) {
+            return None;
+        }
+        let numbers = [left.register(), right.register(), Some(dst)];
+        let is_needed = |&pc: &Pc| !matches!(*program.instr(pc), Instr::Drop { reg } if numbers.contains(&Some(reg)));
+        let (zero, other) = ((pc + 2..).find(is_needed)?, (default..).find(is_needed)?);
+        let operands = [peek(left), peek(right), self.label(other).into()];
+        self.a.emit_test(operation(left_wins), op, slot(dst), operands);
+        let in_full = self.aside(move |this, label| {
+            this.a.place(label);
+            for pc in pc..zero {
+                this.instruction(pc, program.instr(pc));
+                if pc + 1 < zero {
+                    this.a.place(this.label(pc + 1));
+                }
+            }
+            this.a.jump(this.label(zero));
+        });
+        self.a.jump(in_full);
+        Some(zero)
+    }
+
     fn instruction(&mut self, pc: Pc, instr: &'a Instr) {
         let Runtime { wires, values, frames, .. } = self.runtime;
         match *instr {
@@ -105,8 +144,7 @@ impl<'a> Encoder<'a> {
                     this.a.place(label);
                     this.fall_back(pc, fallback, &[left, right, Operand::Const(Port(site))]);
                 });
-                let family = if left_wins { Do::OperateLeft } else { Do::Operate };
-                self.a.emit_operator(family, op, slot(dst), [peek(left), peek(right), other.into()]);
+                self.a.emit_operator(operation(left_wins), op, slot(dst), [peek(left), peek(right), other.into()]);
             }
             Instr::Cast { to, dst, src, site, fallback } => {
                 let other = self.aside(move |this, label| {

@@ -28,8 +28,10 @@ pub const LINKS: u32 = 6;
 pub const FRAMES: u32 = 7;
 /// What must wait for a later round, as a list of cells, oldest first.
 pub const OUTBOX: u32 = 8;
+/// Not 0 while so many lanes are idle that work is worth splitting at a cost.
+pub const NARROW: u32 = 9;
 /// The free lists, by class.
-pub const FREE: u32 = 9;
+pub const FREE: u32 = 10;
 /// The kernels' free lists. They cannot use the others, which a round may end in the middle of changing.
 pub const KERNEL_FREE: u32 = FREE + CLASSES as u32;
 pub const VARIABLES: u32 = KERNEL_FREE + CLASSES as u32;

@@ -117,11 +117,11 @@ opcodes! {
 pub const NO_SHAPE: u32 = u32::MAX;
 pub const OPCODE_MASK: u32 = 0x7F;
 /// Where `d` is in the first word.
-pub const D_SHIFT: u32 = 14;
+pub const D_SHIFT: u32 = 15;
 /// Marks a `c` that names a slot of the window.
 pub const C_WINDOW: u32 = 1 << 31;
 
-/// The bits of the first word that say where the operands are.
+/// The bits of the first word that say where the operands are, and one more.
 pub mod flag {
     pub const A_WORD: u32 = 1 << 7;
     pub const A_WINDOW: u32 = 1 << 8;
@@ -130,6 +130,9 @@ pub mod flag {
     pub const B_INDEXED: u32 = 1 << 11;
     pub const B_TABLE: u32 = 1 << 12;
     pub const D_WINDOW: u32 = 1 << 13;
+    /// Makes an operation a test too. On integers it goes to `c` unless the result is 0, and otherwise skips an
+    /// instruction. On anything else it does nothing.
+    pub const TESTS: u32 = 1 << 14;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

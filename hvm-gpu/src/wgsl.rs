@@ -74,11 +74,11 @@ fn constants() -> String {
         "STOP_" stop [DONE STARVED FAULT]
         "FAULT_" fault [DIVISION LOOP_CUT]
         "" lanes [WORKGROUP INTERLEAVE]
-        "LANE_" lanes [PC BASE ROUND MOOD FORKED LINKS FRAMES OUTBOX FREE KERNEL_FREE]
+        "LANE_" lanes [PC BASE ROUND MOOD NARROW FORKED LINKS FRAMES OUTBOX FREE KERNEL_FREE]
         "MOOD_" lanes [HUNGRY DRAINING]
         "" heap [CHUNK_WORDS]
         "" micro [NO_SHAPE OPCODE_MASK D_SHIFT C_WINDOW]
-        "FLAG_" flag [A_WORD A_WINDOW B_WORD B_WINDOW B_INDEXED B_TABLE D_WINDOW]
+        "FLAG_" flag [A_WORD A_WINDOW B_WORD B_WINDOW B_INDEXED B_TABLE D_WINDOW TESTS]
     );
     // Sets of operators, with a bit for each.
     let set = |member: &dyn Fn(Op) -> bool| Op::ALL.iter().map(|&op| u32::from(member(op)) << op as u32).sum();

@@ -65,6 +65,7 @@ fn take_turn() {
     let wakes = control.stopped == 0u && (busy || called || lanes[own(LANE_OUTBOX)] != 0u);
     let hungry = (lanes[own(LANE_MOOD)] & MOOD_HUNGRY) != 0u || is_asked();
     lanes[own(LANE_MOOD)] = select(0u, MOOD_HUNGRY, hungry && busy) | select(0u, MOOD_DRAINING, control.draining != 0u);
+    lanes[own(LANE_NARROW)] = u32(control.hunger > 256u);
     lanes[own(LANE_ROUND)] = this_round;
 
     let used = run(select(0u, control.fuel, wakes));

@@ -27,6 +27,7 @@ struct Decoded {
     b_word: u32,
     d_word: u32,
     d_in_window: bool,
+    tests: bool,
 }
 
 fn own(word: u32) -> u32 {
@@ -43,7 +44,9 @@ fn decode() -> Decoded {
     let b_word = select(0u, words.z, b_is_word) + select(0u, base, (flags & FLAG_B_WINDOW) != 0u)
         + select(0u, a, (flags & FLAG_B_INDEXED) != 0u);
     let b = select(words.z, lanes[select(own(b_word), b_word, (flags & FLAG_B_TABLE) != 0u)], b_is_word);
-    return Decoded(flags & OPCODE_MASK, a, b, words.w, b_word, flags >> D_SHIFT, (flags & FLAG_D_WINDOW) != 0u);
+    let d_in_window = (flags & FLAG_D_WINDOW) != 0u;
+    let tests = (flags & FLAG_TESTS) != 0u;
+    return Decoded(flags & OPCODE_MASK, a, b, words.w, b_word, flags >> D_SHIFT, d_in_window, tests);
 }
 
 // The number type that an operation reads its operands as.
@@ -96,7 +99,8 @@ fn common_step(i: Decoded) -> bool {
 
     let counts = (op == DO_SHARE) & a_is_node & (loaded < IMMORTAL);
     if (typed & hard) | (op >= DO_CAST) | counts | (pops & (block == 0u)) {
-        return false;
+        pc += u32(i.tests);
+        return i.tests;
     }
 
     // The store to the heap.
@@ -130,6 +134,7 @@ fn common_step(i: Decoded) -> bool {
     let deep = base > stack_limit;
     let tests_bits = ((op == DO_IF_BITS) | (op == DO_UNLESS_BITS)) & (i.a < NUMBERS_END);
     let branches = (((op & ~15u) == DO_BRANCH) & (computed != 0u))
+        | (i.tests & ((computed & MASK) != 0u))
         | (tests_bits & (((i.a & MASK) == i.b) == (op == DO_IF_BITS)))
         | ((op == DO_IF_SHAPE) & (shape == i.b))
         | ((op == DO_UNLESS_HEADER) & (!a_is_node | (loaded != i.b)))
@@ -137,7 +142,8 @@ fn common_step(i: Decoded) -> bool {
         | fresh;
     let calls = (op >= DO_CALL) & (op <= DO_TAIL_CALL);
     let destination = i.b + select(0u, i.c, op == DO_JUMP) - u32(calls & (alert | deep));
-    pc = select(select(pc + 1u + u32(tests_bits), i.c, branches), destination, (op >= DO_JUMP) & (op <= DO_LEAVE));
+    let next = select(pc + 1u + u32(tests_bits | i.tests), i.c, branches);
+    pc = select(next, destination, (op >= DO_JUMP) & (op <= DO_LEAVE));
     alert = (alert & !calls) | (op == DO_ALERT);
     forked |= op == DO_FORK;
     interactions += u32(calls | (op == DO_COUNT));

@@ -148,6 +148,11 @@ impl Assembler {
         self.emit_opcode(family as u32 + op as u32, d, operands);
     }
 
+    /// An operation with [`flag::TESTS`].
+    pub fn emit_test(&mut self, family: Do, op: Op, d: Arg, operands: [Arg; 3]) {
+        self.emit_opcode((family as u32 + op as u32) | flag::TESTS, d, operands);
+    }
+
     fn emit_opcode(&mut self, opcode: u32, d: Arg, operands: [Arg; 3]) {
         let first = match d {
             Arg::Var(word) | Arg::Vars(word) => opcode | word << D_SHIFT,
