@@ -95,14 +95,15 @@ impl Machine {
         let memory_words = (options.memory_bytes.min(hvm_net::heap::MAX_BYTES) / 4) as u32;
         let (start, stack_start) = (code.tables.words.len() as u32, code.stack_start());
         let (lanes, least_fuel, most_fuel) = launch(device.kind);
+        // Each lane keeps a few chunks to itself.
+        let lanes = options.lanes.unwrap_or(lanes.min(memory_words / (32 * CHUNK_WORDS))).clamp(1, MAX_LANES);
         let stack_words = options.stack_words.unwrap_or(ALL_STACKS_WORDS / lanes).min(MOST_STACK_WORDS);
         let lane_words = stack_start + stack_words + 2 * code.window;
         let room = device.binding_words().saturating_sub(start) / lane_words / INTERLEAVE * INTERLEAVE;
         if room == 0 || code.instructions().len() > device.binding_words() as usize / 4 {
             return Err(Fault::Backend("the program is too large for this GPU's buffers".to_owned()));
         }
-        // Each lane keeps a few chunks to itself.
-        let lanes = options.lanes.unwrap_or(lanes.min(memory_words / (32 * CHUNK_WORDS))).clamp(1, room.min(MAX_LANES));
+        let lanes = lanes.min(room);
         let fuel = options.fuel.map(|fuel| fuel.clamp(1, MAX_FUEL));
         let control = Control {
             lanes_start: start,

@@ -115,7 +115,7 @@ fn restless_gpu(program: Arc<Program>) -> Started {
 }
 
 pub fn with_cpu(gpu: Gpu) -> Gpu {
-    let (program, options) =
-        (gpu.program().clone(), hvm_cpu::Options { memory_bytes: MEMORY_BYTES, ..Default::default() });
+    let options = hvm_cpu::Options { memory_bytes: MEMORY_BYTES, tiering: Tiering::Never, ..Default::default() };
+    let program = gpu.program().clone();
     gpu.with_partner(move || Ok(Box::new(Cpu::new(program, options)?)))
 }

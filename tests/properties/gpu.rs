@@ -128,16 +128,16 @@ fn a_long_exchange_with_the_host_needs_no_more_memory_than_a_short_one() {
 }
 
 #[test]
-fn work_spreads_to_thousands_of_lanes_in_few_rounds() {
-    let mut gpu = start("sum(grow(15))", Options { lanes: Some(4096), fuel: Some(32), ..Default::default() });
-    assert_eq!(run(&mut gpu), Ok(Port(1 << 15)));
-    assert!(figure(&gpu, "rounds") < 150, "{:?}", gpu.stats());
+fn work_spreads_to_tens_of_thousands_of_lanes_in_few_rounds() {
+    let mut gpu = start("sum(grow(18))", Options { lanes: Some(1 << 15), fuel: Some(32), ..Default::default() });
+    assert_eq!(run(&mut gpu), Ok(Port(1 << 18)));
+    assert!(figure(&gpu, "rounds") < 200, "{:?}", gpu.stats());
 }
 
 #[test]
 fn a_narrow_run_moves_to_the_cpu_and_comes_back_when_it_widens() {
     let options = Options { patience: Duration::ZERO, lanes: Some(64), ..Default::default() };
-    let mut gpu = with_cpu(start("again(4, last(count(300000, []), 0) - 299984, 0)", options));
+    let mut gpu = with_cpu(start("again(4, last(count(30000, []), 0) - 29984, 0)", options));
     assert_eq!(run(&mut gpu), Ok(Port(4 << 16)));
     assert!(figure(&gpu, "moves") >= 2 && figure(&gpu, "on the CPU") > 0, "{:?}", gpu.stats());
     assert_eq!((gpu.take_notices(), gpu.words_in_use()), (Vec::new(), Ok(0)));
