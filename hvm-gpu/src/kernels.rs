@@ -21,7 +21,7 @@ use std::sync::Arc;
 use hvm_net::rules::{Program, RuleId};
 
 use self::layout::Tuning;
-pub use self::layout::{CREDIT_WORD, Layout, RETIRED_WORD};
+pub use self::layout::{CREDIT_WORD, EFFORT_WORD, FULL_EFFORT, Layout, RETIRED_WORD};
 use self::plan::Plan;
 pub use self::survey::{Sample, Survey};
 use self::typed::Kind;

@@ -229,6 +229,7 @@ impl Machine {
                 let fitting = SUBMISSION_TIME.as_secs_f64() / began.elapsed().as_secs_f64() * f64::from(self.batch);
                 self.batch = (fitting as u32).clamp(1, MOST_ROUNDS_PER_SUBMISSION.min(2 * self.batch));
                 let width = self.control.width / rounds.max(1);
+                self.pace_kernels(began.elapsed() / rounds.max(1));
                 self.install_hot_kernel(began.elapsed(), width)?;
                 Ok(Progress::Running { width })
             }

@@ -31,7 +31,7 @@ struct Control {
     kernel_busy_before: u32,
 
     interactions_low: u32,
-    interactions_high: u32,
+    interactions_high: atomic<u32>,
     fuel_offered: u32,
     width: u32,
 
@@ -63,7 +63,8 @@ fn report_kernel(busy: bool, interactions: u32) {
     if busy {
         atomicAdd(&control.kernel_busy, 1u);
     }
-    if interactions != 0u {
-        atomicAdd(&control.interactions, interactions);
+    // Kernels can wrap a round's count.
+    if interactions != 0u && atomicAdd(&control.interactions, interactions) > ~interactions {
+        atomicAdd(&control.interactions_high, 1u);
     }
 }

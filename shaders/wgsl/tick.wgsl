@@ -30,7 +30,7 @@ fn close_round(tasks: u32) {
     let holding = atomicExchange(&control.holding, 0u) + kernel_busy + atomicLoad(&queued);
     let interactions = atomicExchange(&control.interactions, 0u);
     control.interactions_low += interactions;
-    control.interactions_high += u32(control.interactions_low < interactions);
+    atomicAdd(&control.interactions_high, u32(control.interactions_low < interactions));
     control.fuel_offered += control.fuel * control.lanes;
     control.width += busy + kernel_busy + atomicLoad(&queued);
     control.kernel_busy_before = kernel_busy;

@@ -30,7 +30,7 @@ const MAX_ITERATIONS: u32 = 60_000;
 
 /// The most that a batch costs. It outweighs taking a job.
 const BATCH_COST: u32 = 1 << 14;
-/// The most that a round costs: about three million instructions a lane, which no watchdog minds.
+/// The most that a round costs: about three million instructions a lane, at full effort.
 const ROUND_COST: u32 = 48 * BATCH_COST;
 /// The most words in a lane's window. Drivers take a while to compile each.
 const WINDOW_WORDS: u32 = 192;
@@ -38,9 +38,13 @@ const WINDOW_WORDS: u32 = 192;
 /// The buffer's words that the host reads and writes while the kernel runs.
 pub const CREDIT_WORD: u32 = 0;
 pub const RETIRED_WORD: u32 = 1;
+pub const EFFORT_WORD: u32 = 2;
+/// The effort at which a round has all its batches.
+pub const FULL_EFFORT: u32 = 64;
 
 /// The words that follow the credit.
-const HEADER: [&str; 7] = ["RETIRED", "QUEUE", "LANES", "FRAME_WORDS", "VALUE_WORDS", "STACK_FRAMES", "RECORDS"];
+const HEADER: [&str; 9] =
+    ["RETIRED", "EFFORT", "ONE", "QUEUE", "LANES", "FRAME_WORDS", "VALUE_WORDS", "STACK_FRAMES", "RECORDS"];
 /// The columns of the table of states. `PC` is a rule's start or a call, and `COUNT` its arguments or its results.
 /// `REGISTERS` is where a register is listed for each word of the frame, and `SIBLINGS` where the calls that follow in
 /// the group are, each as a [`SIBLING`] and then a register and a constant for each argument.
@@ -74,6 +78,7 @@ pub fn constants() -> String {
     define("STATE_DONE", STATE_DONE);
     define("STATE_RETURNING", STATE_RETURNING);
     define("STATE_HALTED", MAX_STATES as u32);
+    define("FULL_EFFORT", FULL_EFFORT);
     define("NO_REGISTER", NO_REGISTER);
     define("OUTBOX_FRAMES", OUTBOX_FRAMES);
     text
@@ -154,7 +159,7 @@ impl Layout {
             set_row(&mut words, resume.state, row);
         }
         let records = words.len() as u32;
-        let header = [0, queue, lanes, frame_words, value_words, stack_frames, records];
+        let header = [0, FULL_EFFORT, 1, queue, lanes, frame_words, value_words, stack_frames, records];
         words[..HEADER.len()].copy_from_slice(&header);
         words.insert(0, 0);
         Layout { lanes, words: 1 + records + lanes * (fixed_words + stack_frames * frame_words), head: words }

@@ -14,7 +14,7 @@ use crate::code::ANY_KIND;
 use crate::control::{QUEUE_KERNEL, QUEUE_SPARE};
 use crate::device::Stage;
 use crate::gpu::Options;
-use crate::kernels::{self, CREDIT_WORD, Kernel, Kernels, RETIRED_WORD, Sample, Survey};
+use crate::kernels::{self, CREDIT_WORD, EFFORT_WORD, FULL_EFFORT, Kernel, Kernels, RETIRED_WORD, Sample, Survey};
 use crate::lanes;
 
 /// How long rounds run before the first look at the lanes. A kernel takes about as long to build from a warm cache.
@@ -25,6 +25,12 @@ const SAMPLED_LANES: u32 = 256;
 const IDLE_SUBMISSIONS: u32 = 4;
 /// How many more short jobs than long ones a kernel may get, beside a few for each lane.
 const MOST_DEBT: u32 = 2000;
+
+/// Hardware has a watchdog and an unknown speed. There a kernel's rounds start short, and are kept to this length.
+const FIRST_EFFORT: u32 = FULL_EFFORT / 16;
+const ROUND_TIME: Range<Duration> = Duration::from_millis(8)..Duration::from_millis(30);
+/// The most rounds in a submission while a kernel is awake, as its rounds can become long at any time.
+const MOST_ROUNDS: u32 = 8;
 
 pub struct HotRules {
     /// A narrower run gets no kernel, since it is about to move to the CPU.
@@ -48,6 +54,7 @@ struct Installed {
     /// The end of its queue after the last submission, and for how many that has not moved.
     tail: u32,
     idle: u32,
+    effort: u32,
     retired: bool,
 }
 
@@ -115,6 +122,23 @@ impl Machine {
         Ok(())
     }
 
+    /// Fits the next submission to how long a round of the last one took. Only a wide round shows the device's speed.
+    pub(super) fn pace_kernels(&mut self, round: Duration) {
+        for installed in self.hot.installed.iter_mut().filter(|installed| installed.is_awake()) {
+            self.batch = self.batch.min(MOST_ROUNDS);
+            let wide = self.control.kernel_busy_before >= installed.kernel.layout.lanes / 2;
+            let effort = match round {
+                _ if self.device.kind == wgpu::DeviceType::Cpu => FULL_EFFORT,
+                _ if round > ROUND_TIME.end => (installed.effort / 2).max(1),
+                _ if round < ROUND_TIME.start && wide => (installed.effort * 2).min(FULL_EFFORT),
+                _ => installed.effort,
+            };
+            if std::mem::replace(&mut installed.effort, effort) != effort {
+                self.device.write(&installed.buffer, EFFORT_WORD, &[effort]);
+            }
+        }
+    }
+
     /// Counts the time of a submission that left work to do, and now and then looks for a hot rule.
     pub(super) fn install_hot_kernel(&mut self, elapsed: Duration, width: u32) -> Result<(), Fault> {
         self.hot.clock += elapsed;
@@ -140,9 +164,11 @@ impl Machine {
     fn install(&mut self, kernel: Kernel, queue: u32) -> Result<(), Fault> {
         let buffer = self.device.buffer(kernel.layout.words)?;
         self.device.write(&buffer, 0, &kernel.layout.head);
+        let effort = if self.device.kind == wgpu::DeviceType::Cpu { FULL_EFFORT } else { FIRST_EFFORT };
+        self.device.write(&buffer, EFFORT_WORD, &[effort]);
         let stages = self.kernel_stages(&kernel, &buffer)?;
         let routes = kernel.routes.clone();
-        self.hot.installed.push(Installed { kernel, queue, buffer, stages, tail: 0, idle: 0, retired: false });
+        self.hot.installed.push(Installed { kernel, queue, buffer, stages, tail: 0, idle: 0, effort, retired: false });
         // A kernel's round is far longer than the interpreter's.
         self.batch = 1;
         self.reroute(|code, program| {
@@ -173,6 +199,9 @@ impl Machine {
             let queue = &self.control.queues[installed.queue as usize];
             let may_hold_jobs = installed.is_awake() && self.control.kernel_busy_before != 0;
             let busy = may_hold_jobs || queue.waiting != 0 || queue.tail != installed.tail;
+            if busy && !installed.is_awake() {
+                self.batch = 1;
+            }
             (installed.tail, installed.idle) = (queue.tail, if busy { 0 } else { installed.idle.saturating_add(1) });
             let in_debt = credit.cast_signed() < -(MOST_DEBT + 8 * installed.kernel.layout.lanes).cast_signed();
             if in_debt && !installed.retired {

@@ -34,9 +34,9 @@ fn run(@builtin(global_invocation_id) id: vec3u) {
     top = load_frame(stack_at(depth));
     var outbox = recall(RECORD_OUTBOX);
     var jobs = 0u;
-    let willing = !retired() && (!USES_FLOATS || rounds_to_nearest(min(sizes.lanes, 1u)));
+    let willing = !retired() && (!USES_FLOATS || rounds_to_nearest(kernel.words[HEADER_ONE]));
     let hurry = USES_STACK && starving() && recall(RECORD_BARREN) == 0u;
-    let batches = select(BATCHES, STARVING_BATCHES, hurry);
+    let batches = select(max(BATCHES * kernel.words[HEADER_EFFORT] / FULL_EFFORT, 1u), STARVING_BATCHES, hurry);
 
     var batches_left = batches;
     for (; batches_left > 0u; batches_left -= 1u) {
