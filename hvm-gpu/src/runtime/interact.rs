@@ -97,6 +97,19 @@ impl Interactions<'_> {
         let [p, q, left_site] = dismantle(a, self.tasks.left);
         let [r, s, right_site] = dismantle(a, self.tasks.right);
         a.when(Test::eq(left_shape, right_shape), |a| self.finish(a, [(q, s), (p, r)]));
+        // A switch refuses a tuple or a lambda. To commute would hand its arms another, and so on for ever.
+        for (shape, other, [arms, result, site], [first, second]) in [
+            (left_shape, right_shape, [p, q, left_site], [r, s]),
+            (right_shape, left_shape, [r, s, right_site], [p, q]),
+        ] {
+            a.when(Test::eq(shape, Shape::WAIT), |a| {
+                a.when(Test::eq(other, Shape::CON), |a| {
+                    blame(a, site);
+                    let era = Port::ERA.into();
+                    self.finish(a, [(result, site), (arms, era), (first, era), (second, era)]);
+                });
+            });
+        }
         let [w, x, y, z] = Wires::make_many(a);
         for (port, shape, fields) in [
             (p, right_shape, [w, x, right_site]),
@@ -151,9 +164,7 @@ impl Interactions<'_> {
             a.jump(self.tasks.next);
         });
         values.release(a, value);
-        a.update(site, Op::And, Port::MAX_SITE);
-        a.update(site, Op::Shl, 2);
-        a.update(site, Op::Or, Port::era(Reason::NotANumber, 0));
+        blame(a, site);
         self.finish(a, [(second, site), (first, Port::ERA.into())]);
 
         a.place(numeral);
@@ -246,6 +257,13 @@ fn dismantle(a: &mut Assembler, agent: Arg) -> [Arg; 3] {
     let fields = [1, 2, 3].map(|word| a.load(agent, word));
     a.free(agent, 1);
     fields
+}
+
+/// Turns a site into the `*` which says that a number was needed there.
+fn blame(a: &mut Assembler, site: Arg) {
+    a.update(site, Op::And, Port::MAX_SITE);
+    a.update(site, Op::Shl, 2);
+    a.update(site, Op::Or, Port::era(Reason::NotANumber, 0));
 }
 
 fn branch_if_numeral(a: &mut Assembler, port: Arg, target: Label) {

@@ -47,6 +47,8 @@ impl<D: Driver> Worker<D> {
             (Some(Shape::BOX), _) => self.box_meets(left, right),
             (_, Some(Shape::BOX)) => self.box_meets(right, left),
             (Some(a), Some(b)) if a.is_classic() && a == b => self.annihilate(left, right),
+            (Some(Shape::WAIT), Some(Shape::CON)) => self.refuse_pair(left, right),
+            (Some(Shape::CON), Some(Shape::WAIT)) => self.refuse_pair(right, left),
             (Some(a), Some(b)) if a.is_classic() && b.is_classic() => self.commute(left, a, right, b),
             (Some(shape), _) if shape.is_classic() => self.agent_meets(left, shape, right),
             (_, Some(shape)) if shape.is_classic() => self.agent_meets(right, shape, left),
@@ -77,6 +79,15 @@ impl<D: Driver> Worker<D> {
         let ([a, b, _], [c, d, _]) = (self.dismantle(left), self.dismantle(right));
         self.link(b, d);
         self.link(a, c);
+    }
+
+    /// A switch was given a tuple or a lambda. To commute would hand its arms another, and so on for ever.
+    fn refuse_pair(&mut self, wait: Port, pair: Port) {
+        let ([arms, result, site], [first, second, _]) = (self.dismantle(wait), self.dismantle(pair));
+        self.link(result, Port::era(Reason::NotANumber, site.0));
+        for port in [arms, first, second] {
+            self.link(port, Port::ERA);
+        }
     }
 
     fn commute(&mut self, left: Port, left_shape: Shape, right: Port, right_shape: Shape) {
