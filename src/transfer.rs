@@ -73,7 +73,7 @@ impl Transfer<'_> {
     /// The low bytes of a list of numbers.
     pub fn bytes(&mut self, port: Port) -> Moved<Vec<u8>> {
         let view = self.open(port)?;
-        self.chain(view, LIST, |this, item| Ok(this.number(item)?.bits as u8))
+        self.chain(view, |this, item| Ok(this.number(item)?.bits as u8))
     }
 
     pub fn string(&mut self, port: Port) -> Moved<String> {
@@ -106,7 +106,7 @@ impl Transfer<'_> {
             matches!(&view, View::Data { ctor, .. } if chain.iter().any(|&end| ctor.is(self.vocabulary.builtin(end))))
         });
         Ok(match view {
-            _ if is_list => (Value::List(Vec::new()), self.chain(view, LIST, |_, item| Ok(item))?),
+            _ if is_list => (Value::List(Vec::new()), self.chain(view, |_, item| Ok(item))?),
             _ if is_string => (Value::String(self.characters(view)?), Vec::new()),
             View::Num(num) if num.ty == NumType::U24 => (Value::U24(num.bits), Vec::new()),
             View::Num(num) if num.ty == NumType::I24 => (Value::I24(num.to_i32()), Vec::new()),
@@ -122,22 +122,18 @@ impl Transfer<'_> {
 
     fn characters(&mut self, view: View) -> Moved<String> {
         let character = |this: &mut Self, code| Ok(char::from_u32(this.number(code)?.bits).unwrap_or('\u{FFFD}'));
-        Ok(self.chain(view, STRING, character)?.into_iter().collect())
+        Ok(self.chain(view, character)?.into_iter().collect())
     }
 
-    fn chain<T>(
-        &mut self,
-        mut view: View,
-        chain: Chain,
-        mut item: impl FnMut(&mut Self, Port) -> Moved<T>,
-    ) -> Moved<Vec<T>> {
-        let [nil, cons] = chain.map(|builtin| self.vocabulary.builtin(builtin));
+    /// Reads any data that is encoded as a list: untyped programs pass a string, or a list type of their own.
+    fn chain<T>(&mut self, mut view: View, mut item: impl FnMut(&mut Self, Port) -> Moved<T>) -> Moved<Vec<T>> {
+        let [nil, cons] = LIST.map(|builtin| self.vocabulary.builtin(builtin).tag);
         let mut items = Vec::new();
         let mut fused_cons = None;
         while (size_of_val(items.as_slice()) as u64) < self.memory_bytes {
             match &view {
-                View::Data { ctor, fields } if ctor.is(nil) && fields.is_empty() => return Ok(items),
-                View::Data { ctor, fields } if let (true, &[head, tail]) = (ctor.is(cons), fields.as_slice()) => {
+                View::Data { ctor, fields } if ctor.tag == nil && fields.is_empty() => return Ok(items),
+                View::Data { ctor, fields } if let (true, &[head, tail]) = (ctor.tag == cons, fields.as_slice()) => {
                     let (mut next, mut rest) = (Some(head), tail);
                     while let Some(head) = next {
                         items.push(item(self, head).inspect_err(|_| self.host.discard(rest))?);
