@@ -3,6 +3,7 @@
 pub mod classic;
 mod compiled;
 pub mod draw;
+mod literals;
 pub mod readback;
 pub mod rules;
 pub mod view;

@@ -11,20 +11,19 @@
 
 use bend_desugar::core::{self, Body, CtorId, DefId, Pattern, TermKind, TypeId, VarId};
 use hvm_net::num::{Num, Op};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::table::{Key, Table};
 use super::term::{Binder, Case, Pairing, Term, Test, Var};
 use crate::Site;
+use crate::literals::used_in_place;
 
 /// A longer literal is built in runs of this many cells, so that its term is not as deep as it is long.
 const RUN: usize = 64;
 
 pub fn definition(table: &mut Table, def: DefId, term: &core::Term) -> Term {
     let next = table.program.def(def).var_names.len() as u32;
-    let mut uses = vec![0; next as usize];
-    count_uses(term, &mut uses);
-    Encoder { table, def, next, uses, known: FxHashMap::default() }.term(term)
+    Encoder { table, def, next, used_in_place: used_in_place(term), known: FxHashMap::default() }.term(term)
 }
 
 /// A constructor as a function of its fields.
@@ -35,13 +34,6 @@ pub fn constructor(table: &mut Table, ctor: CtorId) -> Term {
 
 fn data(table: &mut Table, ctor: CtorId, fields: impl IntoIterator<Item = Term>) -> Term {
     Term::Data([Term::plain_ref(table.net(Key::Tag(ctor)))].into_iter().chain(fields).collect())
-}
-
-fn count_uses(term: &core::Term, uses: &mut [u32]) {
-    match term.kind {
-        TermKind::Var(var) => uses[var.index()] += 1,
-        _ => term.for_each_child(|child| count_uses(child, uses)),
-    }
 }
 
 /// What a variable is known to be, where it is not to be used itself.
@@ -60,7 +52,7 @@ struct Encoder<'t, 'p> {
     def: DefId,
     /// The first number that no variable has.
     next: u32,
-    uses: Vec<u32>,
+    used_in_place: FxHashSet<VarId>,
     known: FxHashMap<u32, Known>,
 }
 
@@ -182,7 +174,7 @@ impl Encoder<'_, '_> {
         let mut lets = Vec::new();
         for core::Binding { pattern, value } in bindings {
             match (pattern, self.term(value)) {
-                (Pattern::One(core::Binder::Var(var)), Term::Num(num)) if self.uses[var.index()] == 1 => {
+                (Pattern::One(core::Binder::Var(var)), Term::Num(num)) if self.used_in_place.contains(var) => {
                     self.known.insert(var.0, Known::Literal(num));
                 }
                 (_, value) => lets.push((pattern, value)),

@@ -16,12 +16,13 @@ use hvm_net::node::Shape;
 use hvm_net::num::{Num, NumType, Op};
 use hvm_net::port::{Port, Reason};
 use hvm_net::text::{Numeral, Tree};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cycles::cycles;
 use super::flow::{Action, Arm, Atom, Block, Branch, Callee, End, FnId, Label, Module, Stmt, Var};
 use super::flow::{atoms_of, nest, sorted, unnest};
 use super::primitive::Primitive;
+use crate::literals::used_in_place;
 
 /// Lowers all that `main` reaches, and gives a function of no arguments for its value.
 pub fn lower(module: &mut Module, main: DefId) -> FnId {
@@ -56,7 +57,7 @@ struct Lowering<'a, 's> {
 #[derive(Default)]
 struct Scope {
     values: FxHashMap<VarId, Atom>,
-    uses: FxHashMap<VarId, u32>,
+    used_in_place: FxHashSet<VarId>,
     /// For each unscoped variable, the boxes for its binder and for its use.
     wires: FxHashMap<VarId, Vec<Atom>>,
 }
@@ -79,14 +80,6 @@ fn cast_in(body: &Body) -> Option<NumType> {
     match (&**left, &**result) {
         (Tree::Num(Numeral::Cast(ty)), Tree::Var(_)) if right == result && net.redexes.is_empty() => Some(*ty),
         _ => None,
-    }
-}
-
-fn survey(term: &Term, uses: &mut FxHashMap<VarId, u32>, unscoped: &mut Vec<VarId>) {
-    match term.kind {
-        TermKind::Var(var) => *uses.entry(var).or_default() += 1,
-        TermKind::Unscoped(var) => unscoped.push(var),
-        _ => term.for_each_child(|child| survey(child, uses, unscoped)),
     }
 }
 
@@ -135,12 +128,13 @@ impl Lowering<'_, '_> {
             }
             (Body::Hvm { .. }, _) => End::Tail(Callee::Value, vec![Atom::Const(self.net(def)), Atom::Var(params[0])]),
             (Body::Term(term), _) => {
-                let mut unscoped = Vec::new();
-                survey(term, &mut self.scope.uses, &mut unscoped);
-                for var in unscoped {
-                    let ends = self.primitive(Primitive::Wire, Vec::new(), &mut out);
-                    self.scope.wires.insert(var, ends);
-                }
+                self.scope.used_in_place = used_in_place(term);
+                term.walk(&mut |term| {
+                    if let TermKind::Unscoped(var) = term.kind {
+                        let ends = self.primitive(Primitive::Wire, Vec::new(), &mut out);
+                        self.scope.wires.insert(var, ends);
+                    }
+                });
                 match (lambdas(term), self.is_endless(term)) {
                     // One name for another unfolds no further until it is looked at.
                     (_, true) => End::Return(vec![self.argument(term, &mut out)]),
@@ -352,7 +346,7 @@ impl Lowering<'_, '_> {
     /// Whether an operand counts as a literal, which gives way to the other's type. A name used once for one does.
     fn is_literal(&self, term: &Term, value: Atom) -> bool {
         match term.kind {
-            TermKind::Var(var) => self.scope.uses.get(&var) == Some(&1) && value.constant().is_some(),
+            TermKind::Var(var) => self.scope.used_in_place.contains(&var) && value.constant().is_some(),
             ref kind => matches!(kind, TermKind::Num(_)),
         }
     }
