@@ -58,6 +58,8 @@ warnings! {
     MixedNumbers = "mixed-numbers",
     /// In an unchecked function, `name[key]` on a list or a string.
     ListAsMap = "list-as-map",
+    /// A list or tree literal, in a file whose own `List` or `Tree` is laid out differently.
+    HiddenLiteral = "hidden-literal",
     /// A type with too few or too many arguments, or a field's type variable that its type does not declare.
     LooseType = "loose-type",
     /// Text that is valid but seldom means what it seems to, such as `x-=1` or `if !done`. The parser finds it.

@@ -1,4 +1,4 @@
-//! Checks that each unscoped variable of a definition is bound once and used once.
+//! Checks that each unscoped variable of a definition is bound once and used once, and closes no circle.
 //!
 //! ```text
 //! (λ$a 1, $a)        accepted
@@ -9,6 +9,7 @@ use std::collections::BTreeMap;
 
 use bend_syntax::Span;
 
+use super::circles;
 use crate::core::{Binder, Body, Def, TermKind, VarId};
 use crate::problem::{Problem, Report, UnscopedFault};
 
@@ -39,6 +40,7 @@ pub fn check(def: &Def, has_parts: bool, report: &mut Report) {
             _ => {}
         }
     });
+    let mut all_paired = true;
     for (var, Mentions { binds, uses }) in mentions {
         let (span, fault) = match (&binds[..], &uses[..]) {
             ([], [span, ..]) => (span, UnscopedFault::NeverBound),
@@ -48,5 +50,9 @@ pub fn check(def: &Def, has_parts: bool, report: &mut Report) {
             _ => continue,
         };
         report.add(*span, Problem::Unscoped { name: def.var_names[var.index()].clone(), fault, has_parts });
+        all_paired = false;
+    }
+    if all_paired && let Some(span) = circles::find(term) {
+        report.add(span, Problem::ViciousCircle);
     }
 }

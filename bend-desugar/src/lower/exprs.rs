@@ -25,7 +25,10 @@ impl<'a> Lowerer<'a> {
             ExprKind::Num(num) => TermKind::Num(*num),
             ExprKind::Str(text) => TermKind::Str(text.clone()),
             ExprKind::Nat(count) => TermKind::Nat(*count),
-            ExprKind::List(items) => TermKind::List(self.exprs(items)),
+            ExprKind::List(items) => {
+                self.check_literal_of("List/Cons");
+                TermKind::List(self.exprs(items))
+            }
             ExprKind::Tuple(items) => TermKind::Tuple(self.exprs(items)),
             ExprKind::Sup(items) => TermKind::Sup(self.exprs(items)),
             ExprKind::Op(op, left, right) => return operation(span, *op, self.expr(left), self.expr(right)),
@@ -57,7 +60,18 @@ impl<'a> Lowerer<'a> {
 
     fn tree(&mut self, ctor: &str, span: Span, fields: &[&'a Expr]) -> Term {
         let fields = fields.iter().map(|field| self.expr(field)).collect();
+        self.check_literal_of(ctor);
         self.builtin(ctor, span, fields)
+    }
+
+    /// A literal builds the prelude's constructor. The file's own of that name can match it only with the same layout.
+    fn check_literal_of(&mut self, name: &str) {
+        let globals = self.globals;
+        let Some(own) = globals.find_ctor(self.module, name).map(|ctor| globals.ctor(ctor)) else { return };
+        let builtin = globals.ctor(globals.builtin_ctor(name));
+        if (own.tag, own.fields.len()) != (builtin.tag, builtin.fields.len()) {
+            self.report.add(own.span, Problem::HiddenLiteral { ctor: name.to_owned() });
+        }
     }
 
     pub(super) fn name(&mut self, name: &'a str, span: Span) -> Term {

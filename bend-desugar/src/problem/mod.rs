@@ -49,6 +49,7 @@ pub enum Problem {
     // Expressions
     Unbound { name: String, guess: Option<Guess> },
     Unscoped { name: String, fault: UnscopedFault, has_parts: bool },
+    ViciousCircle,
     NoParameterNames { callee: Option<String> },
     UnknownArgument { callee: String, name: String, nearest: Option<String>, params: Vec<String> },
     RepeatedArgument { name: String },
@@ -56,6 +57,7 @@ pub enum Problem {
     MixedNumbers { float: Span, integer: Span },
     IntegerPower,
     ListAsMap,
+    HiddenLiteral { ctor: String },
 
     // Matches and rules
     MissingArms { ty: String, missing: Vec<String> },
@@ -111,6 +113,7 @@ impl Problem {
             Problem::MissingMain { .. } => Warning::MissingMain,
             Problem::UnusedDefinition { .. } => Warning::UnusedDefinition,
             Problem::MixedNumbers { .. } | Problem::IntegerPower => Warning::MixedNumbers,
+            Problem::HiddenLiteral { .. } => Warning::HiddenLiteral,
             Problem::ListAsMap => Warning::ListAsMap,
             Problem::IrrefutableMatch { .. } => Warning::IrrefutableMatch,
             Problem::RedundantArm { .. } => Warning::RedundantMatch,

@@ -112,6 +112,8 @@ impl Problem {
                 say!("the unscoped variable `${name}` {what}")
                     .with_note(format!("it must be bound once and used once, in the same {parts}"))
             }
+            ViciousCircle => say!("unscoped variables tie this term to itself, in a vicious circle")
+                .with_note("it waits for its own value, or only it holds its value, so it can never reduce"),
             NoParameterNames { callee } => {
                 let callee = callee.map_or("this function".to_owned(), |name| format!("`{name}`"));
                 say!("the parameters of {callee} have no names here").with_hint(
@@ -134,6 +136,9 @@ impl Problem {
                 ),
             IntegerPower => say!("`**` is for floats, and on integers it is xor")
                 .with_hint("use floats, as in `x ** 2.0`, or multiply"),
+            HiddenLiteral { ctor } => say!("literals build the prelude's `{ctor}`, and not this one")
+                .with_note("the two differ in position or in fields, so a match on this type misreads a literal")
+                .with_hint("call the constructors in place of literals, or remove this type and use the prelude's"),
             ListAsMap => say!("this is a list or a string, but `[key]` and the `Map` functions work only on maps")
                 .with_hint("use `List/nth`, or make it a map: `{0: first, 1: second}`"),
 

@@ -96,6 +96,25 @@ fn an_unscoped_variable_is_bound_once_and_used_once() {
 }
 
 #[test]
+fn unscoped_variables_close_no_circle() {
+    assert_says("f = let $a = (+ $a 1); 0", &["main.bend:1:14", "vicious circle"]);
+    for circle in ["let $a = (1, $a); 0", "let {$a b} = $a; b", "let $a = @* $b; let $b = @* $a; 0", "($a @$a 1)"] {
+        assert_says(&format!("f = {circle}"), &["vicious circle"]);
+    }
+    for sound in ["(@$a 1 $a)", "@$a ($a 1)", "let ($a, b) = (1, $a); b", "let $a = (List/Cons 1 $a); 0"] {
+        assert_silent(&format!("f = {sound}"));
+    }
+}
+
+#[test]
+fn a_literal_may_not_fit_the_type_that_hides_its_own() {
+    assert_says("type List = (Cons head ~tail) | Nil\nf = [[1], []]", &["warning[hidden-literal]", "`List/Cons`"]);
+    assert_says("type Tree = (Node value ~left ~right) | Leaf\nf = !1", &["`Tree/Leaf`"]);
+    assert_silent("type List = Nil | (Cons head ~tail)\nf = [1]");
+    assert_silent("type List = (Cons head ~tail) | Nil\nf = List/Nil");
+}
+
+#[test]
 fn a_match_covers_one_type() {
     assert_says("type T = A | B | C\nf x = match x { T/B: 1 }", &["does not cover `T/A` and `T/C`"]);
     assert_says("f x = match x { List/Nil: 1; String/Nil: 2; _: 3 }", &["main.bend:1:30", "a `String`", "a `List`"]);
