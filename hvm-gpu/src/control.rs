@@ -19,6 +19,8 @@ pub mod stop {
     pub const DONE: u32 = 1;
     pub const STARVED: u32 = 2;
     pub const FAULT: u32 = 3;
+    /// The submission's budget is used up.
+    pub const SPENT: u32 = 4;
 }
 
 pub mod fault {
@@ -61,6 +63,8 @@ pub struct Control {
     pub patience: u32,
     /// Not 0 while lanes must turn all that they hold into redexes, and start none.
     pub draining: u32,
+    /// The fuel that a submission may use, so that it stays short even if its work suddenly widens.
+    pub budget: u32,
 
     // The tick sets these for the next round.
     /// 0, or one of [`stop`].

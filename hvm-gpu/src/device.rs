@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, mpsc};
 
 use hvm_net::reducer::Fault;
@@ -124,6 +125,17 @@ impl Device {
         self.failure.get().map_or(Ok(()), |failure| Err(Fault::Backend(failure.clone())))
     }
 
+    /// Waits for all that was submitted. wgpu panics if the device is reset meanwhile, as by a watchdog.
+    fn wait(&self) -> Result<(), Fault> {
+        let poll = AssertUnwindSafe(|| self.device.poll(wgpu::PollType::wait_indefinitely()));
+        if !matches!(catch_unwind(poll), Ok(Ok(_))) {
+            let _ = self.failure.set("the GPU was lost (it did not finish its work)".to_owned());
+            // A queue with unfinished work would panic again when dropped.
+            std::mem::forget(self.queue.clone());
+        }
+        self.check()
+    }
+
     /// Makes something, and catches the errors of doing so, which leave the device as it was.
     fn attempt<T>(&self, what: &str, make: impl FnOnce() -> T) -> Result<T, Fault> {
         use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
@@ -240,10 +252,8 @@ impl Reader {
         let (sender, mapped) = mpsc::channel();
         let range = ..filled.max(8);
         staging.map_async(wgpu::MapMode::Read, range, move |result| _ = sender.send(result));
-        let polled = device.device.poll(wgpu::PollType::wait_indefinitely());
-        device.check()?;
+        device.wait()?;
         let lost = |error: &dyn std::fmt::Display| Fault::Backend(format!("the GPU was lost ({error})"));
-        polled.map_err(|error| lost(&error))?;
         mapped.recv().map_err(|error| lost(&error))?.map_err(|error| lost(&error))?;
         let mut words = vec![0; total as usize];
         let view = staging.get_mapped_range(range).map_err(|error| lost(&error))?;

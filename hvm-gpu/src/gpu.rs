@@ -116,9 +116,7 @@ impl Gpu {
     pub fn with_partner(mut self, make: impl FnOnce() -> Result<Box<dyn Partner>, Fault> + 'static) -> Gpu {
         self.make_partner = Some(Box::new(make));
         self.machine.hot.least_width = self.useful_width();
-        if self.cpu_has_more_memory() {
-            self.machine.keep_reserve();
-        }
+        self.machine.keep_reserve();
         self
     }
 
@@ -210,7 +208,7 @@ impl Gpu {
             return Ok(left);
         }
         // The top never falls, and the run needs room to go on.
-        if cpu.heap().top() > self.machine.room() / 4 * 3 {
+        if cpu.heap().top() > self.machine.heap.most / 2 {
             self.leave(Notice::HeapTooLarge { limit_bytes: bytes(self.machine.heap.most) });
             return Ok(left);
         }

@@ -26,6 +26,8 @@ use crate::wgsl::{self, MAX_FUEL};
 /// The lanes share this many words for their stacks. Each also has room for two of the program's largest windows.
 const ALL_STACKS_WORDS: u32 = 1 << 23;
 const MOST_STACK_WORDS: u32 = 1 << 12;
+/// A program with very large windows gets fewer lanes, so that they take no more than this.
+const ALL_LANES_WORDS: u32 = 1 << 25;
 /// How long a submission should take: short enough to answer an interrupt, and long enough to be worth waiting for.
 const SUBMISSION_TIME: Duration = Duration::from_millis(15);
 const MOST_ROUNDS_PER_SUBMISSION: u32 = 128;
@@ -52,7 +54,9 @@ pub struct Machine {
 
     /// The free lists that the host holds, by class.
     free: [Vec<Port>; CLASSES],
-    /// The words at the end of the largest heap that only draining may use.
+    /// The user's limit on the heap.
+    memory_words: u32,
+    /// The words at the end of the heap that only draining may use.
     reserve: u32,
     /// Rounds in the next submission.
     batch: u32,
@@ -103,7 +107,7 @@ impl Machine {
         if room == 0 || code.instructions().len() > device.binding_words() as usize / 4 {
             return Err(Fault::Backend("the program is too large for this GPU's buffers".to_owned()));
         }
-        let lanes = lanes.min(room);
+        let lanes = lanes.min(room).min((ALL_LANES_WORDS / lane_words).max(INTERLEAVE));
         let fuel = options.fuel.map(|fuel| fuel.clamp(1, MAX_FUEL));
         let control = Control {
             lanes_start: start,
@@ -137,6 +141,7 @@ impl Machine {
             reader: Reader::default(),
             hot: HotRules::new(options),
             free: Default::default(),
+            memory_words,
             reserve: 0,
             batch: 1,
             started: 0,
@@ -153,15 +158,16 @@ impl Machine {
         Ok(machine)
     }
 
-    /// Keeps back enough of the heap to drain the lanes when the rest is full.
+    /// Keeps back enough of the heap to drain the lanes when the rest is full. The device may refuse to grow it at any
+    /// size, so this holds at every size under the user's limit.
     pub fn keep_reserve(&mut self) {
-        let stacks = self.layout.lanes * self.layout.lane_words * 8;
-        self.reserve = stacks.min(self.heap.most / 4) / CHUNK_WORDS * CHUNK_WORDS;
+        self.reserve = self.layout.lanes * self.layout.lane_words * 8;
     }
 
-    /// The most words that the heap can hand out.
-    pub fn room(&self) -> u32 {
-        self.heap.most.saturating_sub(if self.control.draining == 0 { self.reserve } else { 0 })
+    /// The words that lanes may now use of a heap of this size.
+    fn usable(&self, capacity: u32) -> u32 {
+        let may_drain_later = self.control.draining == 0 && capacity + heap::PAGE_WORDS <= self.memory_words;
+        capacity - if may_drain_later { self.reserve.min(capacity / 4) / CHUNK_WORDS * CHUNK_WORDS } else { 0 }
     }
 
     fn make_room(&mut self, top: u32) -> Result<(), Fault> {
@@ -186,8 +192,14 @@ impl Machine {
         self.replace_queue(QUEUE_TASKS, &lists);
         self.likely_pages = self.heap.hand_over();
         (self.control.fuel, self.control.hunger) = (self.control.least_fuel, 0);
+        self.control.budget = self.least_budget();
         (self.started, self.batch) = (self.control.round, self.usual_rounds);
         Ok(())
+    }
+
+    /// The fuel of two full rounds.
+    fn least_budget(&self) -> u32 {
+        2 * self.layout.lanes * self.control.most_fuel
     }
 
     fn replace_queue(&mut self, queue: u32, items: &[u32]) {
@@ -201,8 +213,8 @@ impl Machine {
         if self.control.round > LAST_ROUND {
             return Err(Fault::Backend(format!("the run took more than {LAST_ROUND} rounds on the GPU")));
         }
-        let can_grow = self.heap.capacity < self.room();
-        let heap_limit = self.heap.capacity.min(self.room()).max(self.control.top);
+        let can_grow = self.heap.capacity < self.heap.most;
+        let heap_limit = self.usable(self.heap.capacity).max(self.control.top);
         let patience = if can_grow { 0 } else { PATIENCE };
         let before =
             Control { heap_limit, patience, stopped: 0, fuel_used: 0, fuel_offered: 0, width: 0, ..self.control };
@@ -226,8 +238,9 @@ impl Machine {
                 if stopped == stop::STARVED {
                     self.heap.grow(self.heap.capacity + 1);
                 }
-                let fitting = SUBMISSION_TIME.as_secs_f64() / began.elapsed().as_secs_f64() * f64::from(self.batch);
-                self.batch = (fitting as u32).clamp(1, MOST_ROUNDS_PER_SUBMISSION.min(2 * self.batch));
+                let fitting = |done: u32| SUBMISSION_TIME.div_duration_f64(began.elapsed()) * f64::from(done);
+                self.batch = (fitting(rounds) as u32).clamp(1, MOST_ROUNDS_PER_SUBMISSION.min(2 * self.batch));
+                self.control.budget = ((4.0 * fitting(self.control.fuel_used)) as u32).max(self.least_budget());
                 let width = self.control.width / rounds.max(1);
                 self.pace_kernels(began.elapsed() / rounds.max(1));
                 self.install_hot_kernel(began.elapsed(), width)?;
@@ -250,6 +263,12 @@ impl Machine {
         let pages = words.split_off(Control::WORDS as usize + self.hot.credits().len());
         let credits = words.split_off(Control::WORDS as usize);
         self.control = bytemuck::pod_read_unaligned(bytemuck::cast_slice(&words));
+        // Metal and GL do not report a submission that the system killed.
+        let rounds = self.control.round.wrapping_sub(control.round);
+        if rounds != self.batch && (self.control.stopped == 0 || !(1..self.batch).contains(&rounds)) {
+            self.control = *control;
+            return Err(Fault::Backend("the GPU was lost (it dropped work)".to_owned()));
+        }
         self.heap.take_back(self.control.top, &[], &[]);
 
         self.review_kernels(&credits)?;

@@ -71,7 +71,7 @@ fn constants() -> String {
         "FRAME_" frame [HEADER PC PARENT CALLER REGISTERS]
         "" frame [ONE_WAITING LINK]
         "" control [QUEUE_TASKS QUEUE_KERNEL QUEUE_SPARE QUEUES RESULTS_PC]
-        "STOP_" stop [DONE STARVED FAULT]
+        "STOP_" stop [DONE STARVED FAULT SPENT]
         "FAULT_" fault [DIVISION LOOP_CUT]
         "" lanes [WORKGROUP INTERLEAVE]
         "LANE_" lanes [PC BASE ROUND MOOD NARROW FORKED LINKS FRAMES OUTBOX FREE KERNEL_FREE]
@@ -181,7 +181,7 @@ pub(crate) mod tests {
         }
         assert_eq!(layout("Queue"), offsets!(Queue: head tail limit waiting start capacity));
         let mut control = offsets!(Control: lanes lanes_start lane_words stack_start stack_limit least_fuel most_fuel
-            heap_limit patience draining stopped round fuel hunger starved_rounds kernel_busy_before interactions_low
+            heap_limit patience draining budget stopped round fuel hunger starved_rounds kernel_busy_before interactions_low
             interactions_high fuel_offered width top starved fault fault_site holding busy kernel_busy interactions
             fuel_used queues);
         control.push(("slots".to_owned(), size_of::<Control>()));

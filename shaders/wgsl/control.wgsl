@@ -22,6 +22,7 @@ struct Control {
     heap_limit: u32,
     patience: u32,
     draining: u32,
+    budget: u32,
 
     stopped: u32,
     round: u32,

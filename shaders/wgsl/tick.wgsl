@@ -45,6 +45,8 @@ fn close_round(tasks: u32) {
         control.stopped = STOP_DONE;
     } else if control.starved_rounds > control.patience {
         control.stopped = STOP_STARVED;
+    } else if atomicLoad(&control.fuel_used) > control.budget {
+        control.stopped = STOP_SPENT;
     }
 }
 
