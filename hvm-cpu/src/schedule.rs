@@ -23,7 +23,7 @@ use crate::{Options, Tiering};
 
 /// The stack that a run may use on its caller's thread, of which nothing is known.
 const CALLER_STACK: usize = 96 << 10;
-const MAX_STACK: u64 = 128 << 20;
+const MAX_STACK: u64 = 512 << 20;
 /// Room under the limit, for the interpreter and for Cranelift.
 const STACK_MARGIN: usize = 8 << 20;
 

@@ -151,3 +151,11 @@ fn with_no_adapter_the_cpu_runs_unless_it_may_not() {
     assert_eq!(without_drivers(&["run-gpu", "main.bend"]).says(0, &["CPU"]).stdout, "Result: 6765\n");
     assert_eq!(without_drivers(&["run-gpu", "--gpu-only", "main.bend"]).says(1, &["adapter"]).stdout, "");
 }
+
+#[test]
+fn a_profile_names_the_busiest_function_first() {
+    let profiled = bend(FIB, "run-cpu --profile main.bend").says(0, &["width over", "GPU"]);
+    assert_eq!(profiled.stdout, "Result: 6765\n");
+    let busiest = profiled.stderr.lines().find(|line| line.contains('%')).unwrap();
+    assert!(busiest.contains(" 21,891 ") && busiest.contains(" fib ") && busiest.ends_with("main.bend:1"), "{busiest}");
+}

@@ -4,6 +4,7 @@
 //! `BEND_SEEDS=1000..5000` picks other seeds. `BEND_BACKENDS=native` picks the back ends whose names hold that text.
 
 mod backends;
+mod cpu;
 mod generate;
 mod gpu;
 mod oracle;

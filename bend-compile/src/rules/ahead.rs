@@ -35,7 +35,7 @@ pub fn add_twins(module: &mut Module, functions: &[FnId]) {
         body.walk(&mut |block| (blocks, loops) = (blocks + 1, loops || is_turn(&block.end, id)));
         let params = module.function(id).params.clone();
         let stages = (loops && blocks <= MAX_BLOCKS).then(|| Stages::find(id, &params, &body)).flatten();
-        if let Some(stages) = stages.filter(|stages| stages.has_costly_item(&body, module, &mut costs)) {
+        if let Some(stages) = stages.filter(|stages| stages.is_worth_a_twin(&body, module, &mut costs)) {
             let twin = Twin::write(module, &stages, &body);
             module.twins.insert(id, twin);
         }
@@ -73,10 +73,10 @@ impl<'a> Stages<'a> {
         let mut found =
             Stages { function, params, stages, firsts: FxHashMap::default(), computed: FxHashMap::default() };
         loop {
-            let before = found.params_at(Stage::Late).len();
+            let before = found.stages.clone();
             found.visit(body, None)?;
-            if found.params_at(Stage::Late).len() == before {
-                return (before > 0).then_some(found);
+            if found.stages == before {
+                return (!found.params_at(Stage::Late).is_empty()).then_some(found);
             }
         }
     }
@@ -114,6 +114,8 @@ impl<'a> Stages<'a> {
                 _ if agreed.is_some() => stage = Stage::Late,
                 _ => {}
             }
+            // A node may be built in two arms under one name.
+            let stage = self.stages.get(&stmt.dsts[0]).map_or(stage, |&before| stage.max(before));
             self.stages.extend(stmt.dsts.iter().map(|&dst| (dst, stage)));
         }
         match &block.end {
@@ -137,15 +139,20 @@ impl<'a> Stages<'a> {
         }
     }
 
-    fn has_costly_item(&self, body: &Block, module: &Module, costs: &mut Costs) -> bool {
-        let mut found = false;
+    /// Whether some item is costly, and none seems large: many turns' items are held at once, and one that goes on to
+    /// a costly call may be a whole list.
+    fn is_worth_a_twin(&self, body: &Block, module: &Module, costs: &mut Costs) -> bool {
+        let (mut has_costly, mut has_large) = (false, false);
         body.walk(&mut |block| {
             let mut goes_on = false;
             block.walk(&mut |inner| goes_on |= is_turn(&inner.end, self.function));
-            let mut items = block.stmts.iter().filter(|stmt| goes_on && self.of_stmt(stmt) == Stage::Item);
-            found |= items.any(|stmt| costs.is_unbounded(stmt.action, module));
+            for stmt in block.stmts.iter().filter(|stmt| goes_on && costs.is_unbounded(stmt.action, module)) {
+                let takes_item = stmt.args.iter().any(|&arg| self.of(arg) == Stage::Item);
+                has_costly |= self.of_stmt(stmt) == Stage::Item;
+                has_large |= self.of_stmt(stmt) == Stage::Late && takes_item;
+            }
         });
-        found
+        has_costly && !has_large
     }
 }
 

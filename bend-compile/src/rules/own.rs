@@ -120,6 +120,7 @@ impl Writer<'_, '_> {
         for spare in place.holdings.surplus_spares(&place.builds) {
             self.code.push(Instr::Free { reg: spare.reg, class: spare.class });
         }
+        place.holdings.forget_unused(|var| place.last_use.contains_key(&var));
         for var in place.holdings.owned() {
             self.retire(var, &mut place);
         }
@@ -156,6 +157,7 @@ impl Writer<'_, '_> {
         let wanted = |&field: &Var| !place.holdings.live_views(var, field, &|var| place.is_live(var)).is_empty();
         let keep: Box<[bool]> = fields.iter().map(wanted).collect();
         let kept: Vec<Var> = fields.iter().zip(&keep).filter_map(|(&field, &keep)| keep.then_some(field)).collect();
+        fields.iter().for_each(|&field| place.holdings.forget(field));
         let reuse = self.spare(fields, place);
         self.code.push(Instr::Open { src, shape, keep, reuse });
         kept.iter().for_each(|&field| place.holdings.set(field, Hold::Owned));

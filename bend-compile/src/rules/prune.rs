@@ -8,9 +8,12 @@
 
 use super::flow::{Action, Block, End, Stmt, VarSet, atoms_of, vars_in};
 
+/// Past this many branches, no more than this many statements are moved on, which keeps long functions linear.
+const FAR: usize = 64;
+
 /// Statements that `has_effect` picks stay where they are.
 pub fn prune(block: Block, has_effect: &impl Fn(&Stmt) -> bool) -> Block {
-    sink(sweep(block, has_effect), has_effect)
+    sink(sweep(block, has_effect), 0, has_effect)
 }
 
 fn sweep(mut block: Block, has_effect: &impl Fn(&Stmt) -> bool) -> Block {
@@ -29,8 +32,10 @@ fn sweep(mut block: Block, has_effect: &impl Fn(&Stmt) -> bool) -> Block {
     block
 }
 
-fn sink(mut block: Block, has_effect: &impl Fn(&Stmt) -> bool) -> Block {
-    if let End::Branch(branch) = &mut block.end {
+fn sink(mut block: Block, depth: usize, has_effect: &impl Fn(&Stmt) -> bool) -> Block {
+    if let End::Branch(branch) = &mut block.end
+        && depth.min(block.stmts.len()) <= FAR
+    {
         let mut needed_here = VarSet::from_iter([branch.scrutinee]);
         let mut moved: Vec<Vec<Stmt>> = branch.arms.iter().map(|_| Vec::new()).collect();
         block.stmts.reverse();
@@ -53,11 +58,12 @@ fn sink(mut block: Block, has_effect: &impl Fn(&Stmt) -> bool) -> Block {
             false
         });
         block.stmts.reverse();
+        block.stmts.shrink_to_fit();
         for (arm, moved) in branch.arms.iter_mut().zip(moved) {
             arm.body.stmts.splice(0..0, moved.into_iter().rev());
         }
     }
-    block.end = map_arms(block.end, |body| sink(body, has_effect));
+    block.end = map_arms(block.end, |body| sink(body, depth + 1, has_effect));
     if let (Some(Stmt { dsts, action: Action::Call(callee), args }), End::Return(values)) =
         (block.stmts.last(), &block.end)
         && *values == atoms_of(dsts)

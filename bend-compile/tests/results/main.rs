@@ -2,6 +2,7 @@
 
 mod classic;
 mod draw;
+mod optimiser;
 mod readback;
 
 use std::sync::Arc;

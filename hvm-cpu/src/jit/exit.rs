@@ -6,9 +6,10 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
+use hvm_net::node::class_of;
 use hvm_net::num::{Num, NumType, Op};
 use hvm_net::port::Port;
-use hvm_net::rules::{Pc, Reg, RuleId};
+use hvm_net::rules::{Instr, Pc, Reg, RuleId};
 use hvm_net::worker::{Flow, Worker};
 
 use super::module::Code;
@@ -115,6 +116,9 @@ pub unsafe extern "C" fn leave(lane: &Lane, exit: &Exit) {
                 // Old code would keep coming here. Unwinding rebuilds the stack out of the new.
                 lane.poke();
             }
+            if exit.hole.is_some() {
+                stock_up(worker, state.pc + 1);
+            }
             let base = restore(worker, state);
             worker.resume(state.pc, base)
         }
@@ -144,6 +148,17 @@ pub unsafe extern "C" fn leave(lane: &Lane, exit: &Exit) {
     if !fits {
         worker.driver.escape = flow;
         lane.scratch[0].store(ESCAPED, Relaxed);
+    }
+}
+
+/// Makes sure of free blocks for the `Make`s from `pc` on. A loop that builds from the top down needs them before its
+/// call, and the interpreter would only refill the lists after it.
+fn stock_up(worker: &mut Worker<Native>, pc: Pc) {
+    if let Some(Instr::Make { fields, .. }) = worker.program().code.get(pc as usize) {
+        let class = class_of(1 + fields.len() as u32);
+        let block = worker.allocate(class);
+        stock_up(worker, pc + 1);
+        worker.free(block, class);
     }
 }
 

@@ -110,10 +110,8 @@ impl Feedback {
             let code = &program.code[rule.start as usize..rule.end as usize];
             let builds_net = |instr: &Instr| match instr {
                 Instr::Make { shape, .. } => shape.is_classic(),
-                _ => matches!(
-                    instr,
-                    Instr::Wire { .. } | Instr::Link { .. } | Instr::Wrap { .. } | Instr::Yield | Instr::Fill { .. }
-                ),
+                Instr::Wrap { src, .. } => src.register().is_some(),
+                _ => matches!(instr, Instr::Wire { .. } | Instr::Link { .. } | Instr::Yield | Instr::Fill { .. }),
             };
             let mut params = 0;
             if rule.registers <= MAX_REGISTERS && rule.results <= MAX_RESULTS && !code.iter().any(builds_net) {

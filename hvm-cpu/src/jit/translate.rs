@@ -24,7 +24,8 @@ use hvm_net::rules::{Instr, Operand, Pc, Program, Reg, RuleId};
 use rustc_hash::FxHashMap;
 
 use self::guards::{PendingExit, Snapshot};
-use self::values::Val;
+use self::nodes::Contents;
+use self::values::{Known, Val};
 use super::Jit;
 use super::exit::Exit;
 use super::feedback::{Observed, Seen};
@@ -64,7 +65,7 @@ pub fn rule(jit: &Jit, plan: &Plan, rule: RuleId, mut builder: FunctionBuilder, 
         inlined: Vec::new(),
         inlined_size: 0,
         callees: Vec::new(),
-        loaded: FxHashMap::default(),
+        contents: Contents::default(),
         pending_exits: Vec::new(),
     };
     let start = jit.program.rule(rule).start;
@@ -105,8 +106,7 @@ struct Translator<'a, 'f> {
     inlined: Vec<Inlined>,
     inlined_size: usize,
     callees: Vec<RuleId>,
-    /// What was loaded from each field of each node, so that a reused node's unchanged fields are not stored again.
-    loaded: FxHashMap<(Value, u32), Value>,
+    contents: Contents,
     pending_exits: Vec<PendingExit>,
 }
 
@@ -125,6 +125,8 @@ struct Inlined {
     caller: Snapshot,
     /// Takes the results.
     done: Block,
+    /// The results at each return, and what was known there.
+    returns: Vec<(Vec<Val>, Contents)>,
 }
 
 /// Where translation has got to on one path through a rule.
@@ -153,6 +155,12 @@ impl Path {
         self.registers[reg as usize] = Some(value);
     }
 
+    /// Forgets which nodes have one owner, before anything that could add another.
+    fn doubt_uniqueness(&mut self) {
+        let unique = self.registers.iter_mut().flatten().filter(|value| value.known == Known::Unique);
+        unique.for_each(|value| value.known = Known::Nothing);
+    }
+
     fn go_to(&mut self, pc: Pc) {
         (self.pc, self.exit, self.is_tallied) = (pc, None, false);
     }
@@ -174,6 +182,12 @@ impl<'a> Translator<'a, '_> {
         loop {
             let (instr, observed) = (self.program.instr(path.pc), self.observed(&path));
             let seen = |index: usize| observed.inputs[index];
+            if !matches!(
+                instr,
+                Instr::Load { .. } | Instr::Op { .. } | Instr::Switch { .. } | Instr::Match { .. } | Instr::Open { .. }
+            ) {
+                path.doubt_uniqueness();
+            }
             match *instr {
                 // These may come after a call that has not yet returned once, and need no more than a guess.
                 Instr::Op { .. } | Instr::Cast { .. } => self.arithmetic(instr, &mut path),
@@ -197,6 +211,7 @@ impl<'a> Translator<'a, '_> {
                     let spare = self.open(path.get(src), shape, keep, reuse.is_some(), &mut path);
                     reuse.into_iter().for_each(|reg| path.set(reg, spare));
                 }
+                Instr::Wrap { dst, src: Operand::Const(port) } => path.set(dst, self.constant(port)),
                 Instr::Split { .. } => self.split(instr, &mut path),
                 Instr::Call { .. } | Instr::TailCall { .. } => {
                     if !self.call(instr, &mut path) {
@@ -214,7 +229,9 @@ impl<'a> Translator<'a, '_> {
 
     /// Ends the innermost rule with these results, which are held as its signature says.
     fn give(&mut self, values: &[Val]) {
-        if let Some(done) = self.inlined.last().map(|inlined| inlined.done) {
+        if let Some(inlined) = self.inlined.last_mut() {
+            inlined.returns.push((values.to_vec(), self.contents.clone()));
+            let done = inlined.done;
             return self.jump(done, &values.iter().map(|value| value.ir).collect::<Vec<_>>());
         }
         let mut words: Vec<Value> = values.iter().map(|&value| self.word(value)).collect();

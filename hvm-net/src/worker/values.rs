@@ -83,31 +83,33 @@ impl<D: Driver> Worker<D> {
             let is_last = word < header::ONE_OWNER
                 || word < header::IMMORTAL
                     && self.heap.word(node.address()).fetch_sub(header::ONE_OWNER, AcqRel) < header::ONE_OWNER;
-            if is_last {
-                self.dispose(node, Shape::of_header(word));
-            }
-            match self.garbage.pop() {
+            let next = if is_last { self.dispose(node, Shape::of_header(word)) } else { None };
+            match next.or_else(|| self.garbage.pop()) {
                 Some(next) => node = next,
                 None => return,
             }
         }
     }
 
-    /// Frees a node that has no owner, and marks its fields to be released.
-    #[inline]
-    fn dispose(&mut self, node: Port, shape: Shape) {
-        let fields = self.program.fields(shape);
+    /// Frees a node that has no owner. Gives one of its fields to release next, and marks the others.
+    #[inline(always)]
+    fn dispose(&mut self, node: Port, shape: Shape) -> Option<Port> {
+        let (count, start, mut next) = (self.program.fields(shape), node.address() as usize + 1, None);
         if shape == Shape::BOX {
-            self.link(self.field(node, 0), Port::ERA);
+            self.erase_content(node);
         } else {
-            for index in (0..fields).rev() {
-                let field = self.field(node, index);
-                if field.is_node() {
-                    self.garbage.push(field);
-                }
+            let fields = self.heap.words()[start..start + count as usize].iter().map(|word| Port(word.load(Relaxed)));
+            for field in fields.rev().filter(|field| field.is_node()) {
+                self.garbage.extend(next.replace(field));
             }
         }
-        self.free(node.address(), class_of(1 + fields));
+        self.free(node.address(), class_of(1 + count));
+        next
+    }
+
+    #[cold]
+    fn erase_content(&mut self, boxed: Port) {
+        self.link(self.field(boxed, 0), Port::ERA);
     }
 
     /// Gives up a node and owns the fields that `keep` picks, which the caller has read. Says whether the caller was

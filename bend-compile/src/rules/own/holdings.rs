@@ -49,6 +49,14 @@ impl Holdings {
         self.holds.remove(&var);
     }
 
+    /// Forgets the loans and the views that nothing needs any more, as each arm gets a copy of all this.
+    pub fn forget_unused(&mut self, is_live: impl Fn(Var) -> bool) {
+        self.holds.retain(|var, hold| {
+            *hold == Hold::Owned || is_live(*var) || *hold != Hold::Lent && self.matched.contains_key(var)
+        });
+        self.matched.retain(|var, _| self.holds.contains_key(var));
+    }
+
     pub fn owned(&self) -> Vec<Var> {
         sorted(self.holds.iter().filter_map(|(&var, &hold)| (hold == Hold::Owned).then_some(var)).collect())
     }

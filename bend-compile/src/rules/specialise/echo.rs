@@ -12,9 +12,9 @@
 
 use hvm_net::node::Shape;
 use hvm_net::port::Port;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::super::flow::{Action, Atom, Block, Callee, End, FnId, Label, Module, Stmt, Var, atoms_of};
+use super::super::flow::{Action, Arm, Atom, Block, Branch, Callee, End, FnId, Label, Module, Stmt, Var, atoms_of};
 use super::super::prune::prune;
 
 /// Only this many parameters are tried, to keep the search linear.
@@ -31,8 +31,8 @@ pub fn drop_echo(module: &mut Module, function: FnId, mut body: Block) -> Block 
     let pairs =
         (0..results).flat_map(|result| (0..declared.params.len().min(MAX_PARAMS)).map(move |param| (result, param)));
     let proved = pairs.filter(|_| results > 1).find_map(|(result, param)| {
-        let (whole, same, matched) = (declared.params[param], FxHashMap::default(), FxHashMap::default());
-        let mut echo = Echo { function, result, param, whole, same, matched, handed_back: FxHashMap::default() };
+        let (whole, (same, handed_back, matched, inspected)) = (declared.params[param], Default::default());
+        let mut echo = Echo { function, result, param, whole, same, handed_back, matched, inspected };
         echo.holds_in(module, &body).then_some(echo)
     });
     let Some(echo) = proved else { return body };
@@ -62,6 +62,7 @@ struct Echo {
     handed_back: FxHashMap<Var, Var>,
     /// The variables that have been matched on this path, by their shape and fields.
     matched: FxHashMap<(Shape, Vec<Atom>), Var>,
+    inspected: FxHashSet<Atom>,
 }
 
 fn replace(atom: Atom, by: &FxHashMap<Var, Var>) -> Atom {
@@ -101,17 +102,24 @@ impl Echo {
             End::Tail(callee, args) => {
                 *callee == Callee::Function(self.function) && self.earliest(args[self.param]) == Atom::Var(self.whole)
             }
-            End::Branch(branch) => branch.arms.iter().all(|arm| {
-                let (Some(ty), Label::Case(tag)) = (branch.ty, arm.label) else {
-                    return self.holds_in(module, &arm.body);
-                };
-                let node = (Shape(module.first_shape(ty).0 + tag), atoms_of(&arm.fields));
-                self.matched.insert(node.clone(), branch.scrutinee);
-                let holds = self.holds_in(module, &arm.body);
-                self.matched.remove(&node);
+            End::Branch(branch) => {
+                // Ownership counts on no path matching one variable twice.
+                let scrutinee = replace(Atom::Var(branch.scrutinee), &self.handed_back);
+                let is_first = self.inspected.insert(scrutinee);
+                let holds = is_first && branch.arms.iter().all(|arm| self.holds_in_arm(module, branch, arm));
+                self.inspected.remove(&scrutinee);
                 holds
-            }),
+            }
         }
+    }
+
+    fn holds_in_arm(&mut self, module: &mut Module, branch: &Branch, arm: &Arm) -> bool {
+        let (Some(ty), Label::Case(tag)) = (branch.ty, arm.label) else { return self.holds_in(module, &arm.body) };
+        let node = (Shape(module.first_shape(ty).0 + tag), atoms_of(&arm.fields));
+        self.matched.insert(node.clone(), branch.scrutinee);
+        let holds = self.holds_in(module, &arm.body);
+        self.matched.remove(&node);
+        holds
     }
 
     fn rewrite(&self, block: &mut Block, reader: FnId) {

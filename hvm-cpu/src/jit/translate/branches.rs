@@ -8,7 +8,7 @@ use hvm_net::port::{Port, kind};
 use hvm_net::rules::{Instr, Operand, Pc};
 
 use super::super::rep::Rep;
-use super::values::{Known, Val};
+use super::values::Val;
 use super::{Path, Translator};
 
 /// The arms that have been given a block, and are yet to be translated.
@@ -32,6 +32,12 @@ impl Translator<'_, '_> {
             }
             Instr::Match { src, first, count, ref cases, default, fallback } => {
                 let value = self.coerce(path.get(src), Rep::Any, &mut path);
+                let tag = self.contents.shapes.get(&value.ir).map(|shape| shape.0.wrapping_sub(first.0));
+                if let Some(tag) = tag.filter(|&tag| tag < count) {
+                    let arm = cases.iter().find(|case| case.0 == tag).map_or(default, |case| case.1);
+                    path.go_to(arm);
+                    return self.walk(path);
+                }
                 let exit = self.resume_block(&mut path);
                 let default = if default == fallback { exit } else { self.arm(default, &mut arms, &mut path) };
                 let (mut nodes, mut atoms) = (Vec::new(), Vec::new());
@@ -46,20 +52,20 @@ impl Translator<'_, '_> {
                 }
                 let is_node = self.is_node(value.ir);
                 let immediate = self.fork(is_node);
-                let shape = self.shape(value.ir);
+                let shape = self.telling_word(value, &path);
                 self.dispatch_in_range(shape, (first.0, count), &nodes, default, exit);
                 self.b.switch_to_block(immediate);
                 self.dispatch_in_range(value.ir, (kind::ATOM << 24 | first.0, count), &atoms, default, exit);
-                path.set(src, Val { known: Known::Nothing, ..value });
+                path.set(src, Val { known: self.known_once_told(&path), ..value });
             }
             _ => unreachable!("not a branch"),
         }
-        let loaded = self.loaded.clone();
+        let contents = self.contents.clone();
         for (pc, block) in arms {
             self.b.switch_to_block(block);
             let mut path = path.clone();
             path.go_to(pc);
-            self.loaded.clone_from(&loaded);
+            self.contents.clone_from(&contents);
             self.walk(path);
         }
     }

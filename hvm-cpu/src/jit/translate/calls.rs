@@ -2,7 +2,7 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use cranelift_module::Module;
 use hvm_net::node::Shape;
 use hvm_net::port::Port;
@@ -12,7 +12,7 @@ use super::super::MAX_INLINING;
 use super::super::module::{machine_signature, machine_type};
 use super::super::rep::Rep;
 use super::values::Val;
-use super::{Inlined, Path, Translator};
+use super::{Inlined, Path, TopDown, Translator};
 
 /// The most instructions that an inlined rule, and all those inlined in one function, may have.
 const INLINE_SIZE: usize = 48;
@@ -59,25 +59,38 @@ impl Translator<'_, '_> {
         if self.inlines(callee, is_last) {
             return Some(self.inline(callee, args, path));
         }
-        let is_outermost = is_last && self.inlined.is_empty() && self.top_down.is_none();
-        let replaces = is_outermost && signature.results == self.plan.signatures[&self.rule].results;
+        if is_last && self.inlined.is_empty() && signature.results == self.plan.signatures[&self.rule].results {
+            let Some(TopDown { first, hole, .. }) = self.top_down else {
+                self.call_code(callee, &words, true);
+                return None;
+            };
+            // A loop that has built nothing yet has nothing to come back to.
+            let first = self.b.ins().stack_addr(I64, first, 0);
+            let is_empty = self.b.ins().icmp(IntCC::Equal, hole, first);
+            let has_built = self.fork(is_empty);
+            self.call_code(callee, &words, true);
+            self.b.switch_to_block(has_built);
+        }
+        let words = self.call_code(callee, &words, false);
+        self.receive(&words, &signature.results, is_last, path)
+    }
+
+    /// Calls a rule's code, in the place of this function if it `replaces` it.
+    fn call_code(&mut self, callee: RuleId, args: &[Value], replaces: bool) -> Vec<Value> {
         let call = if let Some(&id) = self.links.ids.get(&callee) {
-            let function = self.links.module.declare_func_in_func(id, self.b.func);
-            if replaces { self.b.ins().return_call(function, &words) } else { self.b.ins().call(function, &words) }
+            let (function, ins) = (self.links.module.declare_func_in_func(id, self.b.func), self.b.ins());
+            if replaces { ins.return_call(function, args) } else { ins.call(function, args) }
         } else {
             let code = self.jit.code(callee).expect("a rule with a signature has new code or old");
-            let (machine, address) = (self.b.import_signature(machine_signature(signature)), code.address as i64);
-            let address = self.b.ins().iconst(I64, address);
-            match replaces {
-                true => self.b.ins().return_call_indirect(machine, address, &words),
-                false => self.b.ins().call_indirect(machine, address, &words),
+            let signature = self.b.import_signature(machine_signature(&code.signature));
+            let (address, ins) = (self.b.ins().iconst(I64, code.address as i64), self.b.ins());
+            if replaces {
+                ins.return_call_indirect(signature, address, args)
+            } else {
+                ins.call_indirect(signature, address, args)
             }
         };
-        if replaces {
-            return None;
-        }
-        let words = self.b.inst_results(call).to_vec();
-        self.receive(&words, &signature.results, is_last, path)
+        self.b.inst_results(call).to_vec()
     }
 
     fn enter_slowly(&mut self, results: usize, is_last: bool, path: &mut Path) -> Option<Vec<Val>> {
@@ -121,13 +134,15 @@ impl Translator<'_, '_> {
         let results =
             reps.iter().map(|&rep| Val::new(rep, self.b.append_block_param(done, machine_type(rep)))).collect();
         self.inlined_size += self.plan.studies[&callee].size;
-        self.inlined.push(Inlined { caller: self.waiting(path), done });
+        self.inlined.push(Inlined { caller: self.waiting(path), done, returns: Vec::new() });
         self.count();
-        let loaded = self.loaded.clone();
+        let contents = self.contents.clone();
         self.walk(Path::new(callee, self.program.rule(callee).start, args.iter().copied()));
-        self.loaded = loaded;
-        self.inlined.pop();
         self.b.switch_to_block(done);
+        let returns = self.inlined.pop().map(|inlined| inlined.returns).unwrap_or_default();
+        // After a rule with one way out, all that was known there still is.
+        let [(results, contents)] = returns.try_into().unwrap_or([(results, contents)]);
+        self.contents = contents;
         results
     }
 
@@ -152,13 +167,13 @@ impl Translator<'_, '_> {
             }
         };
         for target in targets {
-            let (mut path, loaded) = (path.clone(), self.loaded.clone());
+            let (mut path, contents) = (path.clone(), self.contents.clone());
             let other = self.b.create_block();
             let args = self.unpack(target, (function, value), args, other, &mut path);
             let results = self.enter(target, &args, is_last, &mut path);
             finish(self, results, &mut path);
             self.b.switch_to_block(other);
-            self.loaded = loaded;
+            self.contents = contents;
         }
         if is_complete {
             self.jump(exit, &[]);
@@ -179,7 +194,7 @@ impl Translator<'_, '_> {
         target: RuleId,
         (function, value): (Operand, Val),
         args: &[Operand],
-        other: cranelift_codegen::ir::Block,
+        other: Block,
         path: &mut Path,
     ) -> Vec<Val> {
         let (captured, given) =
@@ -193,7 +208,8 @@ impl Translator<'_, '_> {
             self.continue_if(has_shape, other);
             code = self.field(value, 0);
         }
-        let is_target = self.compare(code.ir, IntCC::Equal, Port::function(target).0);
+        let code = self.port(code);
+        let is_target = self.compare(code, IntCC::Equal, Port::function(target).0);
         self.continue_if(is_target, other);
 
         let load = |(index, &rep): (u32, &Rep)| {

@@ -10,6 +10,7 @@ use cranelift_codegen::ir::{AtomicRmwOp, InstBuilder, Value};
 use hvm_net::node::{Shape, class_of, header};
 use hvm_net::port::{NODE_TAG, Port};
 use hvm_net::rules::{Instr, Operand, Reg};
+use rustc_hash::FxHashMap;
 
 use super::super::exit;
 use super::super::feedback::Seen;
@@ -20,6 +21,14 @@ use crate::lane::Lane;
 
 /// The heads that free lists will have once the blocks that have been reserved are taken, by class.
 pub type Reserved = Vec<(u32, Value)>;
+
+/// What is known of the nodes that have been read or built on the way here. A node cannot change while it is held, so
+/// a known field need not be loaded, nor stored again when the block is reused.
+#[derive(Clone, Default)]
+pub struct Contents {
+    fields: FxHashMap<(Value, u32), Val>,
+    pub shapes: FxHashMap<Value, Shape>,
+}
 
 /// A node whose guards have passed, and that is yet to be written.
 pub struct Planned {
@@ -57,19 +66,30 @@ impl Translator<'_, '_> {
     /// A header, read so that what earlier owners did comes before what is done next.
     fn header(&mut self, node: Value) -> Value {
         let address = self.address(node);
-        if cfg!(target_arch = "x86_64") {
-            // Every load there is ordered so. If it is merged with an earlier one, that was after the last count made here.
-            return self.b.ins().load(I32, TRUSTED, address, 0);
-        }
         self.b.ins().atomic_load(I32, TRUSTED, address)
+    }
+
+    /// The word that tells a node's shape, for the instruction that looks at it. If that has only seen nodes with one
+    /// owner it is the whole header, so that one comparison shows both.
+    pub(super) fn telling_word(&mut self, node: Val, path: &Path) -> Value {
+        if self.known_once_told(path) != Known::Unique {
+            return self.shape(node.ir);
+        }
+        self.header(node.ir)
+    }
+
+    pub(super) fn known_once_told(&self, path: &Path) -> Known {
+        if self.observed(path).inputs[0].meets(Seen::SHARED) { Known::Nothing } else { Known::Unique }
     }
 
     pub(super) fn field(&mut self, node: Val, index: u32) -> Val {
         let node = self.port(node);
+        if let Some(&known) = self.contents.fields.get(&(node, index)) {
+            return known;
+        }
         let address = self.address(node);
-        let field = self.b.ins().load(I32, TRUSTED, address, field_offset(index));
-        self.loaded.insert((node, index), field);
-        Val::new(Rep::Any, field)
+        let field = Val::new(Rep::Any, self.b.ins().load(I32, TRUSTED, address, field_offset(index)));
+        *self.contents.fields.entry((node, index)).or_insert(field)
     }
 
     pub(super) fn share(&mut self, value: Val) {
@@ -139,22 +159,29 @@ impl Translator<'_, '_> {
         let dropped = &dropped[usize::from(shape.is_closure())..];
         let mut dropped: Vec<Val> = dropped.iter().map(|&index| self.field(node, index)).collect();
         if !observed.irregular {
-            for field in dropped.drain(..) {
+            for field in dropped.drain(..).filter(|field| field.may_count()) {
                 self.guard_word(field.ir, IntCC::SignedGreaterThanOrEqual, 0, path);
             }
         }
-        let word = self.header(port);
-        let is_unique = self.compare(word, IntCC::Equal, shape.0);
         let empty = |this: &mut Self| {
             dropped.iter().for_each(|&field| this.release(field));
             if !reuses {
                 this.free(port, class_of(1 + keep.len() as u32));
             }
         };
+        let block = Val { known: Known::Block(shape), ..Val::new(Rep::Any, port) };
+        if node.known == Known::Unique {
+            empty(self);
+            return block;
+        }
+        // Until now, another owner of this node could have shared a field that was seen to have one owner.
+        path.doubt_uniqueness();
+        let word = self.header(port);
+        let is_unique = self.compare(word, IntCC::Equal, shape.0);
         if !observed.inputs[0].meets(Seen::SHARED) {
             self.guard(is_unique, path);
             empty(self);
-            return Val { known: Known::Block(shape), ..Val::new(Rep::Any, port) };
+            return block;
         }
         let (shared, done) = (self.fork(is_unique), self.b.create_block());
         empty(self);
@@ -179,8 +206,9 @@ impl Translator<'_, '_> {
         let tuple = self.peek(src, path);
         let tuple = self.coerce(tuple, Rep::Any, path);
         self.guard_word(tuple.ir, IntCC::SignedLessThan, 0, path);
-        let shape = self.shape(tuple.ir);
+        let shape = self.telling_word(tuple, path);
         self.guard_word(shape, IntCC::Equal, Shape::TUPLE.0, path);
+        let tuple = Val { known: self.known_once_told(path), ..tuple };
         let halves = [0, 1].map(|index| self.field(tuple, index));
         let mut spare = self.constant(Port::ZERO);
         match src {
@@ -244,7 +272,8 @@ impl Translator<'_, '_> {
 
     /// Whether a reused node's field already holds this value.
     pub(super) fn is_unchanged(&self, node: Value, index: u32, value: Val) -> bool {
-        self.loaded.get(&(node, index)) == Some(&value.port.unwrap_or(value.ir))
+        let origin = |value: &Val| value.port.unwrap_or(value.ir);
+        self.contents.fields.get(&(node, index)).map(origin) == Some(origin(&value))
     }
 
     pub(super) fn write_node(&mut self, instr: &Instr, planned: &Planned) {
@@ -255,14 +284,17 @@ impl Translator<'_, '_> {
             self.b.ins().store(TRUSTED, shape, address, 0);
         }
         for ((index, &field), &operand) in (0..).zip(&planned.fields).zip(operands) {
-            let Some(value) = field else { continue };
+            let Some(value) = field else {
+                self.contents.fields.remove(&(planned.node, index));
+                continue;
+            };
             self.commit(&[operand], &[value]);
             if planned.old_shape.is_none() || !self.is_unchanged(planned.node, index, value) {
                 let port = self.port(value);
                 self.b.ins().store(TRUSTED, port, address, field_offset(index));
             }
+            self.contents.fields.insert((planned.node, index), value);
         }
-        // The block now holds another node, of which nothing has been loaded.
-        (0..planned.fields.len() as u32).for_each(|index| _ = self.loaded.remove(&(planned.node, index)));
+        self.contents.shapes.insert(planned.node, planned.shape);
     }
 }

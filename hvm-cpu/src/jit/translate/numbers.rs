@@ -3,7 +3,8 @@
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F32, F32X4, I32, I32X4, I64};
 use cranelift_codegen::ir::{Endianness, InstBuilder, MemFlagsData, Type, Value};
-use hvm_net::num::{MASK, NumType, Op};
+use hvm_net::num::{MASK, Num, NumType, Op};
+use hvm_net::port::Port;
 use hvm_net::rules::{Instr, Operand};
 
 use super::super::exit;
@@ -12,6 +13,9 @@ use super::super::module::machine_type;
 use super::super::rep::Rep;
 use super::values::{Known, Val};
 use super::{Path, Translator};
+
+/// For reading a vector's lanes as another type.
+const LANES: MemFlagsData = MemFlagsData::new().with_endianness(Endianness::Little);
 
 impl Translator<'_, '_> {
     /// An `Op` or a `Cast`.
@@ -83,7 +87,7 @@ impl Translator<'_, '_> {
             return number;
         }
         if let Some(num) = number.constant.and_then(|port| port.as_num()) {
-            return self.constant(hvm_net::port::Port::num(hvm_net::num::Num { ty, ..num }));
+            return self.constant(Port::num(Num { ty, ..num }));
         }
         let bits = self.bits(number);
         self.of_bits(ty, bits)
@@ -191,26 +195,41 @@ impl Translator<'_, '_> {
             Op::Mul if doubles(a) || doubles(b) => return Val::new(Rep::F24, ins.fmul(a.ir, b.ir)),
             Op::Mul => ins.fmul(a.ir, b.ir),
             Op::Div => ins.fdiv(a.ir, b.ir),
-            _ => {
-                let args = [self.int(op as u32), self.word(a), self.word(b)];
-                let word = self.call_rust(exit::float_function as *const (), &args, true);
-                return self.of_word(Rep::F24, word.unwrap_or(args[0]));
-            }
+            Op::Xor if b.constant == Some(Port::num(Num::f24(2.0))) => ins.fmul(a.ir, a.ir),
+            Op::Xor if b.constant == Some(Port::num(Num::f24(0.5))) => return self.square_root(a),
+            _ => return self.float_function(op, a, b),
         };
         self.round(exact)
     }
 
+    fn float_function(&mut self, op: Op, a: Val, b: Val) -> Val {
+        let args = [self.int(op as u32), self.word(a), self.word(b)];
+        let word = self.call_rust(exit::float_function as *const (), &args, true);
+        self.of_word(Rep::F24, word.unwrap_or(args[0]))
+    }
+
+    /// The power of a half is the root, but for -0, which gives +0, and -inf, which gives +inf.
+    fn square_root(&mut self, base: Val) -> Val {
+        let [zero, infinity, minus_infinity] =
+            [0.0, f32::INFINITY, f32::NEG_INFINITY].map(|float| self.vector(F32X4, float.to_bits()));
+        let (unsigned_zero, is_lowest) =
+            (self.b.ins().fadd(base.ir, zero), self.b.ins().fcmp(FloatCC::Equal, base.ir, minus_infinity));
+        let is_lowest = self.b.ins().bitcast(F32X4, LANES, is_lowest);
+        let base = self.b.ins().bitselect(is_lowest, infinity, unsigned_zero);
+        let root = self.b.ins().sqrt(base);
+        self.round(root)
+    }
+
     /// Rounds to the nearest f24, ties to even. A NaN made from f24s has its low bits clear, and so stays one.
     fn round(&mut self, exact: Value) -> Val {
-        let flags = MemFlagsData::new().with_endianness(Endianness::Little);
         let [one, almost_half, top] = [1, 0x7F, !0xFF].map(|word| self.vector(I32X4, word));
-        let bits = self.b.ins().bitcast(I32X4, flags, exact);
+        let bits = self.b.ins().bitcast(I32X4, LANES, exact);
         let kept = self.b.ins().ushr_imm_u(bits, 8);
         let odd = self.b.ins().band(kept, one);
         let raised = self.b.ins().iadd(bits, almost_half);
         let raised = self.b.ins().iadd(raised, odd);
         let rounded = self.b.ins().band(raised, top);
-        Val::new(Rep::F24, self.b.ins().bitcast(F32X4, flags, rounded))
+        Val::new(Rep::F24, self.b.ins().bitcast(F32X4, LANES, rounded))
     }
 
     /// A vector with this word in every lane.

@@ -28,6 +28,8 @@ pub struct Val {
 pub enum Known {
     Nothing,
     NoNode,
+    /// It is a node with one owner.
+    Unique,
     /// It is a block for reuse, never 0, that still holds a node of this shape.
     Block(Shape),
 }
