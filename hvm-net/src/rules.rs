@@ -238,11 +238,6 @@ impl Program {
         &self.code[pc as usize]
     }
 
-    /// The rule whose code holds `pc`. Rules' code need not be in the order of their ids, so this is a slow search.
-    pub fn rule_at(&self, pc: Pc) -> Option<RuleId> {
-        self.rules.iter().position(|rule| (rule.start..rule.end).contains(&pc)).map(|index| RuleId(index as u32))
-    }
-
     /// How many fields a node of this shape has.
     #[inline]
     pub fn fields(&self, shape: Shape) -> u32 {

@@ -31,8 +31,12 @@ fn compile(source: &str) -> Compiled {
 }
 
 fn run(machine: &mut dyn Reducer) -> Result<Port, Fault> {
-    let main = machine.program().main;
-    Host::new(machine).call(main, &[])
+    let (main, mut host) = (machine.program().main, Host::new(machine));
+    let result = host.call(main, &[])?;
+    // The number may come in a box.
+    let number = host.resolve(result)?;
+    host.discard(result);
+    host.reduce().map(|()| number)
 }
 
 fn cpu(compiled: &Compiled, options: Options) -> Cpu {

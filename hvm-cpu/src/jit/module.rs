@@ -1,5 +1,6 @@
 //! Turns a plan into machine code, and owns that code.
 
+use std::collections::hash_map::Entry;
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::{self, AbiParam, InstBuilder, MemFlagsData, types};
@@ -35,7 +36,7 @@ pub struct Code {
 pub struct Batch {
     module: Option<JITModule>,
     codes: Vec<(RuleId, Code)>,
-    /// The code holds their addresses.
+    #[expect(clippy::vec_box, reason = "the code holds their addresses")]
     _exits: Vec<Box<Exit>>,
 }
 
@@ -114,13 +115,13 @@ pub fn compile(jit: &Jit, plan: &Plan, batch: usize) -> Result<Batch, Error> {
         callees.push(translate::rule(jit, plan, rule, builder, links));
         module.define_function(ids[&rule], &mut context)?;
         module.clear_context(&mut context);
-        if !adapters.contains_key(&signature) {
+        if let Entry::Vacant(adapter) = adapters.entry(signature) {
             context.func.signature.params = vec![AbiParam::new(types::I64); 2];
             let id = module.declare_anonymous_function(&context.func.signature)?;
-            write_adapter(&module, &signature, FunctionBuilder::new(&mut context.func, &mut builder_context));
+            write_adapter(&module, adapter.key(), FunctionBuilder::new(&mut context.func, &mut builder_context));
             module.define_function(id, &mut context)?;
             module.clear_context(&mut context);
-            adapters.insert(signature, id);
+            adapter.insert(id);
         }
     }
     module.finalize_definitions()?;
