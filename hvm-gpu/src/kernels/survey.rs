@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 use hvm_net::port::Port;
-use hvm_net::rules::{Pc, Program, RuleId};
+use hvm_net::rules::{Instr, Pc, Program, RuleId};
 
 use super::plan::Plan;
 use super::specialise::Functions;
@@ -26,8 +26,12 @@ pub struct Sample {
 impl Sample {
     /// The kinds of the arguments whose registers cannot have been reused yet.
     fn kinds(&self, program: &Program) -> Vec<Kind> {
+        // A tail call moves the next rule's arguments into the same registers.
+        if matches!(program.instr(self.pc), Instr::TailCall { .. } | Instr::Return { .. }) {
+            return vec![None; self.params.len()];
+        }
         let mut kinds: Vec<Kind> = self.params.iter().map(|port| Some(port.as_num()?.ty)).collect();
-        for pc in program.rule(self.rule).start..self.pc {
+        for pc in program.rule(self.rule).start..=self.pc {
             program.instr(pc).for_each_written(|reg| _ = kinds.get_mut(reg as usize).map(Option::take));
         }
         kinds
@@ -80,18 +84,45 @@ impl Survey {
             roots.extend(again.chain([&seen]).chain(self.holders.get(&sample.rule).into_iter().flatten()));
         }
         let functions = &self.functions;
-        let plans =
-            roots.iter().filter(|root| !self.covered.contains(root)).filter_map(|&root| Plan::new(functions, root));
+        let plans = roots
+            .iter()
+            .filter(|root| !self.covered.contains(root))
+            .filter_map(|&root| Some((root, Plan::new(functions, root)?)));
         let heat = |plan: &Plan| {
             samples.iter().filter(|sample| plan.members.iter().any(|&id| functions[id].rule == sample.rule)).count()
         };
-        // Among equals the outermost wins, and then one whose types were seen rather than guessed.
+        // Among equals the outermost wins, then one whose types were not guessed, and then one whose types follow from
+        // `main`, which a lane caught in the middle of an instruction cannot mislead.
         let merit = |plan: &Plan| {
             let rules: BTreeSet<_> = plan.members.iter().map(|&id| functions[id].rule).collect();
             (heat(plan), rules.len(), plan.entries[0].function.kinds().iter().flatten().count())
         };
-        let plan = plans.max_by_key(merit).filter(|plan| heat(plan) * HOT_SHARE >= samples.len())?;
+        let best = plans.max_by_key(|(root, plan)| (merit(plan), self.foreseen.contains(root)));
+        let plan = best.map(|(_, plan)| plan).filter(|plan| heat(plan) * HOT_SHARE >= samples.len())?;
         self.covered.extend(&plan.members);
         Some(plan)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use hvm_net::num::{Num, NumType};
+    use hvm_net::rules::{Operand, Rule, Target};
+
+    use super::*;
+
+    #[test]
+    fn registers_that_may_be_half_written_give_no_kinds() {
+        let (src, fallback) = (Operand::Take(0), RuleId(0));
+        let code = vec![
+            Instr::Cast { to: NumType::F24, dst: 1, src, site: 0, fallback },
+            Instr::TailCall { target: Target::Rule(RuleId(0)), args: [Operand::Take(1), src].into() },
+        ];
+        let program =
+            Program { rules: vec![Rule { end: 2, params: 2, ..Rule::default() }], code, ..Program::default() };
+        let params = vec![Port(1), Port::num(Num::f24(1.0))];
+        let kinds_at = |pc| Sample { rule: RuleId(0), pc, params: params.clone(), settled: false }.kinds(&program);
+        assert_eq!(kinds_at(0), [Some(NumType::U24), None]);
+        assert_eq!(kinds_at(1), [None, None]);
     }
 }
