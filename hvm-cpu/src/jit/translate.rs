@@ -62,6 +62,7 @@ pub fn rule(jit: &Jit, plan: &Plan, rule: RuleId, mut builder: FunctionBuilder, 
         rule,
         head,
         top_down: None,
+        descending: None,
         inlined: Vec::new(),
         inlined_size: 0,
         callees: Vec::new(),
@@ -102,6 +103,8 @@ struct Translator<'a, 'f> {
     /// Where its calls of itself jump to.
     head: Block,
     top_down: Option<TopDown>,
+    /// The parameter that turns have been seen to replace by one of its own fields.
+    descending: Option<usize>,
     /// The calls that are being inlined, outermost first.
     inlined: Vec<Inlined>,
     inlined_size: usize,

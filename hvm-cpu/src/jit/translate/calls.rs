@@ -31,7 +31,8 @@ impl Translator<'_, '_> {
             Target::Rule(_) if self.extend(args, path) => None,
             Target::Rule(callee) if self.plan.signatures.contains_key(&callee) => {
                 if self.loops(callee, is_last) {
-                    self.poll(path);
+                    let next: Vec<Val> = args.iter().map(|&arg| self.peek(arg, path)).collect();
+                    self.poll_turn(&[&next], path);
                 }
                 let args = self.take(args, &self.observed(path).inputs, &self.plan.signatures[&callee].params, path);
                 self.enter(callee, &args, is_last, path)

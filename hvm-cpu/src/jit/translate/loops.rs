@@ -34,8 +34,8 @@ impl Translator<'_, '_> {
     /// Translates the path's call as a turn of a loop that builds from the top down, if it is one.
     pub(super) fn extend(&mut self, args: &[Operand], path: &mut Path) -> bool {
         let Some(Extension { makes, result, field }) = self.extension(path) else { return false };
-        self.poll(path);
         let values = self.check(args, &self.observed(path).inputs, &self.plan.signatures[&self.rule].params, path);
+        self.poll_turn(&[&values], path);
         let (mut reserved, mut nodes) = (Reserved::new(), Vec::new());
         let mut pending = (self.program.instr(path.pc).outputs()[result], None);
         for pc in makes {
@@ -54,6 +54,18 @@ impl Translator<'_, '_> {
         });
         self.turn(&values, hole);
         true
+    }
+
+    /// Polls before a turn that may have any of these arguments, unless it goes down a structure, and so must end.
+    pub(super) fn poll_turn(&mut self, choices: &[&[Val]], path: &mut Path) {
+        let params = self.b.block_params(self.head);
+        let descends =
+            |&index: &usize| choices.iter().all(|args| self.contents.is_field_of(args[index].ir, params[index]));
+        // Only one parameter counts, as a loop could go down one while it builds up another, and then swap.
+        match (0..choices[0].len()).filter(|&index| self.descending.is_none_or(|only| only == index)).find(descends) {
+            Some(index) => self.descending = Some(index),
+            None => self.poll(path),
+        }
     }
 
     fn field_address(&mut self, node: Value, offset: Value) -> Value {
@@ -84,7 +96,7 @@ impl Translator<'_, '_> {
             self.give(&values);
             return true;
         }
-        self.poll(path);
+        self.poll_turn(&[&first.values, &second.values], path);
         let hole =
             first.extends.zip(second.extends).zip(self.top_down).map(|(((a, a_field), (b, b_field)), top_down)| {
                 let [a_offset, b_offset] = [a_field, b_field].map(|field| self.int(field_offset(field) as u32));

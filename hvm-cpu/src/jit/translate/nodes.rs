@@ -30,6 +30,14 @@ pub struct Contents {
     pub shapes: FxHashMap<Value, Shape>,
 }
 
+impl Contents {
+    /// Whether the value was read from the node, which has not been rebuilt since.
+    pub fn is_field_of(&self, value: Value, node: Value) -> bool {
+        !self.shapes.contains_key(&node)
+            && self.fields.iter().any(|(&(owner, _), field)| owner == node && field.ir == value)
+    }
+}
+
 /// A node whose guards have passed, and that is yet to be written.
 pub struct Planned {
     pub node: Value,
