@@ -91,7 +91,7 @@ fn warnings_say_what_the_text_cannot() {
     assert!(text == "(*, Map/Leaf)" && matches!(warnings[..], [Warning::Unreachable { site: 1.. }]));
     let (text, warnings) = fused("main = (+ [1] [2])");
     assert!(text == "*" && matches!(warnings[..], [Warning::NotANumber { site: 1.. }]));
-    assert_eq!(fused("main = λa ($x λ$x a)"), ("λa *".into(), vec![Warning::Stuck]));
+    assert_eq!(fused("app f x = (f x)\nmain = λa (app $x λ$x a)"), ("λa *".into(), vec![Warning::Stuck]));
     let (text, warnings) = fused("bad x = (/ 1 0)\nmain = (7, bad)");
     assert!(text == "(7, bad)" && matches!(warnings[..], [Warning::Fault(Fault::DivisionByZero { .. })]));
 }

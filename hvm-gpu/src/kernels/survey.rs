@@ -97,7 +97,8 @@ impl Survey {
             let rules: BTreeSet<_> = plan.members.iter().map(|&id| functions[id].rule).collect();
             (heat(plan), rules.len(), plan.entries[0].function.kinds().iter().flatten().count())
         };
-        let best = plans.max_by_key(|(root, plan)| (merit(plan), self.foreseen.contains(root)));
+        let known = |root: FunctionId| functions[root].kinds().iter().flatten().count();
+        let best = plans.max_by_key(|(root, plan)| (merit(plan), known(*root), self.foreseen.contains(root)));
         let plan = best.map(|(_, plan)| plan).filter(|plan| heat(plan) * HOT_SHARE >= samples.len())?;
         self.covered.extend(&plan.members);
         Some(plan)
