@@ -68,10 +68,10 @@ impl Code {
         before.max().map(|(_, rule)| RuleId(rule))
     }
 
-    /// The last of a rule's instructions whose code starts at or before this address.
+    /// The instruction of a rule whose code starts nearest before this address. Their code is not all in order.
     pub fn pc_at(&mut self, rule: &Rule, address: u32) -> Pc {
-        let pcs = rule.start..rule.end;
-        pcs.take_while(|&pc| *self.tables.at(self.tables.resume, pc) <= address).last().unwrap_or(rule.start)
+        let starts = (rule.start..rule.end).map(|pc| (*self.tables.at(self.tables.resume, pc), pc));
+        starts.filter(|&(start, _)| start <= address).max().map_or(rule.start, |(_, pc)| pc)
     }
 
     /// Sends the calls of a rule whose arguments have these kinds to a kernel's queue. A ready frame at the rule's start

@@ -91,14 +91,13 @@ impl Survey {
         let heat = |plan: &Plan| {
             samples.iter().filter(|sample| plan.members.iter().any(|&id| functions[id].rule == sample.rule)).count()
         };
-        // Among equals the outermost wins, then one whose types were not guessed, and then one whose types follow from
-        // `main`, which a lane caught in the middle of an instruction cannot mislead.
+        // Among equals the outermost wins, and then one whose types were seen rather than guessed.
         let merit = |plan: &Plan| {
             let rules: BTreeSet<_> = plan.members.iter().map(|&id| functions[id].rule).collect();
             (heat(plan), rules.len(), plan.entries[0].function.kinds().iter().flatten().count())
         };
         let known = |root: FunctionId| functions[root].kinds().iter().flatten().count();
-        let best = plans.max_by_key(|(root, plan)| (merit(plan), known(*root), self.foreseen.contains(root)));
+        let best = plans.max_by_key(|(root, plan)| (merit(plan), known(*root)));
         let plan = best.map(|(_, plan)| plan).filter(|plan| heat(plan) * HOT_SHARE >= samples.len())?;
         self.covered.extend(&plan.members);
         Some(plan)
