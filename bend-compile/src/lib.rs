@@ -2,6 +2,7 @@
 
 pub mod classic;
 mod compiled;
+mod cycles;
 pub mod draw;
 mod literals;
 pub mod readback;

@@ -1,30 +1,22 @@
 //! Compiles core terms to fused rules. Only what `main` reaches is compiled.
 //!
-//! ```text
-//! lower       core terms to flow functions: first-order, with lambdas and inner branches lifted out
-//! specialise  variants for known closures, tuples and extra arguments; inlining; folding
-//! prune       drops what is unused, and moves the rest into the branches that need it
-//! ahead       twins of accumulating loops, whose turns can run in parallel
-//! schedule    gathers independent calls into groups
-//! fallback    what a branch does with a value that it does not expect
-//! own         who owns, borrows, shares and frees each value; flow functions become instructions
-//! registers   packs variables into registers
-//! link        numbers the rules, and lays out the constants
-//! ```
+//! [`compile`] is the list of passes. Between the first and the last two, functions are in the form that `flow` defines,
+//! and are kept in a `module`. `analysis` and `prune` serve several passes.
 
-mod ahead;
 mod analysis;
-pub(crate) mod cycles;
 mod fallback;
 mod flow;
-mod link;
+mod group;
+mod linearize;
 mod lower;
-mod own;
+mod module;
+mod parallel_loops;
 mod primitive;
 mod prune;
 mod registers;
-mod schedule;
 mod specialise;
+
+use std::sync::Arc;
 
 use bend_desugar::core::{self, DefId};
 use bend_syntax::Diagnostic;
@@ -45,10 +37,15 @@ impl Default for Options {
 
 /// Compiles a program whose result is the value of `main`. It fails only past the machine's limits.
 pub fn compile(program: &core::Program, main: DefId, options: &Options) -> Result<Compiled, Diagnostic> {
-    let mut module = flow::Module::new(program);
+    let mut module = module::Module::new(program);
     let entry = lower::lower(&mut module, main);
     module.check_limits()?;
     let pure = specialise::specialise(&mut module, entry, options.inline);
-    ahead::add_twins(&mut module, &pure);
-    link::link(module, entry)
+    parallel_loops::add_parallel_variants(&mut module, &pure);
+    group::group_calls(&mut module, entry);
+    fallback::add_fallbacks(&mut module, entry);
+    module.check_limits()?;
+    let linear = linearize::linearize(&mut module, entry);
+    let program = registers::allocate(linear);
+    Ok(Compiled { program: Arc::new(program), ctors: module.ctors, sites: module.sites })
 }

@@ -3,7 +3,7 @@
 use hvm_net::host::Host;
 use hvm_net::node::Shape;
 use hvm_net::num::Num;
-use hvm_net::port::{Port, kind};
+use hvm_net::port::{Kind, Port};
 use hvm_net::reducer::Fault;
 
 use crate::{Constructor, Vocabulary};
@@ -43,8 +43,8 @@ impl Vocabulary {
                 Some(ctor) => View::Data { ctor, fields: if port.is_node() { host.open(port)? } else { Vec::new() } },
                 None => View::Other(port),
             },
-            None if port.kind() == kind::ERA => View::Era(port),
-            None if port.kind() == kind::FUN => View::Function(port),
+            None if port.kind() == Kind::ERA => View::Era(port),
+            None if port.kind() == Kind::FUN => View::Function(port),
             None => View::Other(port),
         })
     }
@@ -58,7 +58,7 @@ impl Vocabulary {
             View::Era(port) | View::Function(port) | View::Other(port) => wrap(host, port),
             View::Tuple(left, right) if is_fused => fuse(host, Shape::TUPLE, vec![left, right]),
             View::Tuple(left, right) => con(host, left, right),
-            View::Data { ctor, fields } if ctor.key.kind() == kind::ATOM => {
+            View::Data { ctor, fields } if ctor.key.kind() == Kind::ATOM => {
                 fuse(host, Shape(ctor.key.payload()), fields)
             }
             View::Data { ctor, fields } => {
@@ -80,7 +80,7 @@ impl Vocabulary {
         if !end.is_wire() || end != look(host, lambda, 1)? {
             return Ok(None);
         }
-        Ok(self.by_key(tag).or((tag.kind() == kind::U24).then(|| Constructor::bare(tag.0))))
+        Ok(self.by_key(tag).or((tag.kind() == Kind::U24).then(|| Constructor::bare(tag.bits()))))
     }
 
     /// A CON is a pair if its first port gives a value, where a lambda's would take one in.
@@ -89,7 +89,7 @@ impl Vocabulary {
         let end = self.spine_end(host, first)?;
         Ok(match host.shape(end)? {
             Some(shape) => shape == Shape::CON || !shape.is_classic(),
-            None => !end.is_wire() && end.kind() != kind::ERA,
+            None => !end.is_wire() && end.kind() != Kind::ERA,
         })
     }
 
@@ -171,7 +171,7 @@ fn fuse(host: &mut Host, shape: Shape, mut fields: Vec<Port>) -> Result<Port, Fa
 fn wrap(host: &mut Host, port: Port) -> Result<Port, Fault> {
     let is_value = match host.shape(port)? {
         Some(shape) => !shape.is_classic(),
-        None => port.kind() < kind::LINEAR_REF,
+        None => port.is_immediate_value(),
     };
     if is_value { Ok(port) } else { host.node(Shape::BOX, &[port]) }
 }

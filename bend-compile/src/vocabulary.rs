@@ -67,7 +67,7 @@ impl Constructor {
     }
 
     pub(crate) fn bare(tag: u32) -> Constructor {
-        Constructor { tag, id: None, key: Port(tag) }
+        Constructor { tag, id: None, key: Port::u24(tag) }
     }
 }
 

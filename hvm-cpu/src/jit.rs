@@ -3,9 +3,11 @@
 //! Rules start in the interpreter, which notes what each instruction sees (`feedback`). Hot ones are then compiled on
 //! the guess that the future is like the past (`plan`, `translate`): numbers keep their types and stay unboxed, nodes
 //! that were never shared are reused in place, and arms never taken are left out. Each guess has a guard. Where one
-//! fails, the interpreter takes over from that instruction (`exit`), and what it sees there corrects the next
-//! compilation. So native code holds only fast paths, and means just what the interpreter does.
+//! fails, the code is deoptimised: the interpreter takes over from that instruction (`boundary`), and what it sees there
+//! corrects the next compilation. So native code holds only fast paths, and means just what the interpreter does.
 
+mod abi;
+mod boundary;
 mod exit;
 mod feedback;
 mod module;
@@ -19,12 +21,13 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use hvm_net::heap::Heap;
-use hvm_net::rules::{Program, RuleId};
-use hvm_net::worker::{Flow, Worker};
+use hvm_net::rules::{Pc, Program, RuleId};
+use hvm_net::worker::{Driver, Flow, Worker};
 
+use self::exit::Exit;
 use self::feedback::Feedback;
 use self::module::{Batch, Code};
-use crate::lane::Native;
+use crate::context::{Context, SCRATCH_WORDS};
 use crate::{Options, Profile, Tiering};
 
 /// Larger rules stay in the interpreter.
@@ -32,8 +35,7 @@ const MAX_REGISTERS: u32 = 128;
 const MAX_RESULTS: u32 = 6;
 /// How deep calls are inlined.
 const MAX_INLINING: usize = 3;
-/// Room for the registers of a rule and of all that it has inlined.
-pub const SCRATCH_WORDS: usize = MAX_REGISTERS as usize * (MAX_INLINING + 1);
+const _: () = assert!(MAX_REGISTERS as usize * (MAX_INLINING + 1) <= SCRATCH_WORDS);
 
 /// Roughly what interpreting one instruction costs.
 const NANOS_PER_INSTRUCTION: u64 = 15;
@@ -44,13 +46,49 @@ pub fn has_native_code() -> bool {
     cfg!(all(target_pointer_width = "64", any(target_arch = "x86_64", target_arch = "aarch64")))
 }
 
+/// What a worker needs in order to run native code.
+pub struct Tier {
+    pub context: Arc<Context>,
+    jit: Option<Arc<Jit>>,
+    /// How the call ended that native code has just left with no ordinary result.
+    escape: Flow,
+    /// Instructions interpreted since compiling was last considered.
+    interpreted: u64,
+    /// How many times native code has been entered and not yet left.
+    pub nesting: u32,
+}
+
+pub trait Tiered: Driver {
+    fn tier(&self) -> &Tier;
+    fn tier_mut(&mut self) -> &mut Tier;
+}
+
+/// The functions by which native code reaches its worker. Only workers with the driver that they are for may run it.
+pub struct Callbacks {
+    deoptimise: unsafe extern "C" fn(&Context, &Exit),
+    release: unsafe extern "C" fn(&Context, u32),
+}
+
+impl Tier {
+    pub fn new(context: Arc<Context>, jit: Option<Arc<Jit>>) -> Tier {
+        Tier { context, jit, escape: Flow::Done, interpreted: 0, nesting: 0 }
+    }
+}
+
+impl Callbacks {
+    pub fn of<D: Tiered>() -> Callbacks {
+        Callbacks { deoptimise: boundary::deoptimise::<D>, release: boundary::release::<D> }
+    }
+}
+
 pub struct Jit {
+    callbacks: Callbacks,
     program: Arc<Program>,
     heap: Arc<Heap>,
     count: bool,
     profile: Option<Arc<Profile>>,
     eager: bool,
-    pub feedback: Feedback,
+    feedback: Feedback,
     /// Each rule's newest code, or null.
     table: Box<[AtomicPtr<Code>]>,
     /// How many instructions a worker interprets before it considers compiling.
@@ -66,7 +104,7 @@ struct History {
 }
 
 impl Jit {
-    pub fn new(program: Arc<Program>, heap: Arc<Heap>, options: &Options) -> Jit {
+    pub fn new(program: Arc<Program>, heap: Arc<Heap>, options: &Options, callbacks: Callbacks) -> Jit {
         let eager = options.tiering == Tiering::Eager;
         Jit {
             feedback: Feedback::new(&program, if eager { 2 } else { 40 }),
@@ -75,6 +113,7 @@ impl Jit {
             history: Mutex::default(),
             count: options.count,
             profile: options.profile.clone(),
+            callbacks,
             eager,
             program,
             heap,
@@ -121,23 +160,32 @@ impl Jit {
 
 /// The worker's compiler, for use while the worker changes.
 #[inline]
-fn jit_of<'a>(worker: &Worker<Native>) -> Option<&'a Jit> {
+fn jit_of<'a>(worker: &Worker<impl Tiered>) -> Option<&'a Jit> {
     // SAFETY: callers use it only while the worker is running, and nothing replaces its `jit` then. Cloning the `Arc`
     // instead would be a counter that every thread writes.
-    worker.driver.jit.as_ref().map(|jit| unsafe { &*Arc::as_ptr(jit) })
+    worker.driver.tier().jit.as_ref().map(|jit| unsafe { &*Arc::as_ptr(jit) })
 }
 
 /// Runs a rule natively, if it has code that suits these arguments.
 #[inline]
-pub fn enter(worker: &mut Worker<Native>, rule: RuleId, base: usize) -> Option<Flow> {
+pub fn enter(worker: &mut Worker<impl Tiered>, rule: RuleId, base: usize) -> Option<Flow> {
     let jit = jit_of(worker)?;
-    if worker.driver.interpreted > jit.threshold.load(Relaxed) {
-        worker.driver.interpreted = 0;
+    if worker.driver.tier().interpreted > jit.threshold.load(Relaxed) {
+        worker.driver.tier_mut().interpreted = 0;
         jit.catch_up();
     }
-    let flow = jit.code(rule).and_then(|code| exit::run(worker, code, base));
+    let flow = jit.code(rule).and_then(|code| boundary::run(worker, code, base));
     if flow.is_none() {
         jit.feedback.entered(rule, &worker.stack[base..]);
     }
     flow
+}
+
+/// Notes what the instruction that the interpreter is about to run sees.
+#[inline]
+pub fn observe(worker: &mut Worker<impl Tiered>, pc: Pc, base: usize) {
+    if let Some(jit) = &worker.driver.tier().jit {
+        jit.feedback.observe(worker, pc, base);
+        worker.driver.tier_mut().interpreted += 1;
+    }
 }

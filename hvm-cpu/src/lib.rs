@@ -1,12 +1,14 @@
 //! Reduces interaction nets on every CPU core, with rules compiled by Cranelift.
 //!
 //! Each thread is an [`hvm_net::worker::Worker`]. This crate adds when to unwind and whom to give the work to
-//! (`schedule`, `ticker`), and native code for the rules that turn out to be hot (`jit`). It knows nothing of Bend.
+//! (`team`, `ticker`), and native code for the rules that turn out to be hot (`jit`). It knows nothing of Bend.
 
+mod context;
+mod driver;
 mod jit;
-mod lane;
 mod profile;
-mod schedule;
+mod shared;
+mod team;
 mod ticker;
 
 use std::sync::Arc;
@@ -19,10 +21,12 @@ use hvm_net::reducer::{Fault, Monitor, Partner, Reducer, Stats};
 use hvm_net::rules::Program;
 use hvm_net::worker::{Driver, Worker};
 
+use crate::driver::Native;
+use crate::jit::Callbacks;
 pub use crate::jit::has_native_code;
-use crate::lane::Native;
 pub use crate::profile::{Profile, Sample};
-use crate::schedule::{Shared, Team};
+use crate::shared::Shared;
+use crate::team::Team;
 use crate::ticker::Ticker;
 
 #[derive(Clone, Debug)]
@@ -75,8 +79,13 @@ pub struct Cpu {
 
 impl Cpu {
     pub fn new(program: Arc<Program>, options: Options) -> Result<Cpu, Fault> {
-        let shared = Arc::new(Shared::new(program, options)?);
-        Ok(Cpu { caller: shared.worker(shared.threads()), team: None, ticker: Ticker::start(shared.clone())?, shared })
+        let shared = Arc::new(Shared::new(program, options, Callbacks::of::<Native>())?);
+        Ok(Cpu {
+            caller: Native::worker(&shared, shared.threads()),
+            team: None,
+            ticker: Ticker::start(shared.clone())?,
+            shared,
+        })
     }
 
     /// The words that are neither free nor constants.
@@ -88,7 +97,7 @@ impl Cpu {
     /// Reduces until nothing is left or the deadline has passed, and gives what is left.
     fn run(&mut self, redexes: Vec<Redex>, deadline: Option<Instant>) -> Result<Vec<Redex>, Fault> {
         self.ticker.wake();
-        let left = self.shared.run_briefly(&mut self.caller, redexes)?;
+        let left = team::run_briefly(&self.shared, &mut self.caller, redexes)?;
         if left.is_empty() || deadline.is_some_and(|deadline| deadline <= Instant::now()) {
             return Ok(left);
         }
@@ -103,7 +112,7 @@ impl Cpu {
     fn run_sampled(&mut self, mut redexes: Vec<Redex>, profile: &Profile) -> Result<(), Fault> {
         let mut total = Duration::ZERO;
         while !redexes.is_empty() {
-            redexes = schedule::widen(&mut self.caller, redexes, Profile::WIDEST)?;
+            redexes = team::widen(&mut self.caller, redexes, Profile::WIDEST)?;
             let (width, started) = (redexes.len().clamp(1, Profile::WIDEST), Instant::now());
             // Slices grow with the run, so that a long one has a few hundred.
             redexes = self.run(redexes, Some(started + (total / 64).max(Duration::from_millis(1))))?;
@@ -145,7 +154,7 @@ impl Reducer for Cpu {
     fn stats(&self) -> Stats {
         let mut details = vec![("threads".into(), self.shared.threads().to_string())];
         details.extend(self.shared.jit.as_ref().map(|jit| ("native code".into(), jit.summary())));
-        let stacks: usize = self.shared.lanes.iter().map(|lane| lane.deepest.load(Relaxed)).sum();
+        let stacks: usize = self.shared.contexts.iter().map(|context| context.deepest.load(Relaxed)).sum();
         let peak_bytes = u64::from(self.shared.heap.top()) * 4 + stacks as u64;
         Stats { interactions: self.shared.interactions(), peak_bytes, details }
     }
@@ -165,7 +174,7 @@ impl Partner for Cpu {
     ) -> Result<Vec<Redex>, Fault> {
         loop {
             redexes = self.run(redexes, Instant::now().checked_add(patience))?;
-            redexes = schedule::widen(&mut self.caller, redexes, width)?;
+            redexes = team::widen(&mut self.caller, redexes, width)?;
             if redexes.is_empty() || redexes.len() >= width {
                 return Ok(redexes);
             }

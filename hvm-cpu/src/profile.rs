@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use hvm_net::rules::{Instr, Pc, Program, RuleId};
+use hvm_net::rules::{Pc, Program, RuleId};
 
 #[derive(Debug)]
 pub struct Profile {
@@ -42,10 +42,7 @@ impl Profile {
                 runs = self.counter(pc).load(Relaxed);
             }
             instructions += runs;
-            starts_here = matches!(
-                program.instr(pc),
-                Instr::Switch { .. } | Instr::Match { .. } | Instr::Return { .. } | Instr::TailCall { .. }
-            );
+            starts_here = program.instr(pc).ends_block();
         }
         (self.counter(rule.start).load(Relaxed), instructions)
     }

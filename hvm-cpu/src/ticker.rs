@@ -1,6 +1,6 @@
 //! The thread that watches the clock, so that workers never have to.
 //!
-//! It pokes lanes when threads are idle or the run must stop, and keeps the monitor up to date.
+//! It pokes workers when threads are idle or the run must stop, and keeps the monitor up to date.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use hvm_net::reducer::Fault;
 
-use crate::schedule::Shared;
+use crate::shared::Shared;
 
 const SHORTEST_TICK: Duration = Duration::from_micros(150);
 const TICK: Duration = Duration::from_millis(2);
@@ -62,7 +62,8 @@ fn watch(shared: &Shared, flags: &Flags) {
         thread::park_timeout(if idle_ticks > IDLE_TICKS { DOZE } else { pause });
 
         let (monitor, interactions) = (&shared.options.monitor, shared.interactions());
-        let is_running = interactions != published || shared.lanes.iter().any(|lane| lane.running.load(Relaxed));
+        let is_running =
+            interactions != published || shared.contexts.iter().any(|context| context.running.load(Relaxed));
         idle_ticks = if is_running { 0 } else { idle_ticks.saturating_add(1) };
         // Added, not stored, as a device may be counting into the same monitor.
         monitor.interactions.fetch_add(interactions.saturating_sub(published), Relaxed);
@@ -70,9 +71,9 @@ fn watch(shared: &Shared, flags: &Flags) {
         published = published.max(interactions);
 
         // A run that is still on its caller's thread is not a short one.
-        shared.lanes[shared.threads()].poke();
+        shared.contexts[shared.threads()].poke();
         if shared.must_stop() {
-            shared.lanes.iter().for_each(|lane| lane.poke());
+            shared.contexts.iter().for_each(|context| context.poke());
         }
         let idle = shared.idle_threads();
         shared.ask_for_work(0, idle);

@@ -82,12 +82,12 @@ impl Code {
         let guard = a.here();
         a.block(|a, other| {
             for (register, &kind) in (0..).zip(kinds).filter(|&(_, &kind)| kind != ANY_KIND) {
-                a.branch(Test::lt(encode::slot(register), Port::immediate(kind, 0)), other);
-                a.branch(!Test::lt(encode::slot(register), Port::immediate(kind + 1, 0)), other);
+                a.branch(Test::lt(encode::slot(register), kind << 24), other);
+                a.branch(!Test::lt(encode::slot(register), (kind + 1) << 24), other);
             }
             let (start, params) = (program.rule(rule).start, program.rule(rule).params);
             a.move_all(&[(frames.subject, start.into()), (frames.count, params.into())]);
-            a.emit(Do::Jump, frames.mark, Port::EMPTY.0 + QUEUE_KERNEL + queue, frames.defer, 0);
+            a.emit(Do::Jump, frames.mark, Port::EMPTY.bits() + QUEUE_KERNEL + queue, frames.defer, 0);
         });
         // Earlier routes of the rule stay, behind this one.
         a.jump(*self.tables.at(self.tables.entry, rule.0));

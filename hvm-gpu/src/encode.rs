@@ -42,7 +42,7 @@ pub fn encode(a: &mut Assembler, runtime: &Runtime, program: &Program) -> Vec<La
             trap(encoder.a, runtime, RuleId(rule));
         }
         encoder.a.place(labels[pc as usize]);
-        if let Some(twin) = starts.get(&pc).and_then(|&rule| program.rule(RuleId(rule)).twin) {
+        if let Some(twin) = starts.get(&pc).and_then(|&rule| program.rule(RuleId(rule)).parallel_variant) {
             encoder.a.branch(Test::ne(Arg::Var(lanes::NARROW), 0), encoder.label(program.rule(twin).start));
         }
         pc = encoder.condition(pc).unwrap_or_else(|| {
@@ -142,14 +142,14 @@ impl<'a> Encoder<'a> {
                         this.a.effect(Do::Fail, site, 0, 0);
                     }
                     this.a.place(label);
-                    this.fall_back(pc, fallback, &[left, right, Operand::Const(Port(site))]);
+                    this.fall_back(pc, fallback, &[left, right, Operand::Const(Port::u24(site))]);
                 });
                 self.a.emit_operator(operation(left_wins), op, slot(dst), [peek(left), peek(right), other.into()]);
             }
             Instr::Cast { to, dst, src, site, fallback } => {
                 let other = self.aside(move |this, label| {
                     this.a.place(label);
-                    this.fall_back(pc, fallback, &[src, Operand::Const(Port(site))]);
+                    this.fall_back(pc, fallback, &[src, Operand::Const(Port::u24(site))]);
                 });
                 self.a.emit(Do::Cast, slot(dst), peek(src), to as u32 - 1, other);
             }
@@ -158,7 +158,9 @@ impl<'a> Encoder<'a> {
                 fields.iter().for_each(|&(index, dst)| self.a.load_into(slot(dst), slot(src), 1 + index));
             }
             Instr::Open { src, shape, ref keep, reuse } => self.open(pc, slot(src), shape, keep, reuse),
-            Instr::Split { src, lent, dsts, reuse, fallback } => self.split(pc, src, lent, dsts, reuse, fallback),
+            Instr::Split { src, borrowed: lent, dsts, reuse, fallback } => {
+                self.split(pc, src, lent, dsts, reuse, fallback)
+            }
             Instr::Share { reg } => self.a.share(slot(reg)),
             Instr::Drop { reg } => values.release(self.a, slot(reg)),
             Instr::Free { reg, class } => self.a.when(Test::is_node(slot(reg)), |a| a.free(slot(reg), class)),
@@ -181,7 +183,7 @@ impl<'a> Encoder<'a> {
                 let ports = [self.operand(left), self.operand(right)];
                 self.a.invoke(wires.link, ports);
             }
-            Instr::Wrap { dst, src } => {
+            Instr::Move { dst, src } | Instr::Wrap { dst, src } => {
                 let port = self.operand(src);
                 let value = self.a.invoke(values.wrap, [port]);
                 self.a.set(slot(dst), value);
@@ -255,7 +257,7 @@ impl<'a> Encoder<'a> {
             this.a.set(this.scratch, tuple);
             this.forget_block(reuse);
             let value = this.scratch;
-            this.a.when(Test::le(value, Port::ERA.0 | MASK), |a| {
+            this.a.when(Test::le(value, Port::ERA.bits() | MASK), |a| {
                 a.move_all(&dsts.map(|dst| (slot(dst), value)));
                 a.jump(next);
             });

@@ -183,11 +183,11 @@ impl Machine {
             for redex in share.iter().rev() {
                 let address = self.allocate(cell::CLASS)?;
                 for (word, port) in [(cell::NEXT, list), (cell::LEFT, redex.0), (cell::RIGHT, redex.1)] {
-                    self.heap.write(address + word, port.0)?;
+                    self.heap.write(address + word, port.bits())?;
                 }
                 list = Port::node(address);
             }
-            lists.push(Port::wire(list.address()).0);
+            lists.push(Port::wire(list.address()).bits());
         }
         self.replace_queue(QUEUE_TASKS, &lists);
         self.likely_pages = self.heap.hand_over();

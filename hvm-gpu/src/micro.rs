@@ -163,7 +163,13 @@ impl From<u32> for Arg {
 
 impl From<Port> for Arg {
     fn from(port: Port) -> Arg {
-        Arg::Const(port.0)
+        Arg::Const(port.bits())
+    }
+}
+
+impl From<hvm_net::port::Kind> for Arg {
+    fn from(kind: hvm_net::port::Kind) -> Arg {
+        Arg::Const(kind.bits())
     }
 }
 

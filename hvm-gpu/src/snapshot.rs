@@ -41,7 +41,7 @@ impl Snapshot {
         }
         heap.raise_top(self.words.len() as u32);
         for gap in (self.words.len() as u32..heap.top()).step_by(CHUNK_WORDS as usize) {
-            heap.write(gap, Port::ZERO.0);
+            heap.write(gap, Port::ZERO.bits());
             heap.add_spare(class_of(CHUNK_WORDS), Port::node(gap));
         }
         self.redexes
@@ -50,7 +50,7 @@ impl Snapshot {
     /// The addresses of blocks that are linked by their first words.
     pub fn list(&self, head: Port) -> impl Iterator<Item = u32> {
         let block = |port: Port| (port != Port::ZERO).then(|| port.address());
-        std::iter::successors(block(head), move |&address| block(Port(self.words[address as usize])))
+        std::iter::successors(block(head), move |&address| block(Port::from_bits(self.words[address as usize])))
     }
 
     /// Links the free blocks of a class anew, as at most `most` lists of one length. The CPU's are few and long, and
@@ -59,7 +59,7 @@ impl Snapshot {
         let blocks: Vec<u32> = self.free[class].iter().flat_map(|&head| self.list(head)).collect();
         let length = blocks.len().div_ceil(most).max(LIST_WORDS >> (class + 1)).max(1);
         let mut link = |next: Port, &address: &u32| {
-            self.words[address as usize] = next.0;
+            self.words[address as usize] = next.bits();
             Port::node(address)
         };
         self.free[class] = blocks.chunks(length).map(|list| list.iter().rev().fold(Port::ZERO, &mut link)).collect();

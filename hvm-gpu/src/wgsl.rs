@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use hvm_net::node::{CLASSES, frame, header};
 use hvm_net::num::{MASK, NAN_BITS, NumType, Op};
-use hvm_net::port::{ADDRESS_MASK, NODE_TAG, Port, WIRE_TAG, kind};
+use hvm_net::port::{ADDRESS_MASK, Kind, NODE_TAG, Port, WIRE_TAG};
 
 use crate::control::{self, fault, stop};
 use crate::micro::{self, Do, flag};
@@ -66,7 +66,6 @@ impl Text {
 fn constants() -> String {
     let mut text = Text::default();
     define!(text,
-        "KIND_" kind [U24 I24 F24 ERA ATOM]
         "" header [SHAPE_MASK ONE_OWNER CROWDED IMMORTAL]
         "FRAME_" frame [HEADER PC PARENT CALLER REGISTERS]
         "" frame [ONE_WAITING LINK]
@@ -84,12 +83,17 @@ fn constants() -> String {
     let set = |member: &dyn Fn(Op) -> bool| Op::ALL.iter().map(|&op| u32::from(member(op)) << op as u32).sum();
     let holds = |a, b| set(&|op| op.is_comparison() && op.apply(NumType::F24, a, b).is_some_and(|is| is.bits == 1));
     for (name, value) in [
+        ("KIND_U24", Kind::U24.bits()),
+        ("KIND_I24", Kind::I24.bits()),
+        ("KIND_F24", Kind::F24.bits()),
+        ("KIND_ERA", Kind::ERA.bits()),
+        ("KIND_ATOM", Kind::ATOM.bits()),
         ("MASK", MASK),
         ("NAN_BITS", NAN_BITS),
         ("WIRE_TAG", WIRE_TAG),
         ("NODE_TAG", NODE_TAG),
         ("ADDRESS_MASK", ADDRESS_MASK),
-        ("NUMBERS_END", Port::ERA.0),
+        ("NUMBERS_END", Port::ERA.bits()),
         ("CLASSES", CLASSES as u32),
         ("STEPS_PER_FUEL", STEPS_PER_FUEL),
         ("COMPARISONS", set(&Op::is_comparison)),

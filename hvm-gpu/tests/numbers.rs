@@ -76,7 +76,7 @@ fn arithmetic_is_the_same_and_float_functions_are_within_one_step() {
         host.reduce().unwrap();
         let mut wrong = Vec::new();
         for (rule, left, right, (expected, tolerance), result) in calls {
-            let (found, expected) = (host.take(result).unwrap().0, Port::num(expected).0);
+            let (found, expected) = (host.take(result).unwrap().bits(), Port::num(expected).bits());
             if found.abs_diff(expected) > tolerance {
                 wrong.push(format!("rule {rule} of {left:x?} and {right:x?} gave {found:x}, not {expected:x}"));
             }

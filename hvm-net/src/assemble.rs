@@ -12,7 +12,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::node::Shape;
-use crate::port::{Port, kind};
+use crate::port::{Kind, Port};
 use crate::rules::{Instr, Operand, Pc, Program, Reg, Rule, RuleId};
 use crate::text::{Book, Net, Tree};
 
@@ -59,10 +59,10 @@ pub fn program(nets: &[(&str, &Net)], main: RuleId, is_linear: impl Fn(usize) ->
     for (user, (_, net)) in nets.iter().enumerate() {
         net.references().for_each(|name| users[ids[name]].push(user));
     }
-    let mut kinds = vec![kind::REF; nets.len()];
+    let mut kinds = vec![Kind::REF; nets.len()];
     let mut linear: Vec<usize> = (0..nets.len()).filter(|&id| is_linear(id)).collect();
     while let Some(id) = linear.pop() {
-        kinds[id] = kind::LINEAR_REF;
+        kinds[id] = Kind::LINEAR_REF;
         linear.append(&mut users[id]);
     }
 
@@ -114,7 +114,7 @@ impl<'a> Assembler<'a> {
             if has_children {
                 self.read([built[left], built[right]]);
                 let dst = self.register(1);
-                let fields = Box::new([built[left], built[right], Operand::Const(Port(site))]);
+                let fields = Box::new([built[left], built[right], Operand::Const(Port::u24(site))]);
                 self.code.push(Instr::Make { shape, dst, fields, reuse: None });
                 built[at] = Operand::Take(dst);
             } else {

@@ -9,9 +9,9 @@ use std::sync::atomic::{AtomicBool, AtomicU32};
 
 use memmap2::{MmapOptions, MmapRaw};
 
+use crate::fault::Fault;
 use crate::node::{CLASSES, class_of};
 use crate::port::Port;
-use crate::reducer::Fault;
 
 /// What ports can address.
 const ADDRESSABLE_BYTES: u64 = 8 << 30;
@@ -133,14 +133,14 @@ impl Heap {
 
     #[inline]
     pub fn free(&self, lists: &FreeLists, address: u32, class: u32) {
-        self.write(address, lists.head(class).0);
+        self.write(address, lists.head(class).bits());
         lists.set_head(class, Port::node(address));
     }
 
     #[inline]
     fn pop(&self, lists: &FreeLists, class: u32) -> u32 {
         let address = lists.head(class).address();
-        lists.set_head(class, Port(self.read(address)));
+        lists.set_head(class, Port::from_bits(self.read(address)));
         address
     }
 
@@ -165,7 +165,7 @@ impl Heap {
         let step = 2u32 << class;
         let mut next = lists.head(class);
         for address in (start..start + (2 << wanted)).step_by(step as usize).rev() {
-            self.write(address, next.0);
+            self.write(address, next.bits());
             next = Port::node(address);
         }
         lists.set_head(class, next);
@@ -239,7 +239,7 @@ impl Heap {
             for &(mut block) in heads {
                 while block != Port::ZERO {
                     free += 2 << class;
-                    block = Port(self.read(block.address()));
+                    block = Port::from_bits(self.read(block.address()));
                 }
             }
         }
@@ -250,11 +250,11 @@ impl Heap {
 impl FreeLists {
     #[inline]
     fn head(&self, class: u32) -> Port {
-        Port(self.0[class as usize].load(Relaxed))
+        Port::from_bits(self.0[class as usize].load(Relaxed))
     }
 
     #[inline]
     fn set_head(&self, class: u32, head: Port) {
-        self.0[class as usize].store(head.0, Relaxed);
+        self.0[class as usize].store(head.bits(), Relaxed);
     }
 }

@@ -1,7 +1,7 @@
 //! Builds, reads and runs values from outside the net, on any back end.
 
 use crate::node::{Redex, Shape, class_of, frame, header};
-use crate::port::{Port, kind};
+use crate::port::{Kind, Port};
 use crate::reducer::{Fault, Reducer};
 use crate::rules::RuleId;
 
@@ -27,7 +27,8 @@ impl<'a> Host<'a> {
     pub fn start(&mut self, rule: RuleId, args: &[Port]) -> Result<Port, Fault> {
         let result = self.wire()?;
         let start = self.reducer.program().rule(rule).start;
-        let words = [args.len() as u32, start, result.0, frame::LINK].into_iter().chain(args.iter().map(|arg| arg.0));
+        let words =
+            [args.len() as u32, start, result.bits(), frame::LINK].into_iter().chain(args.iter().map(|arg| arg.bits()));
         let call = self.block(frame::REGISTERS + args.len() as u32, words)?;
         self.queued.push(Redex::ready(call));
         Ok(result)
@@ -58,7 +59,7 @@ impl<'a> Host<'a> {
 
     /// Both ends of a new wire.
     pub fn wire(&mut self) -> Result<Port, Fault> {
-        Ok(Port::wire(self.block(1, [Port::EMPTY.0])?.address()))
+        Ok(Port::wire(self.block(1, [Port::EMPTY.bits()])?.address()))
     }
 
     /// A node, or the atom of a constructor with no fields.
@@ -66,7 +67,7 @@ impl<'a> Host<'a> {
         if fields.is_empty() {
             return Ok(Port::atom(shape));
         }
-        self.block(1 + fields.len() as u32, [shape.0].into_iter().chain(fields.iter().map(|field| field.0)))
+        self.block(1 + fields.len() as u32, [shape.0].into_iter().chain(fields.iter().map(|field| field.bits())))
     }
 
     fn block(&mut self, length: u32, words: impl IntoIterator<Item = u32>) -> Result<Port, Fault> {
@@ -105,7 +106,7 @@ impl<'a> Host<'a> {
         }
         let (mine, theirs) = (self.wire()?, self.wire()?);
         let dup = self.node(Shape::DUP, &[mine, theirs, Port::ZERO])?;
-        self.reducer.write(boxed.address() + 1, theirs.0);
+        self.reducer.write(boxed.address() + 1, theirs.bits());
         self.link(content, dup);
         Ok(mine)
     }
@@ -160,7 +161,7 @@ impl<'a> Host<'a> {
         if !port.is_wire() {
             return Ok(None);
         }
-        Ok(Some(Port(self.reducer.read(port.address())?)).filter(|content| content.kind() != kind::EMPTY))
+        Ok(Some(Port::from_bits(self.reducer.read(port.address())?)).filter(|content| content.kind() != Kind::EMPTY))
     }
 
     /// Looks at the shape of a node or an atom.
@@ -168,11 +169,11 @@ impl<'a> Host<'a> {
         if port.is_node() {
             return Ok(Some(Shape::of_header(self.reducer.read(port.address())?)));
         }
-        Ok((port.kind() == kind::ATOM).then(|| Shape(port.payload())))
+        Ok((port.kind() == Kind::ATOM).then(|| Shape(port.payload())))
     }
 
     /// Looks at a node's field.
     pub fn field(&mut self, node: Port, index: u32) -> Result<Port, Fault> {
-        self.reducer.read(node.address() + 1 + index).map(Port)
+        self.reducer.read(node.address() + 1 + index).map(Port::from_bits)
     }
 }

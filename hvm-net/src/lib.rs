@@ -5,6 +5,7 @@
 //! [`host`] builds and reads values through it.
 
 pub mod assemble;
+mod fault;
 pub mod heap;
 pub mod host;
 pub mod node;
@@ -12,6 +13,8 @@ pub mod num;
 pub mod port;
 pub mod reducer;
 pub mod reference;
+mod rule_id;
 pub mod rules;
+mod shape;
 pub mod text;
 pub mod worker;

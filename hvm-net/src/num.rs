@@ -1,6 +1,10 @@
 //! The three 24-bit number types, and their arithmetic.
 
+mod operation;
+
 use std::fmt;
+
+pub use self::operation::{Comparison, FloatOp, IntegerOp, Operation};
 
 /// The 24 bits that every number has.
 pub const MASK: u32 = 0xFF_FFFF;
@@ -15,8 +19,8 @@ pub enum NumType {
     F24 = 3,
 }
 
-/// A binary operator. On f24, `And` is atan2, `Or` is log, `Xor` is power, and `Shl` and `Shr` are the sine and the
-/// tangent of the sum, as in HVM2.
+/// A binary operator, as the source and HVM2 write it. Numbers carry their types, so what it does is only known once
+/// they are there: see [`Op::on`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Op {
     Add,
@@ -67,11 +71,28 @@ impl Op {
     };
 
     pub fn symbol(self) -> &'static str {
-        ["+", "-", "*", "/", "%", "==", "!=", "<", ">", "&", "|", "^", "<<", ">>", "<=", ">="][self as usize]
+        match self {
+            Op::Add => "+",
+            Op::Sub => "-",
+            Op::Mul => "*",
+            Op::Div => "/",
+            Op::Rem => "%",
+            Op::Eq => "==",
+            Op::Ne => "!=",
+            Op::Lt => "<",
+            Op::Gt => ">",
+            Op::And => "&",
+            Op::Or => "|",
+            Op::Xor => "^",
+            Op::Shl => "<<",
+            Op::Shr => ">>",
+            Op::Le => "<=",
+            Op::Ge => ">=",
+        }
     }
 
     pub fn is_comparison(self) -> bool {
-        matches!(self, Op::Eq | Op::Ne | Op::Lt | Op::Gt | Op::Le | Op::Ge)
+        matches!(self.on(NumType::U24), Operation::Compare(_))
     }
 
     /// The type of the result, when the operands are read as `ty`.
@@ -79,61 +100,44 @@ impl Op {
         if self.is_comparison() { NumType::U24 } else { ty }
     }
 
+    /// What the operator does to numbers of this type. As in HVM2, the bit operators stand for the float functions.
+    #[inline]
+    pub fn on(self, ty: NumType) -> Operation {
+        let (integer, float) = match self {
+            Op::Add => (IntegerOp::Add, FloatOp::Add),
+            Op::Sub => (IntegerOp::Sub, FloatOp::Sub),
+            Op::Mul => (IntegerOp::Mul, FloatOp::Mul),
+            Op::Div => (IntegerOp::Div, FloatOp::Div),
+            Op::Rem => (IntegerOp::Rem, FloatOp::Rem),
+            Op::And => (IntegerOp::And, FloatOp::Atan2),
+            Op::Or => (IntegerOp::Or, FloatOp::Log),
+            Op::Xor => (IntegerOp::Xor, FloatOp::Pow),
+            Op::Shl => (IntegerOp::Shl, FloatOp::Sin),
+            Op::Shr => (IntegerOp::Shr, FloatOp::Tan),
+            Op::Eq => return Operation::Compare(Comparison::Eq),
+            Op::Ne => return Operation::Compare(Comparison::Ne),
+            Op::Lt => return Operation::Compare(Comparison::Lt),
+            Op::Gt => return Operation::Compare(Comparison::Gt),
+            Op::Le => return Operation::Compare(Comparison::Le),
+            Op::Ge => return Operation::Compare(Comparison::Ge),
+        };
+        match ty {
+            NumType::U24 | NumType::I24 => Operation::Integer(integer),
+            NumType::F24 => Operation::Float(float),
+        }
+    }
+
     /// Operates on two numbers' bits, both read as `ty`. Gives `None` for an integer division by zero.
     #[inline]
     pub fn apply(self, ty: NumType, left: u32, right: u32) -> Option<Num> {
         let (a, b) = (Num { ty, bits: left }, Num { ty, bits: right });
-        match ty {
-            NumType::F24 => Some(self.on_floats(a.to_f32(), b.to_f32())),
-            NumType::I24 => self.on_integers(ty, a.to_i32(), b.to_i32()),
-            NumType::U24 => self.on_integers(ty, left as i32, right as i32),
-        }
-    }
-
-    #[inline]
-    fn on_integers(self, ty: NumType, a: i32, b: i32) -> Option<Num> {
-        let value = match self {
-            Op::Add => a + b,
-            Op::Sub => a - b,
-            Op::Mul => a.wrapping_mul(b),
-            Op::Div => a.checked_div(b)?,
-            Op::Rem => a.checked_rem(b)?,
-            Op::And => a & b,
-            Op::Or => a | b,
-            Op::Xor => a ^ b,
-            Op::Shl => a.wrapping_shl(b as u32),
-            Op::Shr => a.wrapping_shr(b as u32),
-            _ => return Some(self.compare(a, b)),
-        };
-        Some(Num { ty, bits: value as u32 & MASK })
-    }
-
-    fn on_floats(self, a: f32, b: f32) -> Num {
-        Num::f24(match self {
-            Op::Add => a + b,
-            Op::Sub => a - b,
-            Op::Mul => a * b,
-            Op::Div => a / b,
-            Op::Rem => a % b,
-            Op::And => libm::atan2f(a, b),
-            Op::Or => libm::logf(b) / libm::logf(a),
-            Op::Xor => libm::powf(a, b),
-            Op::Shl => libm::sinf(a + b),
-            Op::Shr => libm::tanf(a + b),
-            _ => return self.compare(a, b),
+        let whole = |num: Num| if ty == NumType::I24 { num.to_i32() } else { num.bits as i32 };
+        Some(match self.on(ty) {
+            Operation::Integer(op) => Num { ty, bits: op.apply(whole(a), whole(b))? as u32 & MASK },
+            Operation::Float(op) => Num::f24(op.apply(a.to_f32(), b.to_f32())),
+            Operation::Compare(test) if ty == NumType::F24 => Num::u24(test.holds(a.to_f32(), b.to_f32()).into()),
+            Operation::Compare(test) => Num::u24(test.holds(whole(a), whole(b)).into()),
         })
-    }
-
-    fn compare<T: PartialOrd>(self, a: T, b: T) -> Num {
-        let (less, greater) = (a < b, a > b);
-        Num::u24(u32::from(match self {
-            Op::Eq => a == b,
-            Op::Ne => a != b,
-            Op::Lt => less,
-            Op::Gt => greater,
-            Op::Le => !greater,
-            _ => !less,
-        }))
     }
 }
 

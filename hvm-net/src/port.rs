@@ -8,34 +8,48 @@
 //!
 //! Addresses count pairs of words, so the heap holds up to 8 GiB. A u24 is its own port.
 
-use crate::node::Shape;
 use crate::num::{MASK, Num, NumType, Op};
-use crate::rules::RuleId;
+use crate::rule_id::RuleId;
+use crate::shape::Shape;
 use crate::text::Numeral;
 
-/// The top byte of an immediate.
-pub mod kind {
-    pub const U24: u32 = 0;
-    pub const I24: u32 = 1;
-    pub const F24: u32 = 2;
-    /// `*`. The payload is a site times four, plus a [`Reason`](super::Reason).
-    pub const ERA: u32 = 3;
+/// What sort of immediate a port is: its top byte.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Kind(u32);
+
+impl Kind {
+    pub const U24: Kind = Kind(0);
+    pub const I24: Kind = Kind(1);
+    pub const F24: Kind = Kind(2);
+    /// `*`. The payload is a site times four, plus a [`Reason`].
+    pub const ERA: Kind = Kind(3);
     /// A constructor with no fields. The payload is its shape.
-    pub const ATOM: u32 = 4;
+    pub const ATOM: Kind = Kind(4);
     /// A function that has captured nothing. The payload is its rule.
-    pub const FUN: u32 = 5;
+    pub const FUN: Kind = Kind(5);
     /// HVM2's REF: a rule with no parameters, which runs when something looks at it. A DUP copies it.
-    pub const REF: u32 = 6;
+    pub const REF: Kind = Kind(6);
     /// A REF whose net holds a DUP, so that a DUP must unfold it.
-    pub const LINEAR_REF: u32 = 7;
+    pub const LINEAR_REF: Kind = Kind(7);
     /// What an unfilled wire holds. A back end may keep a mark in the payload.
-    pub const EMPTY: u32 = 8;
+    pub const EMPTY: Kind = Kind(8);
     /// `[u24]`. The payload is the kind to cast to.
-    pub const CAST: u32 = 9;
+    pub const CAST: Kind = Kind(9);
     /// `[+]`. The payload is the operator times two, plus one if it is flipped.
-    pub const OPERATOR: u32 = 10;
+    pub const OPERATOR: Kind = Kind(10);
     /// `[+7]` is this kind plus its operator's payload; its own payload is the operand's bits.
-    pub const PARTIAL: u32 = 32;
+    pub const PARTIAL: Kind = Kind(32);
+
+    #[inline]
+    pub const fn number(ty: NumType) -> Kind {
+        Kind(ty as u32 - 1)
+    }
+
+    /// The byte itself, for generated code.
+    #[inline]
+    pub const fn bits(self) -> u32 {
+        self.0
+    }
 }
 
 pub const WIRE_TAG: u32 = 1 << 30;
@@ -44,7 +58,7 @@ pub const ADDRESS_MASK: u32 = WIRE_TAG - 1;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[repr(transparent)]
-pub struct Port(pub u32);
+pub struct Port(u32);
 
 /// Why a `*` came to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,39 +71,56 @@ pub enum Reason {
 
 impl Port {
     pub const ZERO: Port = Port(0);
-    pub const ERA: Port = Port::immediate(kind::ERA, 0);
-    pub const EMPTY: Port = Port::immediate(kind::EMPTY, 0);
+    pub const ERA: Port = Port::immediate(Kind::ERA, 0);
+    pub const EMPTY: Port = Port::immediate(Kind::EMPTY, 0);
     /// The greatest site that a `*` can remember.
     pub const MAX_SITE: u32 = MASK >> 2;
 
     #[inline]
-    pub const fn immediate(kind: u32, payload: u32) -> Port {
-        Port(kind << 24 | payload)
+    pub const fn immediate(kind: Kind, payload: u32) -> Port {
+        debug_assert!(payload <= MASK);
+        Port(kind.0 << 24 | payload)
+    }
+
+    /// The port that a word of the heap, or of generated code, holds.
+    #[inline]
+    pub const fn from_bits(word: u32) -> Port {
+        Port(word)
+    }
+
+    #[inline]
+    pub const fn bits(self) -> u32 {
+        self.0
+    }
+
+    #[inline]
+    pub const fn u24(value: u32) -> Port {
+        Port::num(Num::u24(value))
     }
 
     #[inline]
     pub const fn num(num: Num) -> Port {
-        Port::immediate(num.ty as u32 - 1, num.bits)
+        Port::immediate(Kind::number(num.ty), num.bits)
     }
 
     #[inline]
     pub fn era(reason: Reason, site: u32) -> Port {
-        Port::immediate(kind::ERA, (site & Port::MAX_SITE) << 2 | reason as u32)
+        Port::immediate(Kind::ERA, (site & Port::MAX_SITE) << 2 | reason as u32)
     }
 
     #[inline]
     pub fn atom(shape: Shape) -> Port {
-        Port::immediate(kind::ATOM, shape.0)
+        Port::immediate(Kind::ATOM, shape.0)
     }
 
     #[inline]
     pub fn function(rule: RuleId) -> Port {
-        Port::immediate(kind::FUN, rule.0)
+        Port::immediate(Kind::FUN, rule.0)
     }
 
     #[inline]
     pub fn reference(rule: RuleId) -> Port {
-        Port::immediate(kind::REF, rule.0)
+        Port::immediate(Kind::REF, rule.0)
     }
 
     /// The node whose header is the word at `address`.
@@ -108,16 +139,16 @@ impl Port {
         let code = |op: Op, flipped: bool| op as u32 * 2 + u32::from(flipped);
         match numeral {
             Numeral::Value(num) => Port::num(num),
-            Numeral::Cast(ty) => Port::immediate(kind::CAST, ty as u32 - 1),
-            Numeral::Operator { op, flipped } => Port::immediate(kind::OPERATOR, code(op, flipped)),
-            Numeral::Partial { op, flipped, bits } => Port::immediate(kind::PARTIAL + code(op, flipped), bits),
+            Numeral::Cast(ty) => Port::immediate(Kind::CAST, Kind::number(ty).0),
+            Numeral::Operator { op, flipped } => Port::immediate(Kind::OPERATOR, code(op, flipped)),
+            Numeral::Partial { op, flipped, bits } => Port::immediate(Kind(Kind::PARTIAL.0 + code(op, flipped)), bits),
         }
     }
 
-    /// One of [`kind`] for an immediate, and 64 or more for a wire or a node.
+    /// A wire's or a node's is none of those that have a name.
     #[inline]
-    pub const fn kind(self) -> u32 {
-        self.0 >> 24
+    pub const fn kind(self) -> Kind {
+        Kind(self.0 >> 24)
     }
 
     #[inline]
@@ -137,7 +168,19 @@ impl Port {
 
     #[inline]
     pub const fn is_reference(self) -> bool {
-        matches!(self.kind(), kind::REF | kind::LINEAR_REF)
+        matches!(self.kind(), Kind::REF | Kind::LINEAR_REF)
+    }
+
+    /// Whether it is a number or `*`, which gives itself when it is applied or taken apart.
+    #[inline]
+    pub const fn spreads(self) -> bool {
+        self.kind().0 <= Kind::ERA.0
+    }
+
+    /// Whether it is an immediate that fused code can hold with no box.
+    #[inline]
+    pub const fn is_immediate_value(self) -> bool {
+        self.kind().0 < Kind::LINEAR_REF.0
     }
 
     /// The word that a wire or a node starts at.
@@ -154,17 +197,17 @@ impl Port {
 
     #[inline]
     pub fn as_num(self) -> Option<Num> {
-        NumType::ALL.get(self.kind() as usize).map(|&ty| Num { ty, bits: self.payload() })
+        NumType::ALL.get(self.kind().0 as usize).map(|&ty| Num { ty, bits: self.payload() })
     }
 
     #[inline]
     pub fn as_numeral(self) -> Option<Numeral> {
         let decode = |code: u32| (Op::ALL[code as usize / 2], code % 2 == 1);
         match self.kind() {
-            kind::CAST => Some(Numeral::Cast(NumType::ALL[self.payload() as usize])),
-            kind::OPERATOR => Some(decode(self.payload())).map(|(op, flipped)| Numeral::Operator { op, flipped }),
-            partial @ kind::PARTIAL..64 => {
-                let (op, flipped) = decode(partial - kind::PARTIAL);
+            Kind::CAST => Some(Numeral::Cast(NumType::ALL[self.payload() as usize])),
+            Kind::OPERATOR => Some(decode(self.payload())).map(|(op, flipped)| Numeral::Operator { op, flipped }),
+            Kind(partial) if (Kind::PARTIAL.0..WIRE_TAG >> 24).contains(&partial) => {
+                let (op, flipped) = decode(partial - Kind::PARTIAL.0);
                 Some(Numeral::Partial { op, flipped, bits: self.payload() })
             }
             _ => self.as_num().map(Numeral::Value),
@@ -178,6 +221,6 @@ impl Port {
             2 => Reason::NotANumber,
             _ => Reason::Written,
         };
-        (self.kind() == kind::ERA).then_some((reason, self.payload() >> 2))
+        (self.kind() == Kind::ERA).then_some((reason, self.payload() >> 2))
     }
 }

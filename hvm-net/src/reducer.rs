@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::time::Duration;
 
+pub use crate::fault::Fault;
 use crate::heap::Heap;
 use crate::node::Redex;
 use crate::rules::Program;
@@ -35,21 +36,6 @@ pub trait Partner: Reducer {
         width: usize,
         patience: Duration,
     ) -> Result<Vec<Redex>, Fault>;
-}
-
-/// Why a run stopped short.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Fault {
-    /// The site is the compiler's number for a place in the source, or 0.
-    #[error("division by zero")]
-    DivisionByZero { site: u32 },
-    #[error("out of memory: the heap is full at {} MiB", limit_bytes >> 20)]
-    OutOfMemory { limit_bytes: u64 },
-    #[error("interrupted")]
-    Interrupted,
-    /// The device or the system failed, for the reason given.
-    #[error("{0}")]
-    Backend(String),
 }
 
 #[derive(Clone, Debug, Default)]

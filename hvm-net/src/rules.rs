@@ -2,7 +2,7 @@
 //!
 //! A rule gets its arguments in its first registers. Its code is a tree: jumps only go forward, and paths never join.
 //! Ownership is explicit, and the machine trusts it: an [`Operand::Share`] adds an owner, [`Instr::Drop`] removes one,
-//! and all else moves bits. A rule may thus be *lent* an argument, which its caller keeps alive until it returns.
+//! and all else moves bits. A rule may thus *borrow* an argument, which its caller keeps alive until it returns.
 //!
 //! Calls that do not depend on each other stand side by side as a *group*. A back end runs them one after another, or
 //! leaves a [frame](crate::node::frame) waiting for them and runs them at once. That is all the parallelism of fused
@@ -11,18 +11,18 @@
 //! An instruction that meets a value it does not expect has a *fallback*, more code that does what the classic subnet
 //! would. A fallback rule is called in the instruction's place, as a group of one, and its results are the outputs.
 
+mod describe;
 mod print;
 
+pub use self::describe::{Role, Slot};
 use crate::node::Shape;
 use crate::num::{NumType, Op};
 use crate::port::Port;
+pub use crate::rule_id::RuleId;
 
 /// An index into [`Program::code`].
 pub type Pc = u32;
 pub type Reg = u32;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct RuleId(pub u32);
 
 #[derive(Clone, Debug, Default)]
 pub struct Program {
@@ -57,7 +57,7 @@ pub struct Rule {
     pub cold: bool,
     /// For a loop, a rule with the same parameters and meaning that costs more and has more parallelism. A back end
     /// may enter it instead.
-    pub twin: Option<RuleId>,
+    pub parallel_variant: Option<RuleId>,
 }
 
 #[derive(Clone, Debug)]
@@ -72,7 +72,7 @@ pub struct Ctor {
 pub enum Operand {
     /// An immediate or an immortal node.
     Const(Port),
-    /// The register's bits: a move or a loan.
+    /// The register's bits: a move or a borrow.
     Take(Reg),
     /// The register's value, with one more owner.
     Share(Reg),
@@ -81,7 +81,7 @@ pub enum Operand {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Target {
     Rule(RuleId),
-    /// Applies a value, giving one result. Nothing may be lent to it.
+    /// Applies a value, giving one result. It borrows nothing.
     ///
     /// A function or closure that lacks exactly these arguments is called, and one that lacks more gives a closure.
     /// With one argument, data calls its [`Ctor::encoding`], and a number or `*` drops it and gives itself.
@@ -112,6 +112,11 @@ pub enum Instr {
         site: u32,
         fallback: RuleId,
     },
+    /// Puts a value in a register.
+    Move {
+        dst: Reg,
+        src: Operand,
+    },
     /// Builds a node, in the block that `reuse` holds if that is not 0.
     Make {
         shape: Shape,
@@ -132,12 +137,12 @@ pub enum Instr {
         keep: Box<[bool]>,
         reuse: Option<Reg>,
     },
-    /// Takes a tuple apart and owns both halves, or only copies their bits if `lent`. A number or `*` is both its
-    /// halves; the fallback takes anything else, with an owner added if `lent`. `reuse` is as for `Open`, and 0 for
+    /// Takes a tuple apart and owns both halves, or only copies their bits if `borrowed`. A number or `*` is both its
+    /// halves; the fallback takes anything else, with an owner added if `borrowed`. `reuse` is as for `Open`, and 0 for
     /// anything but a tuple.
     Split {
         src: Operand,
-        lent: bool,
+        borrowed: bool,
         dsts: [Reg; 2],
         reuse: Option<Reg>,
         fallback: RuleId,
@@ -210,13 +215,6 @@ pub enum Instr {
     },
 }
 
-impl RuleId {
-    #[inline]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
 impl Operand {
     #[inline]
     pub fn register(self) -> Option<Reg> {
@@ -256,64 +254,5 @@ impl Program {
             pc += 1;
         }
         pc + 1
-    }
-}
-
-impl Instr {
-    /// Calls `visit` on everything that the instruction reads. Bare registers are given as [`Operand::Take`].
-    pub fn for_each_input(&self, mut visit: impl FnMut(Operand)) {
-        match self {
-            Instr::Op { left, right, .. } | Instr::Link { left, right } => [*left, *right].into_iter().for_each(visit),
-            Instr::Cast { src, .. } | Instr::Split { src, .. } | Instr::Wrap { src, .. } => visit(*src),
-            Instr::Make { fields, reuse, .. } => fields.iter().copied().chain(reuse.map(Operand::Take)).for_each(visit),
-            Instr::Load { src, .. } | Instr::Open { src, .. } => visit(Operand::Take(*src)),
-            Instr::Switch { src, .. } | Instr::Match { src, .. } => visit(Operand::Take(*src)),
-            Instr::Share { reg } | Instr::Drop { reg } | Instr::Free { reg, .. } => visit(Operand::Take(*reg)),
-            Instr::Call { target, args, .. } | Instr::TailCall { target, args } => {
-                if let Target::Value { function, .. } = target {
-                    visit(*function);
-                }
-                args.iter().copied().for_each(visit);
-            }
-            Instr::Return { values } => values.iter().copied().for_each(visit),
-            Instr::Fill { node, field, value } => {
-                [*node, *field, *value].map(Operand::Take).into_iter().for_each(visit)
-            }
-            Instr::Wire { .. } | Instr::Yield => {}
-        }
-    }
-
-    /// The registers that get the results of this call, or of this instruction's fallback.
-    #[inline]
-    pub fn outputs(&self) -> &[Reg] {
-        match self {
-            Instr::Op { dst, .. } | Instr::Cast { dst, .. } | Instr::Make { dst, .. } => std::slice::from_ref(dst),
-            Instr::Wire { dst } | Instr::Wrap { dst, .. } => std::slice::from_ref(dst),
-            Instr::Split { dsts, .. } => dsts,
-            Instr::Call { dsts, .. } => dsts,
-            _ => &[],
-        }
-    }
-
-    /// Calls `visit` on every register that the instruction writes. It reads all its inputs first, except that a
-    /// `Load` must not write its source.
-    pub fn for_each_written(&self, mut visit: impl FnMut(Reg)) {
-        self.outputs().iter().copied().for_each(&mut visit);
-        match self {
-            Instr::Load { fields, .. } => fields.iter().for_each(|&(_, reg)| visit(reg)),
-            Instr::Open { reuse: Some(reg), .. } | Instr::Split { reuse: Some(reg), .. } => visit(*reg),
-            _ => {}
-        }
-    }
-
-    /// Calls `visit` on each instruction that can come after this one, which is at `pc`.
-    pub fn for_each_successor(&self, pc: Pc, mut visit: impl FnMut(Pc)) {
-        match self {
-            Instr::Switch { cases, default, fallback, .. } | Instr::Match { cases, default, fallback, .. } => {
-                cases.iter().map(|case| case.1).chain([*default, *fallback]).for_each(visit);
-            }
-            Instr::TailCall { .. } | Instr::Return { .. } => {}
-            _ => visit(pc + 1),
-        }
     }
 }

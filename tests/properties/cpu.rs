@@ -166,7 +166,7 @@ fn superpositions_pass_through_native_code() {
 fn recursion_goes_deeper_than_the_stack() {
     let compiled = compile("down n = switch n { 0: 0; _: (+ (down n-1) 1) }\nmain = (down 2000000)");
     let mut cpu = cpu(&compiled, Options { threads: 64, ..Default::default() });
-    assert_eq!(run(&mut cpu), Ok(Port(2_000_000)));
+    assert_eq!(run(&mut cpu), Ok(Port::u24(2_000_000)));
     assert_eq!(cpu.words_in_use(), 0);
 }
 
@@ -196,7 +196,7 @@ fn an_endless_native_loop_is_interrupted() {
 fn a_narrow_run_is_handed_back_when_it_widens() {
     let mut cpu = cpu(&compile("main = (wide (+ (% (spin 9999 1) 2) 40) mix)"), Options::default());
     let (start, call) = (cpu.program().rule(cpu.program().main).start, cpu.allocate(1).unwrap());
-    (call..).zip([0, start, Port::ERA.0, frame::LINK]).for_each(|(address, word)| cpu.write(address, word));
+    (call..).zip([0, start, Port::ERA.bits(), frame::LINK]).for_each(|(address, word)| cpu.write(address, word));
     let left = cpu.reduce_while_narrow(vec![Redex::ready(Port::node(call))], 500, Duration::ZERO).unwrap();
     assert!(left.len() >= 500);
 }

@@ -79,7 +79,7 @@ fn figure(gpu: &Gpu, label: &str) -> u64 {
 #[test]
 fn the_heap_grows_across_bindings() {
     let mut gpu = start("sum(grow(15))", small_device());
-    assert_eq!(run(&mut gpu), Ok(Port(1 << 15)));
+    assert_eq!(run(&mut gpu), Ok(Port::u24(1 << 15)));
     assert!(gpu.stats().peak_bytes > 3 * (128 << 10));
     assert_eq!(gpu.words_in_use(), Ok(0));
 }
@@ -99,7 +99,7 @@ fn patient() -> Options {
 #[test]
 fn a_heap_that_outgrows_the_device_goes_on_on_the_cpu() {
     let mut gpu = with_cpu(start("sum(grow(16))", patient()));
-    assert_eq!(run(&mut gpu), Ok(Port(1 << 16)));
+    assert_eq!(run(&mut gpu), Ok(Port::u24(1 << 16)));
     assert_eq!(gpu.take_notices(), [Notice::HeapTooLarge { limit_bytes: 640 << 10 }]);
     assert_eq!(gpu.words_in_use(), Ok(0));
 }
@@ -107,7 +107,7 @@ fn a_heap_that_outgrows_the_device_goes_on_on_the_cpu() {
 #[test]
 fn what_one_lane_frees_the_others_use() {
     let mut gpu = start("again(30, 11, 0)", Options::default());
-    assert_eq!(run(&mut gpu), Ok(Port(30 << 11)));
+    assert_eq!(run(&mut gpu), Ok(Port::u24(30 << 11)));
     assert!(gpu.stats().peak_bytes < 1 << 19, "{:?}", gpu.stats());
 }
 
@@ -130,7 +130,7 @@ fn a_long_exchange_with_the_host_needs_no_more_memory_than_a_short_one() {
 #[test]
 fn work_spreads_to_tens_of_thousands_of_lanes_in_few_rounds() {
     let mut gpu = start("sum(grow(18))", Options { lanes: Some(1 << 15), fuel: Some(32), ..Default::default() });
-    assert_eq!(run(&mut gpu), Ok(Port(1 << 18)));
+    assert_eq!(run(&mut gpu), Ok(Port::u24(1 << 18)));
     assert!(figure(&gpu, "rounds") < 200, "{:?}", gpu.stats());
 }
 
@@ -138,7 +138,7 @@ fn work_spreads_to_tens_of_thousands_of_lanes_in_few_rounds() {
 fn a_narrow_run_moves_to_the_cpu_and_comes_back_when_it_widens() {
     let options = Options { patience: Duration::ZERO, lanes: Some(64), ..Default::default() };
     let mut gpu = with_cpu(start("again(4, last(count(30000, []), 0) - 29984, 0)", options));
-    assert_eq!(run(&mut gpu), Ok(Port(4 << 16)));
+    assert_eq!(run(&mut gpu), Ok(Port::u24(4 << 16)));
     assert!(figure(&gpu, "moves") >= 2 && figure(&gpu, "on the CPU") > 0, "{:?}", gpu.stats());
     assert_eq!((gpu.take_notices(), gpu.words_in_use()), (Vec::new(), Ok(0)));
 }
@@ -152,7 +152,7 @@ fn a_frame_and_a_node_of_thousands_of_words_cross_rounds() {
     );
     let program = compile(&source, &format!("ends(Wide({}))", list(&|index| format!("grow({})", index % 3), ", ")));
     let mut gpu = Gpu::new(DEVICE.clone(), program, Options::default()).unwrap();
-    assert_eq!((run(&mut gpu), gpu.words_in_use()), (Ok(Port(2 + 4)), Ok(0)));
+    assert_eq!((run(&mut gpu), gpu.words_in_use()), (Ok(Port::u24(2 + 4)), Ok(0)));
 }
 
 #[test]
@@ -187,6 +187,6 @@ fn a_lost_device_is_a_fault_or_the_cpu_goes_on() {
     let mut mixed = with_cpu(mixed);
     device.close();
     assert_eq!(run(&mut alone), Err(Fault::Backend("the GPU was lost (closed)".to_owned())));
-    assert_eq!(run(&mut mixed), Ok(Port(1 << 8)));
+    assert_eq!(run(&mut mixed), Ok(Port::u24(1 << 8)));
     assert!(matches!(*mixed.take_notices(), [Notice::DeviceFailed { .. }]));
 }

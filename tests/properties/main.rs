@@ -7,6 +7,7 @@ mod backends;
 mod cpu;
 mod generate;
 mod gpu;
+mod instructions;
 mod oracle;
 
 use std::ops::Range;

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::names::{self, Names};
 use crate::Sites;
-use crate::rules::cycles::cycles;
+use crate::cycles::cycles;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct NetId(pub u32);

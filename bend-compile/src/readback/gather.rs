@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use hvm_net::host::Host;
 use hvm_net::node::Shape;
-use hvm_net::port::{Port, kind};
+use hvm_net::port::{Kind, Port};
 use hvm_net::reducer::Fault;
 use hvm_net::rules::{Program, RuleId};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -146,8 +146,8 @@ impl Gatherer<'_, '_> {
                 }
                 None => drop(self.empty_wires.insert(port, item)),
             },
-            None if port.kind() == kind::FUN || port.is_reference() && self.vocabulary.by_key(port).is_none() => {
-                let arguments = u32::from(port.kind() == kind::FUN);
+            None if port.kind() == Kind::FUN || port.is_reference() && self.vocabulary.by_key(port).is_none() => {
+                let arguments = u32::from(port.kind() == Kind::FUN);
                 self.fold(Folded { item, rule: port.rule(), name: End::Leaf(port) }, arguments);
             }
             None => self.graph.connect(place, End::Leaf(port)),

@@ -11,7 +11,7 @@ use std::fmt::Write;
 
 use hvm_net::node::Shape;
 use hvm_net::num::{Num, Op};
-use hvm_net::port::{Port, Reason, kind};
+use hvm_net::port::{Kind, Port, Reason};
 use hvm_net::rules::Program;
 use hvm_net::text::Numeral;
 use rustc_hash::FxHashSet;
@@ -199,7 +199,7 @@ impl Printer<'_> {
             }
             (_, Some(Numeral::Value(num))) => self.write(num),
             (_, Some(numeral)) => self.write(numeral),
-            _ if port.is_reference() || port.kind() == kind::FUN => {
+            _ if port.is_reference() || port.kind() == Kind::FUN => {
                 self.text.push_str(&self.program.rule(port.rule()).name);
             }
             _ => self.stuck(),

@@ -4,7 +4,8 @@
 use hvm_net::node::Shape;
 use rustc_hash::FxHashMap;
 
-use super::flow::{Action, Atom, Block, Callee, Code, End, FnId, Module, Var};
+use super::flow::{Action, Atom, Block, Callee, End, FnId, Var};
+use super::module::{Code, Module};
 
 // Of a parameter.
 pub const APPLIED: u8 = 1;

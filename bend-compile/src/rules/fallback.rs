@@ -18,18 +18,24 @@ use hvm_net::node::Shape;
 use hvm_net::port::Port;
 use rustc_hash::FxHashMap;
 
-use super::flow::{Action, Arm, Atom, Block, Branch, Callee, End, FnId, Label, Module, Var};
+use super::flow::{Action, Arm, Atom, Block, Branch, Callee, End, FnId, Label, Var};
 use super::flow::{atoms_of, nest, sorted, unnest};
+use super::module::Module;
 use super::primitive::Primitive;
 
+pub fn add_fallbacks(module: &mut Module, entry: FnId) {
+    let mut fallbacks = Fallbacks::default();
+    module.reached(entry).into_iter().for_each(|function| fallbacks.add_to(module, function));
+}
+
 #[derive(Default)]
-pub struct Fallbacks {
+struct Fallbacks {
     decoders: FxHashMap<TypeId, FnId>,
 }
 
 impl Fallbacks {
     /// Adds the arms to every branch of a function.
-    pub fn add_to(&mut self, module: &mut Module, function: FnId) {
+    fn add_to(&mut self, module: &mut Module, function: FnId) {
         if let Some(body) = module.body(function).filter(|body| matches!(body.end, End::Branch(_))) {
             let mut body = Block::clone(&body);
             self.visit(module, function, &mut body);
@@ -76,7 +82,7 @@ impl Fallbacks {
         let decoder = Callee::Function(match branch.ty {
             Some(ty) => self.decoder(module, ty),
             None => {
-                args.push(Atom::Const(Port(branch.site)));
+                args.push(Atom::Const(Port::u24(branch.site)));
                 module.primitive(Primitive::Wait)
             }
         });

@@ -1,18 +1,12 @@
 //! The form in which functions are optimised: statements that each name their results, and then a return, a tail call
 //! or a branch. Paths never join, and a variable may be used any number of times.
 
-use std::rc::Rc;
-
-use bend_desugar::core::{self, CtorId, DefId, TypeId};
-use bend_syntax::{Diagnostic, Span};
+use bend_desugar::core::TypeId;
 use hvm_net::node::Shape;
 use hvm_net::num::{NumType, Op};
-use hvm_net::port::{Port, kind};
+use hvm_net::port::{Kind, Port};
 use hvm_net::rules::RuleId;
-use rustc_hash::{FxHashMap, FxHashSet};
-
-use super::primitive::Primitive;
-use crate::{Site, Sites};
+use rustc_hash::FxHashSet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Var(pub u32);
@@ -25,7 +19,7 @@ pub struct FnId(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Atom {
     Var(Var),
-    /// Until linking, a function's or a reference's payload is a [`FnId`], and a node is one of the module's constants.
+    /// Until linearization, a function's or a reference's payload is a [`FnId`], and a node is one of the module's constants.
     Const(Port),
 }
 
@@ -34,6 +28,8 @@ pub struct Stmt {
     pub dsts: Vec<Var>,
     pub action: Action,
     pub args: Vec<Atom>,
+    /// Whether it is a call in one group with the next statement. Only the last passes see it set.
+    pub with_next: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -51,7 +47,7 @@ pub enum Action {
     Make(Shape),
     Split,
     /// Gives a constant a variable.
-    Name,
+    Move,
     Call(Callee),
 }
 
@@ -102,48 +98,6 @@ pub enum Label {
     Fallback,
 }
 
-#[derive(Clone, Debug)]
-pub struct Function {
-    pub name: String,
-    pub site: u32,
-    pub params: Vec<Var>,
-    pub results: u32,
-    pub code: Code,
-    /// Whether it only serves fallbacks.
-    pub cold: bool,
-}
-
-#[derive(Clone, Debug)]
-pub enum Code {
-    /// Declared, and still to be written.
-    Pending,
-    Flow(Rc<Block>),
-    Primitive(Primitive),
-}
-
-/// All that the passes share.
-pub struct Module<'a> {
-    pub source: &'a core::Program,
-    pub functions: Vec<Function>,
-    /// For a lowered function that is used as a value, the optimised one that runs.
-    pub optimised: FxHashMap<FnId, FnId>,
-    /// For a loop, a function with the same meaning and more parallelism.
-    pub twins: FxHashMap<FnId, FnId>,
-    /// For a function that no longer hands back an argument that it only reads, which one that is.
-    pub readers: FxHashMap<FnId, usize>,
-    /// What each `@name` stands for, in each `hvm` definition that is reached.
-    pub net_refs: FxHashMap<DefId, FxHashMap<String, Port>>,
-    pub sites: Sites,
-    /// The source's constructor for each of the program's.
-    pub ctors: Vec<CtorId>,
-    first_shapes: FxHashMap<TypeId, Shape>,
-    constants: Vec<(Shape, Rc<[Port]>)>,
-    constant_ports: FxHashMap<(Shape, Rc<[Port]>), Port>,
-    primitives: FxHashMap<Primitive, FnId>,
-    vars: u32,
-    past_limit: Option<Diagnostic>,
-}
-
 impl FnId {
     pub fn index(self) -> usize {
         self.0 as usize
@@ -159,7 +113,7 @@ impl FnId {
 
     /// The function that a constant names.
     pub fn named_by(port: Port) -> Option<FnId> {
-        matches!(port.kind(), kind::FUN | kind::REF).then(|| FnId(port.payload()))
+        matches!(port.kind(), Kind::FUN | Kind::REF).then(|| FnId(port.payload()))
     }
 }
 
@@ -194,6 +148,10 @@ pub fn sorted(vars: VarSet) -> Vec<Var> {
 }
 
 impl Stmt {
+    pub fn new(dsts: Vec<Var>, action: Action, args: Vec<Atom>) -> Stmt {
+        Stmt { dsts, action, args, with_next: false }
+    }
+
     pub fn is_call(&self) -> bool {
         matches!(self.action, Action::Call(_))
     }
@@ -219,6 +177,13 @@ impl End {
         match self {
             End::Branch(branch) => &branch.arms,
             _ => &[],
+        }
+    }
+
+    pub fn arms_mut(&mut self) -> &mut [Arm] {
+        match self {
+            End::Branch(branch) => &mut branch.arms,
+            _ => &mut [],
         }
     }
 }
@@ -255,159 +220,9 @@ impl Block {
     }
 }
 
-impl<'a> Module<'a> {
-    pub fn new(source: &'a core::Program) -> Module<'a> {
-        let mut module = Module {
-            source,
-            functions: Vec::new(),
-            optimised: FxHashMap::default(),
-            twins: FxHashMap::default(),
-            readers: FxHashMap::default(),
-            net_refs: FxHashMap::default(),
-            sites: Sites::default(),
-            ctors: Vec::new(),
-            first_shapes: FxHashMap::default(),
-            constants: Vec::new(),
-            constant_ports: FxHashMap::default(),
-            primitives: FxHashMap::default(),
-            vars: 0,
-            past_limit: None,
-        };
-        // The host builds values of these types whether or not the program names them.
-        let core::Builtins { list, string, nat, result, tree, maybe, map, io, io_error, .. } = source.builtins;
-        for ty in [list, string, nat, result, tree, maybe, map, io, io_error] {
-            module.first_shape(ty);
-        }
-        module
-    }
-
-    pub fn function(&self, id: FnId) -> &Function {
-        &self.functions[id.index()]
-    }
-
-    pub fn body(&self, id: FnId) -> Option<Rc<Block>> {
-        match &self.function(id).code {
-            Code::Flow(body) => Some(body.clone()),
-            _ => None,
-        }
-    }
-
-    pub fn fresh(&mut self) -> Var {
-        self.vars += 1;
-        Var(self.vars)
-    }
-
-    pub fn fresh_vars(&mut self, count: usize) -> Vec<Var> {
-        (0..count).map(|_| self.fresh()).collect()
-    }
-
-    pub fn site(&mut self, def: DefId, span: Span) -> u32 {
-        self.sites.number(Site { def, span })
-    }
-
-    /// Adds a function of one result, whose code is still to come.
-    pub fn declare(&mut self, name: String, site: u32, params: Vec<Var>) -> FnId {
-        if params.len() > Shape::MAX_CAPTURES as usize {
-            let message = format!("`{name}` has over {} values in use at once", Shape::MAX_CAPTURES);
-            self.exceed(message, self.sites.get(site).map(|site| site.span));
-        }
-        self.functions.push(Function { name, site, params, results: 1, code: Code::Pending, cold: false });
-        FnId(self.functions.len() as u32 - 1)
-    }
-
-    pub fn define(&mut self, id: FnId, body: Block) {
-        self.functions[id.index()].code = Code::Flow(Rc::new(body));
-    }
-
-    pub fn primitive(&mut self, primitive: Primitive) -> FnId {
-        if let Some(&id) = self.primitives.get(&primitive) {
-            return id;
-        }
-        let (name, params, results) = primitive.signature(self);
-        let (params, cold) = (self.fresh_vars(params), primitive.is_cold());
-        self.functions.push(Function { name, site: 0, params, results, code: Code::Primitive(primitive), cold });
-        *self.primitives.entry(primitive).or_insert(FnId(self.functions.len() as u32 - 1))
-    }
-
-    /// The shape of a type's first constructor. The others follow it.
-    pub fn first_shape(&mut self, ty: TypeId) -> Shape {
-        if let Some(&shape) = self.first_shapes.get(&ty) {
-            return shape;
-        }
-        let (shape, data) = (Shape::ctor(self.ctors.len() as u32), self.source.data_type(ty));
-        self.ctors.extend(&data.ctors);
-        if self.ctors.len() > Shape::MAX_CTORS as usize {
-            self.exceed(format!("`main` reaches over {} constructors", Shape::MAX_CTORS), Some(data.span));
-        }
-        *self.first_shapes.entry(ty).or_insert(shape)
-    }
-
-    pub fn shape(&mut self, ctor: CtorId) -> Shape {
-        let ctor = self.source.ctor(ctor);
-        Shape(self.first_shape(ctor.ty).0 + ctor.tag)
-    }
-
-    /// An immortal node.
-    pub fn constant(&mut self, shape: Shape, fields: Rc<[Port]>) -> Port {
-        *self.constant_ports.entry((shape, fields.clone())).or_insert_with(|| {
-            self.constants.push((shape, fields));
-            Port::node(2 * (self.constants.len() as u32 - 1))
-        })
-    }
-
-    pub fn constant_node(&self, port: Port) -> (Shape, &[Port]) {
-        let (shape, fields) = &self.constants[port.address() as usize / 2];
-        (*shape, fields)
-    }
-
-    /// A node with these fields: an atom if it has none, a constant if they all are, and otherwise a new statement.
-    pub fn make(&mut self, shape: Shape, fields: Vec<Atom>, out: &mut Vec<Stmt>) -> Atom {
-        match fields.iter().map(|field| field.constant()).collect::<Option<Rc<[Port]>>>() {
-            Some(ports) if ports.is_empty() => Atom::Const(Port::atom(shape)),
-            Some(ports) => Atom::Const(self.constant(shape, ports)),
-            None => self.emit(Action::Make(shape), fields, out),
-        }
-    }
-
-    pub fn closure(&mut self, function: FnId, captures: &[Atom], out: &mut Vec<Stmt>) -> Atom {
-        if captures.is_empty() {
-            return function.as_value();
-        }
-        self.make(Shape::closure(captures.len() as u32), [&[function.as_value()], captures].concat(), out)
-    }
-
-    /// A variable that holds the atom, for a branch, which cannot read a constant.
-    pub fn variable(&mut self, atom: Atom, out: &mut Vec<Stmt>) -> Var {
-        atom.var().unwrap_or_else(|| {
-            let var = self.fresh();
-            out.push(Stmt { dsts: vec![var], action: Action::Name, args: vec![atom] });
-            var
-        })
-    }
-
-    /// Adds a statement of one result.
-    pub fn emit(&mut self, action: Action, args: Vec<Atom>, out: &mut Vec<Stmt>) -> Atom {
-        self.emit_many(1, action, args, out)[0]
-    }
-
-    pub fn emit_many(&mut self, results: usize, action: Action, args: Vec<Atom>, out: &mut Vec<Stmt>) -> Vec<Atom> {
-        let dsts = self.fresh_vars(results);
-        let atoms = atoms_of(&dsts);
-        out.push(Stmt { dsts, action, args });
-        atoms
-    }
-
-    fn exceed(&mut self, message: String, span: Option<Span>) {
-        let error = Diagnostic::error(message).with_note("this is a limit of the machine's node layout");
-        self.past_limit.get_or_insert(match span {
-            Some(span) => error.at(span),
-            None => error,
-        });
-    }
-
-    pub fn check_limits(&mut self) -> Result<(), Diagnostic> {
-        self.past_limit.take().map_or(Ok(()), Err)
-    }
+/// A closure's shape and fields. With no captures it is no node, and its one field stands for it.
+pub fn closure_parts(function: FnId, captures: &[Atom]) -> (Shape, Vec<Atom>) {
+    (Shape::closure(captures.len() as u32), [&[function.as_value()], captures].concat())
 }
 
 /// Joins one or more items into pairs nested to the right.

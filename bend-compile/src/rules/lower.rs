@@ -18,10 +18,11 @@ use hvm_net::port::{Port, Reason};
 use hvm_net::text::{Numeral, Tree};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::cycles::cycles;
-use super::flow::{Action, Arm, Atom, Block, Branch, Callee, End, FnId, Label, Module, Stmt, Var};
+use super::flow::{Action, Arm, Atom, Block, Branch, Callee, End, FnId, Label, Stmt, Var};
 use super::flow::{atoms_of, nest, sorted, unnest};
+use super::module::Module;
 use super::primitive::Primitive;
+use crate::cycles::cycles;
 use crate::literals::used_in_place;
 
 /// Lowers all that `main` reaches, and gives a function of no arguments for its value.
@@ -243,7 +244,7 @@ impl Lowering<'_, '_> {
                     switch.cases.iter().map(|(key, body)| self.arm(Label::Case(*key), &[], body)).collect();
                 let mut default = Vec::new();
                 if let Some(var) = switch.predecessor {
-                    let args = vec![Atom::Var(scrutinee), Atom::Const(Port(switch.cases.len() as u32))];
+                    let args = vec![Atom::Var(scrutinee), Atom::Const(Port::u24(switch.cases.len() as u32))];
                     let less = self.module.emit(Action::Op { op: Op::Sub, left_wins: false, site }, args, &mut default);
                     self.scope.values.insert(var, less);
                 }

@@ -64,7 +64,7 @@ fn sink(mut block: Block, depth: usize, has_effect: &impl Fn(&Stmt) -> bool) -> 
         }
     }
     block.end = map_arms(block.end, |body| sink(body, depth + 1, has_effect));
-    if let (Some(Stmt { dsts, action: Action::Call(callee), args }), End::Return(values)) =
+    if let (Some(Stmt { dsts, action: Action::Call(callee), args, .. }), End::Return(values)) =
         (block.stmts.last(), &block.end)
         && *values == atoms_of(dsts)
     {

@@ -1,14 +1,38 @@
 //! Packs a rule's variables into few registers, always taking the lowest that is free, so that frames are small.
 //!
+//! ```text
+//! r2 = r0 + 1; r3 = r2 * r1; return r3
+//!
+//! r2 = r0 + 1; r0 = r2 * r1; return r0
+//! ```
+//!
 //! The code is a tree in which each arm's instructions follow one another, and each variable is written once on a path.
 
 use std::collections::BTreeSet;
 
-use hvm_net::rules::{Instr, Operand, Pc, Reg, Target};
+use hvm_net::rules::{Instr, Operand, Pc, Program, Reg, RuleId, Slot};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::linearize::{Body, Linear};
+
+/// Chooses each rule's registers, and lays the rules out one after another.
+pub fn allocate(Linear { mut program, bodies, fills }: Linear) -> Program {
+    for (rule, Body { code, has_registers }) in program.rules.iter_mut().zip(bodies) {
+        let (mut code, saved) = if has_registers { as_written(code, rule.params) } else { pack(code, rule.params) };
+        let start = program.code.len() as Pc;
+        code.iter_mut().for_each(|instr| relocate(instr, start));
+        (rule.start, rule.end) = (start, start + code.len() as Pc);
+        rule.registers = saved.iter().copied().fold(rule.params, u32::max);
+        program.code.extend(code);
+        program.saved.extend(saved);
+    }
+    let starts = |rules: &Vec<RuleId>| rules.iter().map(|&rule| program.rule(rule).start).collect();
+    program.fill = fills.iter().map(starts).collect();
+    program
+}
+
 /// Gives the code with its registers chosen, and how many a frame must save at each instruction.
-pub fn allocate(code: Vec<Instr>, params: u32) -> (Vec<Instr>, Vec<u32>) {
+fn pack(code: Vec<Instr>, params: u32) -> (Vec<Instr>, Vec<u32>) {
     let length = code.len();
     let mut allocator =
         Allocator { code, dying: vec![Vec::new(); length], live_in: FxHashMap::default(), saved: vec![0; length] };
@@ -18,7 +42,7 @@ pub fn allocate(code: Vec<Instr>, params: u32) -> (Vec<Instr>, Vec<u32>) {
 }
 
 /// The same for code that keeps its registers.
-pub fn as_written(code: Vec<Instr>, params: u32) -> (Vec<Instr>, Vec<u32>) {
+fn as_written(code: Vec<Instr>, params: u32) -> (Vec<Instr>, Vec<u32>) {
     let mut registers = params;
     code.iter().for_each(|instr| instr.for_each_written(|reg| registers = registers.max(reg + 1)));
     let saved = vec![registers; code.len()];
@@ -37,10 +61,7 @@ struct Allocator {
 impl Allocator {
     /// The last instruction of the arm that starts at `start`, and the arms that it branches to.
     fn extent(&self, start: Pc) -> (Pc, Vec<Pc>) {
-        let is_last = |instr: &Instr| {
-            matches!(instr, Instr::Switch { .. } | Instr::Match { .. } | Instr::Return { .. } | Instr::TailCall { .. })
-        };
-        let last = start + self.code[start as usize..].iter().take_while(|instr| !is_last(instr)).count() as Pc;
+        let last = start + self.code[start as usize..].iter().take_while(|instr| !instr.ends_block()).count() as Pc;
         let mut arms = Vec::new();
         self.code[last as usize].for_each_successor(last, |arm| arms.push(arm));
         arms.dedup();
@@ -115,38 +136,18 @@ impl File {
 }
 
 fn rename(instr: &mut Instr, home: impl Fn(Reg) -> Reg) {
-    let (mut regs, mut operands): (Vec<&mut Reg>, Vec<&mut Operand>) = (Vec::new(), Vec::new());
-    fn applied(target: &mut Target) -> Option<&mut Operand> {
-        match target {
-            Target::Value { function, .. } => Some(function),
-            Target::Rule(_) => None,
+    instr.for_each_slot_mut(|slot| match slot {
+        Slot::Input(Operand::Take(reg) | Operand::Share(reg)) | Slot::Read(reg) | Slot::Written(reg) => {
+            *reg = home(*reg)
         }
-    }
-    match instr {
-        Instr::Op { dst, left, right, .. } => (regs, operands) = (vec![dst], vec![left, right]),
-        Instr::Cast { dst, src, .. } | Instr::Wrap { dst, src } => (regs, operands) = (vec![dst], vec![src]),
-        Instr::Make { dst, fields, reuse, .. } => {
-            (regs, operands) = (reuse.iter_mut().chain([dst]).collect(), fields.iter_mut().collect());
+        Slot::Input(Operand::Const(_)) | Slot::Jump(_) => {}
+    });
+}
+
+fn relocate(instr: &mut Instr, start: Pc) {
+    instr.for_each_slot_mut(|slot| {
+        if let Slot::Jump(target) = slot {
+            *target += start;
         }
-        Instr::Load { src, fields } => regs = fields.iter_mut().map(|field| &mut field.1).chain([src]).collect(),
-        Instr::Open { src, reuse, .. } => regs = reuse.iter_mut().chain([src]).collect(),
-        Instr::Split { src, dsts, reuse, .. } => (regs, operands) = (reuse.iter_mut().chain(dsts).collect(), vec![src]),
-        Instr::Share { reg } | Instr::Drop { reg } | Instr::Free { reg, .. } | Instr::Wire { dst: reg } => {
-            regs.push(reg)
-        }
-        Instr::Switch { src, .. } | Instr::Match { src, .. } => regs.push(src),
-        Instr::Call { target, args, dsts, .. } => {
-            (regs, operands) = (dsts.iter_mut().collect(), args.iter_mut().chain(applied(target)).collect());
-        }
-        Instr::TailCall { target, args } => operands = args.iter_mut().chain(applied(target)).collect(),
-        Instr::Return { values } => operands = values.iter_mut().collect(),
-        Instr::Link { left, right } => operands = vec![left, right],
-        Instr::Fill { node, field, value } => regs = vec![node, field, value],
-        Instr::Yield => {}
-    }
-    regs.extend(operands.into_iter().filter_map(|operand| match operand {
-        Operand::Take(reg) | Operand::Share(reg) => Some(reg),
-        Operand::Const(_) => None,
-    }));
-    regs.into_iter().for_each(|reg| *reg = home(*reg));
+    });
 }

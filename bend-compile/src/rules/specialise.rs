@@ -12,14 +12,14 @@
 //! A small variant is then inlined. One that still branches is inlined only in tail position: elsewhere, a `*` or a
 //! superposition that reached the branch would spread to the rest of the caller.
 
-mod echo;
 mod evaluate;
+mod returned_argument;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::analysis::{EFFECT, Facts};
-use super::flow::{Action, Callee, Code, FnId, Module, Stmt};
-use super::primitive::Primitive;
+use super::flow::{Action, Callee, FnId, Stmt};
+use super::module::{Code, Found, Module, Search};
 use super::prune::prune;
 
 /// A function has at most this many variants besides its plain one.
@@ -94,39 +94,22 @@ impl Form {
 impl Specialiser<'_, '_> {
     /// Writes every variant that the entry can call or make a value of.
     fn reach(&mut self, entry: FnId) -> Vec<FnId> {
-        let (mut values, mut called) = (vec![entry.as_reference()], Vec::new());
-        let (mut seen_values, mut seen_called) = (FxHashSet::default(), FxHashSet::default());
-        loop {
-            if let Some(port) = values.pop() {
-                if port.is_node() && seen_values.insert(port) {
-                    values.extend(self.module.constant_node(port).1);
-                } else if let Some(function) = FnId::named_by(port) {
+        let (mut search, mut reached) = (Search::from(entry), Vec::new());
+        while let Some(found) = search.next(self.module) {
+            match found {
+                Found::Value(function) => {
                     let plain = self.plain(function);
                     self.module.optimised.insert(function, plain);
-                    called.push(plain);
+                    search.add(plain);
                 }
-                continue;
-            }
-            let Some(function) = called.pop() else { return seen_called.into_iter().collect() };
-            if !seen_called.insert(function) {
-                continue;
-            }
-            self.write(function);
-            match &self.module.function(function).code {
-                Code::Primitive(Primitive::Net(def) | Primitive::Evaluate(def)) => {
-                    values.extend(self.module.net_refs[def].values());
+                Found::Called(function) => {
+                    self.write(function);
+                    search.look_in(self.module, function);
+                    reached.push(function);
                 }
-                Code::Flow(body) => body.walk(&mut |block| {
-                    for (action, args) in block.steps() {
-                        values.extend(args.iter().filter_map(|arg| arg.constant()));
-                        if let Some(Action::Call(Callee::Function(callee))) = action {
-                            called.push(callee);
-                        }
-                    }
-                }),
-                _ => {}
             }
         }
+        reached
     }
 
     fn is_lowered_flow(&self, function: FnId) -> bool {
@@ -172,7 +155,7 @@ impl Specialiser<'_, '_> {
         self.depth -= 1;
         let mut body = prune(body, &|stmt| self.has_effect(stmt));
         if !self.call_has_effect(id) {
-            body = echo::drop_echo(self.module, id, body);
+            body = returned_argument::stop_returning(self.module, id, body);
         }
         self.details.entry(id).and_modify(|variant| variant.calls_itself = body.calls(id));
         self.module.define(id, body);

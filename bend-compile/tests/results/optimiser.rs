@@ -38,7 +38,7 @@ fn a_known_closure_is_inlined_and_the_list_reused() {
 }
 
 #[test]
-fn a_value_that_is_used_again_is_lent() {
+fn a_value_that_is_used_again_is_borrowed() {
     let rule = rules_of("size", "main = let xs = (upto 5); (xs, (size xs))").remove(0);
     assert!(!rule.contains("open") && !rule.contains("erase") && !rule.contains("+r"), "{rule}");
     assert!(only_rule_of("size", "main = (size (upto 5))").contains("open"));
@@ -60,11 +60,11 @@ fn a_map_that_is_handed_back_is_not_rebuilt() {
 }
 
 #[test]
-fn only_a_loop_with_independent_calls_has_a_twin() {
+fn only_a_loop_with_independent_calls_has_a_parallel_variant() {
     let source =
         |item| format!("f n sum = switch n {{ 0: sum; _: (f n-1 (+ sum (size (upto {item})))) }}\nmain = (f 9 0)");
-    assert!(only_rule_of("f.ahead", &source("n")).contains(" &\n"));
-    assert_eq!(rules_of("f.ahead", &source("sum")), [""; 0]);
+    assert!(only_rule_of("f.turns", &source("n")).contains(" &\n"));
+    assert_eq!(rules_of("f.turns", &source("sum")), [""; 0]);
 }
 
 #[test]

@@ -8,12 +8,11 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32};
 
 use hvm_net::num::NumType;
-use hvm_net::port::{Port, kind};
-use hvm_net::rules::{Instr, Operand, Pc, Program, RuleId, Target};
-use hvm_net::worker::Worker;
+use hvm_net::port::Port;
+use hvm_net::rules::{Instr, Operand, Pc, Program, Role, RuleId, Target};
+use hvm_net::worker::{Driver, Worker};
 
 use super::{MAX_REGISTERS, MAX_RESULTS};
-use crate::lane::Native;
 
 /// How many different functions one application gets direct code for.
 const MAX_TARGETS: usize = 6;
@@ -46,10 +45,10 @@ impl Seen {
     }
 
     pub fn of(port: Port) -> Seen {
-        match port.kind() {
-            number @ ..kind::ERA => Seen(1 << number),
-            _ if port.is_node() => Seen::NODE,
-            _ => Seen::OTHER_IMMEDIATE,
+        match port.as_num() {
+            Some(number) => Seen::number(number.ty),
+            None if port.is_node() => Seen::NODE,
+            None => Seen::OTHER_IMMEDIATE,
         }
     }
 
@@ -108,11 +107,7 @@ impl Feedback {
         let (mut starts, mut cells) = (vec![0; program.code.len()], vec![0]);
         let mut lay_out = |(id, rule): (u32, &hvm_net::rules::Rule)| {
             let code = &program.code[rule.start as usize..rule.end as usize];
-            let builds_net = |instr: &Instr| match instr {
-                Instr::Make { shape, .. } => shape.is_classic(),
-                Instr::Wrap { src, .. } => src.register().is_some(),
-                _ => matches!(instr, Instr::Wire { .. } | Instr::Link { .. } | Instr::Yield | Instr::Fill { .. }),
-            };
+            let builds_net = |instr: &Instr| instr.role() == Role::Net;
             let mut params = 0;
             if rule.registers <= MAX_REGISTERS && rule.results <= MAX_RESULTS && !code.iter().any(builds_net) {
                 for (instr, start) in code.iter().zip(&mut starts[rule.start as usize..]) {
@@ -150,14 +145,14 @@ impl Feedback {
     }
 
     #[inline]
-    pub fn observe(&self, worker: &Worker<Native>, pc: Pc, base: usize) {
+    pub fn observe(&self, worker: &Worker<impl Driver>, pc: Pc, base: usize) {
         let start = self.starts[pc as usize] as usize;
         if start != 0 {
             self.record(worker, worker.program().instr(pc), start, base);
         }
     }
 
-    fn record(&self, worker: &Worker<Native>, instr: &Instr, start: usize, base: usize) {
+    fn record(&self, worker: &Worker<impl Driver>, instr: &Instr, start: usize, base: usize) {
         let rule = || self.cells[start + RULE].load(Relaxed) as usize;
         let mut cell = start + INPUTS;
         let owners = |node| if worker.is_unique(node) { Seen::UNIQUE } else { Seen::SHARED };

@@ -1,10 +1,8 @@
 //! Turns a plan into machine code, and owns that code.
 
 use std::collections::hash_map::Entry;
-use std::mem::offset_of;
 
 use cranelift_codegen::ir::{self, AbiParam, InstBuilder, MemFlagsData, types};
-use cranelift_codegen::isa::CallConv;
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
@@ -13,11 +11,12 @@ use hvm_net::rules::RuleId;
 use rustc_hash::FxHashMap;
 
 use super::Jit;
+use super::abi::{machine_signature, scratch_offset};
 use super::exit::Exit;
 use super::plan::Plan;
-use super::rep::{Rep, Signature};
-use super::translate::{self, Links};
-use crate::lane::Lane;
+use super::rep::Signature;
+use super::translate::{self, Surroundings};
+use crate::context::Context;
 
 type Error = Box<dyn std::error::Error>;
 
@@ -28,8 +27,8 @@ pub struct Code {
     pub callees: Vec<RuleId>,
     pub batch: usize,
     pub address: usize,
-    /// Calls code of this signature with the arguments in the lane's scratch, and leaves the results there.
-    adapter: unsafe extern "C" fn(*const Lane, usize),
+    /// Calls code of this signature with the arguments in the context's scratch, and leaves the results there.
+    adapter: unsafe extern "C" fn(*const Context, usize),
 }
 
 /// The rules that were compiled together. Dropping it unmaps their code.
@@ -43,12 +42,12 @@ pub struct Batch {
 impl Code {
     /// # Safety
     ///
-    /// The code's batch must be alive, the lane's scratch must hold arguments that suit the signature, and its worker
+    /// The code's batch must be alive, the context's scratch must hold arguments that suit the signature, and its worker
     /// must be one of the program and the heap that the code was compiled for.
     #[inline]
-    pub unsafe fn call(&self, lane: *const Lane) {
+    pub unsafe fn call(&self, context: *const Context) {
         // SAFETY: the adapter was made for this signature, and the caller promises the rest.
-        unsafe { (self.adapter)(lane, self.address) }
+        unsafe { (self.adapter)(context, self.address) }
     }
 }
 
@@ -65,23 +64,6 @@ impl Drop for Batch {
             unsafe { module.free_memory() }
         }
     }
-}
-
-/// The machine type of a parameter. Floats live in vectors, where they can be rounded without changing register.
-pub fn machine_type(rep: Rep) -> ir::Type {
-    if rep == Rep::F24 { types::F32X4 } else { types::I32 }
-}
-
-/// Results are all words, so that the first can say that the call has escaped.
-pub fn machine_signature(signature: &Signature) -> ir::Signature {
-    let mut machine = ir::Signature::new(CallConv::Tail);
-    machine.params.extend(signature.params.iter().map(|&rep| AbiParam::new(machine_type(rep))));
-    machine.returns.extend(signature.results.iter().map(|_| AbiParam::new(types::I32)));
-    machine
-}
-
-pub fn scratch_offset(index: usize) -> i32 {
-    (offset_of!(Lane, scratch) + 4 * index) as i32
 }
 
 fn new_module() -> Result<JITModule, Error> {
@@ -104,23 +86,23 @@ pub fn compile(jit: &Jit, plan: &Plan, batch: usize) -> Result<Batch, Error> {
     for &rule in &plan.rules {
         ids.insert(rule, module.declare_anonymous_function(&machine_signature(&plan.signatures[&rule]))?);
     }
-    let (mut context, mut builder_context) = (module.make_context(), FunctionBuilderContext::new());
+    let (mut codegen, mut builder_context) = (module.make_context(), FunctionBuilderContext::new());
     let (mut exits, mut callees) = (Vec::new(), Vec::new());
     let mut adapters: FxHashMap<ir::Signature, FuncId> = FxHashMap::default();
     for &rule in &plan.rules {
         let signature = machine_signature(&plan.signatures[&rule]);
-        context.func.signature = signature.clone();
-        let builder = FunctionBuilder::new(&mut context.func, &mut builder_context);
-        let links = Links { module: &mut module, ids: &ids, exits: &mut exits, batch };
-        callees.push(translate::rule(jit, plan, rule, builder, links));
-        module.define_function(ids[&rule], &mut context)?;
-        module.clear_context(&mut context);
+        codegen.func.signature = signature.clone();
+        let builder = FunctionBuilder::new(&mut codegen.func, &mut builder_context);
+        let outside = Surroundings { module: &mut module, ids: &ids, exits: &mut exits, batch };
+        callees.push(translate::rule(jit, plan, rule, builder, outside));
+        module.define_function(ids[&rule], &mut codegen)?;
+        module.clear_context(&mut codegen);
         if let Entry::Vacant(adapter) = adapters.entry(signature) {
-            context.func.signature.params = vec![AbiParam::new(types::I64); 2];
-            let id = module.declare_anonymous_function(&context.func.signature)?;
-            write_adapter(&module, adapter.key(), FunctionBuilder::new(&mut context.func, &mut builder_context));
-            module.define_function(id, &mut context)?;
-            module.clear_context(&mut context);
+            codegen.func.signature.params = vec![AbiParam::new(types::I64); 2];
+            let id = module.declare_anonymous_function(&codegen.func.signature)?;
+            write_adapter(&module, adapter.key(), FunctionBuilder::new(&mut codegen.func, &mut builder_context));
+            module.define_function(id, &mut codegen)?;
+            module.clear_context(&mut codegen);
             adapter.insert(id);
         }
     }
@@ -129,7 +111,7 @@ pub fn compile(jit: &Jit, plan: &Plan, batch: usize) -> Result<Batch, Error> {
         let signature = plan.signatures[&rule].clone();
         let adapter = module.get_finalized_function(adapters[&machine_signature(&signature)]);
         // SAFETY: it was compiled with the platform's convention, to take two addresses and give nothing.
-        let adapter = unsafe { std::mem::transmute::<*const u8, unsafe extern "C" fn(*const Lane, usize)>(adapter) };
+        let adapter = unsafe { std::mem::transmute::<*const u8, unsafe extern "C" fn(*const Context, usize)>(adapter) };
         (rule, Code { signature, callees, batch, address: module.get_finalized_function(ids[&rule]).addr(), adapter })
     };
     let codes = plan.rules.iter().zip(callees).map(code).collect();
@@ -140,19 +122,19 @@ fn write_adapter(module: &JITModule, signature: &ir::Signature, mut builder: Fun
     let (entry, flags) = (builder.create_block(), MemFlagsData::trusted());
     builder.append_block_params_for_function_params(entry);
     builder.switch_to_block(entry);
-    let (lane, code) = (builder.block_params(entry)[0], builder.block_params(entry)[1]);
+    let (context, code) = (builder.block_params(entry)[0], builder.block_params(entry)[1]);
     // Cranelift never saves the pinned register, and Rust expects it to be kept.
     let outer = builder.ins().get_pinned_reg(types::I64);
-    builder.ins().set_pinned_reg(lane);
+    builder.ins().set_pinned_reg(context);
     let mut args = Vec::new();
     for (index, param) in signature.params.iter().enumerate() {
-        let word = builder.ins().load(param.value_type.lane_type(), flags, lane, scratch_offset(index));
+        let word = builder.ins().load(param.value_type.lane_type(), flags, context, scratch_offset(index));
         args.push(if param.value_type.is_vector() { builder.ins().splat(param.value_type, word) } else { word });
     }
     let signature = builder.import_signature(signature.clone());
     let call = builder.ins().call_indirect(signature, code, &args);
     for (index, result) in builder.inst_results(call).to_vec().into_iter().enumerate() {
-        builder.ins().store(flags, result, lane, scratch_offset(index));
+        builder.ins().store(flags, result, context, scratch_offset(index));
     }
     builder.ins().set_pinned_reg(outer);
     builder.ins().return_(&[]);

@@ -32,8 +32,8 @@ pub struct Study {
     pub hole: Option<usize>,
 }
 
-/// A call of a rule by itself, after which it only puts one result in new nodes and returns. It can be a loop that
-/// builds the nodes first, and leaves a hole in them for the next turn to fill.
+/// A call of a rule by itself, after which it only puts one result in new nodes and returns. That is tail recursion
+/// modulo cons: it can be a loop that builds the nodes first, and leaves a hole in them for the next turn to fill.
 pub struct Extension {
     /// The `Make`s, which follow the call, innermost first.
     pub makes: std::ops::Range<Pc>,

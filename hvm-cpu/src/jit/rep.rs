@@ -1,7 +1,7 @@
 //! How native code holds a value.
 
 use hvm_net::num::{Num, NumType};
-use hvm_net::port::Port;
+use hvm_net::port::{Kind, Port};
 
 use super::feedback::Seen;
 
@@ -37,17 +37,17 @@ impl Rep {
     #[inline]
     pub fn unbox(self, port: Port) -> Option<u32> {
         match self {
-            Rep::Any => Some(port.0),
-            Rep::Num(ty) if port.kind() != ty as u32 - 1 => None,
-            Rep::U24 => Some(port.0),
-            Rep::Num(_) => Some(port.0 << 8),
+            Rep::Any => Some(port.bits()),
+            Rep::Num(ty) if port.kind() != Kind::number(ty) => None,
+            Rep::U24 => Some(port.bits()),
+            Rep::Num(_) => Some(port.bits() << 8),
         }
     }
 
     #[inline]
     pub fn port(self, word: u32) -> Port {
         match self {
-            Rep::Any | Rep::U24 => Port(word),
+            Rep::Any | Rep::U24 => Port::from_bits(word),
             Rep::F24 => Port::num(Num::f24(f32::from_bits(word))),
             Rep::Num(ty) => Port::num(Num { ty, bits: word >> 8 }),
         }

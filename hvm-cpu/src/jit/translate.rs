@@ -27,16 +27,16 @@ use self::guards::{PendingExit, Snapshot};
 use self::nodes::Contents;
 use self::values::{Known, Val};
 use super::Jit;
+use super::abi::machine_type;
 use super::exit::Exit;
 use super::feedback::{Observed, Seen};
-use super::module::machine_type;
 use super::plan::{Plan, Study};
-use crate::lane::Lane;
+use crate::context::Context;
 
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 
 /// How the code reaches what is outside it.
-pub struct Links<'a> {
+pub struct Surroundings<'a> {
     pub module: &'a mut JITModule,
     pub ids: &'a FxHashMap<RuleId, FuncId>,
     #[expect(clippy::vec_box, reason = "the code holds their addresses")]
@@ -45,7 +45,7 @@ pub struct Links<'a> {
 }
 
 /// Writes the function, and gives the rules that it calls or has inlined.
-pub fn rule(jit: &Jit, plan: &Plan, rule: RuleId, mut builder: FunctionBuilder, links: Links) -> Vec<RuleId> {
+pub fn rule(jit: &Jit, plan: &Plan, rule: RuleId, mut builder: FunctionBuilder, outside: Surroundings) -> Vec<RuleId> {
     let (entry, head, study) = (builder.create_block(), builder.create_block(), &plan.studies[&rule]);
     builder.append_block_params_for_function_params(entry);
     builder.switch_to_block(entry);
@@ -58,7 +58,7 @@ pub fn rule(jit: &Jit, plan: &Plan, rule: RuleId, mut builder: FunctionBuilder, 
         jit,
         program: &jit.program,
         plan,
-        links,
+        outside,
         rule,
         head,
         top_down: None,
@@ -88,7 +88,7 @@ pub fn rule(jit: &Jit, plan: &Plan, rule: RuleId, mut builder: FunctionBuilder, 
     translator.walk(path(&params));
     translator.write_exits();
     translator.b.seal_all_blocks();
-    translator.b.finalize(translator.links.module.target_config());
+    translator.b.finalize(translator.outside.module.target_config());
     translator.callees
 }
 
@@ -97,7 +97,7 @@ struct Translator<'a, 'f> {
     jit: &'a Jit,
     program: &'a Program,
     plan: &'a Plan,
-    links: Links<'a>,
+    outside: Surroundings<'a>,
     /// The rule that the function is for.
     rule: RuleId,
     /// Where its calls of itself jump to.
@@ -214,7 +214,10 @@ impl<'a> Translator<'a, '_> {
                     let spare = self.open(path.get(src), shape, keep, reuse.is_some(), &mut path);
                     reuse.into_iter().for_each(|reg| path.set(reg, spare));
                 }
-                Instr::Wrap { dst, src: Operand::Const(port) } => path.set(dst, self.constant(port)),
+                Instr::Move { dst, src } => {
+                    let value = self.take(&[src], &[seen(0)], &[], &mut path)[0];
+                    path.set(dst, value);
+                }
                 Instr::Split { .. } => self.split(instr, &mut path),
                 Instr::Call { .. } | Instr::TailCall { .. } => {
                     if !self.call(instr, &mut path) {
@@ -265,14 +268,14 @@ impl<'a> Translator<'a, '_> {
         self.b.switch_to_block(after);
     }
 
-    fn lane(&mut self) -> Value {
+    fn context(&mut self) -> Value {
         self.b.ins().get_pinned_reg(I64)
     }
 
     fn count(&mut self) {
         if self.jit.count {
-            let lane = self.lane();
-            self.add_to_counter(lane, offset_of!(Lane, native_interactions) as i32, 1);
+            let context = self.context();
+            self.add_to_counter(context, offset_of!(Context, native_interactions) as i32, 1);
         }
     }
 
@@ -293,7 +296,7 @@ impl<'a> Translator<'a, '_> {
     /// Calls a Rust function, which gives a word or nothing.
     fn call_rust(&mut self, function: *const (), args: &[Value], gives_word: bool) -> Option<Value> {
         use cranelift_codegen::ir::AbiParam;
-        let mut signature = self.links.module.make_signature();
+        let mut signature = self.outside.module.make_signature();
         signature.params.extend(args.iter().map(|&arg| AbiParam::new(self.b.func.dfg.value_type(arg))));
         signature.returns.extend(gives_word.then_some(AbiParam::new(I32)));
         let (signature, address) =

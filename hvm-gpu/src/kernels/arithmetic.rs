@@ -67,10 +67,10 @@ impl Scope {
         match (value, kind) {
             (Value::Var(var), _) => self.0[&var.id].clone(),
             (Value::Const(port), Some(NumType::F24)) => {
-                Local::new(format!("{:#x}u", port.0 << 8), kind, Range::of(port.0 << 8))
+                Local::new(format!("{:#x}u", port.bits() << 8), kind, Range::of(port.bits() << 8))
             }
             (Value::Const(port), Some(_)) => Local::new(format!("{}u", port.payload()), kind, None),
-            (Value::Const(port), None) => Local::new(format!("{:#x}u", port.0), kind, None),
+            (Value::Const(port), None) => Local::new(format!("{:#x}u", port.bits()), kind, None),
         }
     }
 
@@ -191,7 +191,7 @@ pub fn price(step: &Step) -> (u32, u32) {
 }
 
 fn is_power_of_two(value: &Value) -> bool {
-    matches!(value, Value::Const(port) if port.0 << 17 == 0)
+    matches!(value, Value::Const(port) if port.bits() << 17 == 0)
 }
 
 fn is_basic(op: Op) -> bool {

@@ -188,7 +188,7 @@ fn describe_sibling(plan: &Plan, pc: Pc, words: &mut Vec<u32>) {
     let is_job = plan.entries.iter().any(|entry| entry.function.rule == *rule);
     words.extend([pc, program.rule(*rule).start, args.len() as u32, u32::from(is_job)]);
     words.extend(args.iter().flat_map(|&arg| match arg {
-        Operand::Const(port) => [NO_REGISTER, port.0],
+        Operand::Const(port) => [NO_REGISTER, port.bits()],
         Operand::Take(reg) | Operand::Share(reg) => [reg, 0],
     }));
 }

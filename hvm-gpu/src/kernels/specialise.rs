@@ -7,7 +7,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 use hvm_net::num::NumType;
-use hvm_net::port::{Port, Reason, kind};
+use hvm_net::port::{Kind as PortKind, Port, Reason};
 use hvm_net::rules::{Instr, Operand, Pc, Program, Reg, RuleId, Target};
 
 use super::typed::{Block, Branch, Call, End, Function, FunctionId, Kind, Step, Value, Var};
@@ -185,7 +185,7 @@ impl Walk<'_> {
                 path.steps.push(Step::Cast { dst, src });
             }
             Instr::Load { src, ref fields } => self.load(path.get(src), fields, path),
-            Instr::Split { src, lent: true, dsts, reuse: None, .. } => {
+            Instr::Split { src, borrowed: true, dsts, reuse: None, .. } => {
                 path.steps.push(Step::GuardTuple(path.value(src)));
                 self.load(path.value(src), &[(0, dsts[0]), (1, dsts[1])], path);
             }
@@ -303,7 +303,7 @@ impl Walk<'_> {
     /// A function that is passed as a value may be called with anything.
     fn note_function(&mut self, operand: Operand) {
         if let Operand::Const(port) = operand
-            && matches!(port.kind(), kind::FUN | kind::REF | kind::LINEAR_REF)
+            && matches!(port.kind(), PortKind::FUN | PortKind::REF | PortKind::LINEAR_REF)
         {
             self.interpreted = true;
             self.callees.push(self.functions.request_untyped(port.rule()));

@@ -120,7 +120,7 @@ mod tests {
         ];
         let program =
             Program { rules: vec![Rule { end: 2, params: 2, ..Rule::default() }], code, ..Program::default() };
-        let params = vec![Port(1), Port::num(Num::f24(1.0))];
+        let params = vec![Port::u24(1), Port::num(Num::f24(1.0))];
         let kinds_at = |pc| Sample { rule: RuleId(0), pc, params: params.clone(), settled: false }.kinds(&program);
         assert_eq!(kinds_at(0), [Some(NumType::U24), None]);
         assert_eq!(kinds_at(1), [None, None]);

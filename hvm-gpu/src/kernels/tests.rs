@@ -242,7 +242,7 @@ main = (first (each [2.0, 3.0]))";
 
     let rule = rule_named(&program, "orbit");
     let pc = program.rule(rule).start;
-    let params = vec![Port::num(Num::f24(2.0)), Port::num(Num::f24(3.0)), Port(9)];
+    let params = vec![Port::num(Num::f24(2.0)), Port::num(Num::f24(3.0)), Port::u24(9)];
     let mut survey = Survey::new(program);
     let plan = survey.choose(&[Sample { rule, pc, params, settled: false }]).unwrap();
     assert_eq!(plan.entries[0].function.kinds(), [NumType::F24, NumType::F24, NumType::U24].map(Some));
@@ -325,7 +325,7 @@ fn check_arithmetic(ty: NumType, example: &str) {
         let [a, b] = [left, right].map(|bits| Num { ty, bits });
         let results = ops.iter().map(|op| op.apply(ty, left, right)).chain(casts.iter().map(|&to| Some(a.cast(to))));
         for (arm, expected) in (0..).zip(results).filter_map(|(arm, expected)| Some((arm, expected?))) {
-            let wire = host.start(rule, &[Port(200), Port(arm), Port::num(a), Port::num(b)]).unwrap();
+            let wire = host.start(rule, &[Port::u24(200), Port::u24(arm), Port::num(a), Port::num(b)]).unwrap();
             calls.push((wire, expected, arm, left, right));
         }
     }

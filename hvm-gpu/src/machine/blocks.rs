@@ -18,7 +18,7 @@ impl Machine {
                 self.refill(class)?;
                 continue;
             };
-            let next = Port(self.heap.read(block.address())?);
+            let next = Port::from_bits(self.heap.read(block.address())?);
             self.free[class as usize].extend((next != Port::ZERO).then_some(next));
             return Ok(block.address());
         }
@@ -27,7 +27,7 @@ impl Machine {
     pub fn free(&mut self, address: u32, class: u32) -> Result<(), Fault> {
         let next = self.free[class as usize].pop().unwrap_or_default();
         self.free[class as usize].push(Port::node(address));
-        self.heap.write(address, next.0)
+        self.heap.write(address, next.bits())
     }
 
     fn refill(&mut self, class: u32) -> Result<(), Fault> {
@@ -54,6 +54,6 @@ impl Machine {
             return Ok(Vec::new());
         }
         let parts = queue.runs(queue.waiting.min(most)).map(|run| (&self.control_buffer, run));
-        Ok(self.reader.read(&self.device, self.device.encoder(), &parts)?.into_iter().map(Port).collect())
+        Ok(self.reader.read(&self.device, self.device.encoder(), &parts)?.into_iter().map(Port::from_bits).collect())
     }
 }

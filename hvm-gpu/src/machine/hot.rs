@@ -223,7 +223,8 @@ impl Machine {
             let address = words[lanes::PC as usize];
             let rule = self.code.rule_at(address)?;
             let registers = &words[(self.control.stack_start + words[lanes::BASE as usize] + 1) as usize..];
-            let params = registers.iter().take(self.program.rule(rule).params as usize).map(|&word| Port(word));
+            let params =
+                registers.iter().take(self.program.rule(rule).params as usize).map(|&word| Port::from_bits(word));
             let pc = self.code.pc_at(self.program.rule(rule), address);
             Some(Sample { rule, pc, params: params.collect(), settled: self.hot.has_settled(rule) })
         };

@@ -31,14 +31,14 @@ impl Machine {
         }
         for lane in self.read_lanes(self.layout.lanes, lanes::VARIABLES)? {
             for (class, &head) in (0..CLASSES).cycle().zip(&lane[lanes::FREE as usize..]) {
-                snapshot.free[class].extend((head != 0).then_some(Port(head)));
+                snapshot.free[class].extend((head != 0).then_some(Port::from_bits(head)));
             }
             for list in [lanes::LINKS, lanes::FRAMES] {
-                let first = Port(lane[list as usize]);
+                let first = Port::from_bits(lane[list as usize]);
                 let cells: Vec<u32> = snapshot.list(first).collect();
                 for &address in cells.iter().rev() {
-                    let [left, right] =
-                        [cell::LEFT, cell::RIGHT].map(|word| Port(snapshot.words[(address + word) as usize]));
+                    let [left, right] = [cell::LEFT, cell::RIGHT]
+                        .map(|word| Port::from_bits(snapshot.words[(address + word) as usize]));
                     snapshot.redexes.push(if list == lanes::FRAMES { Redex::ready(left) } else { Redex(left, right) });
                 }
                 // A list of cells is linked as a free list is.
@@ -57,7 +57,7 @@ impl Machine {
         for class in 0..CLASSES {
             let queue = QUEUE_SPARE + class as u32;
             snapshot.even_out(class, self.control.queues[queue as usize].capacity as usize / 2);
-            self.replace_queue(queue, &snapshot.free[class].iter().map(|head| head.0).collect::<Vec<_>>());
+            self.replace_queue(queue, &snapshot.free[class].iter().map(|head| head.bits()).collect::<Vec<_>>());
         }
         (self.control.top, self.control.draining) = (snapshot.words.len() as u32, 0);
         self.make_room(self.control.top)?;

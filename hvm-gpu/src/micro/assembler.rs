@@ -318,7 +318,7 @@ impl Assembler {
         self.compute(port, Op::And, MASK)
     }
 
-    pub fn has_kind(&mut self, port: Arg, kind: u32) -> Test {
+    pub fn has_kind(&mut self, port: Arg, kind: hvm_net::port::Kind) -> Test {
         Test::eq(self.kind(port), kind)
     }
 

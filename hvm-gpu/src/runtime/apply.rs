@@ -2,7 +2,7 @@
 
 use hvm_net::node::{Shape, header};
 use hvm_net::num::Op;
-use hvm_net::port::{Port, kind};
+use hvm_net::port::{Kind, Port};
 
 use super::{Frames, REGISTERS, RETURN, Values};
 use crate::micro::{Arg, Assembler, Do, Label, Test};
@@ -33,7 +33,7 @@ impl Apply {
             a.place(other);
             let rule = a.compute(manner, Op::Shr, 1);
             a.when(Test::eq(count, 1), |a| {
-                a.when(Test::lt(function, Port::immediate(kind::ERA + 1, 0)), |a| {
+                a.when(Test::lt(function, Port::immediate(Kind::ATOM, 0)), |a| {
                     values.release(a, Arg::Slot(1));
                     a.emit(Do::Jump, result, function, give, 0);
                 });
@@ -58,7 +58,7 @@ impl Apply {
             Test::lt(captures, header::ONE_OWNER),
             |a| a.load_into(code, self.function, 1),
             |a| {
-                let is_function = a.has_kind(self.function, kind::FUN);
+                let is_function = a.has_kind(self.function, Kind::FUN);
                 a.branch(!is_function, other);
                 a.move_all(&[(code, self.function), (captures, 0.into())]);
             },

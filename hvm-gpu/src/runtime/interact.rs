@@ -2,7 +2,7 @@
 
 use hvm_net::node::{Shape, class_of, frame, header};
 use hvm_net::num::{MASK, Op};
-use hvm_net::port::{Port, Reason, kind};
+use hvm_net::port::{Kind, Port, Reason};
 
 use super::values::{count_fields, is_unique, unbox_unique};
 use super::wires::{self, Wires};
@@ -132,8 +132,8 @@ impl Interactions<'_> {
         let Runtime { values, frames, .. } = self.runtime;
         let value_kind = a.kind(value);
         a.block(|a, other| {
-            a.when(Test::ne(value_kind, kind::LINEAR_REF), |a| {
-                a.branch(Test::ne(value_kind, kind::REF), other);
+            a.when(Test::ne(value_kind, Kind::LINEAR_REF), |a| {
+                a.branch(Test::ne(value_kind, Kind::REF), other);
                 a.branch(Test::eq(shape, Shape::DUP), other);
             });
             let rule = a.payload(value);
@@ -153,7 +153,7 @@ impl Interactions<'_> {
         let [to_both, numeral] = [(); 2].map(|()| a.label());
         a.when(Test::eq(shape, Shape::DUP), |a| self.duplicate(a, value_shape, [first, second], to_both));
         branch_if_numeral(a, value, numeral);
-        a.branch(Test::eq(value_kind, kind::ERA), to_both);
+        a.branch(Test::eq(value_kind, Kind::ERA), to_both);
         a.when(Test::eq(shape, Shape::CON), |a| {
             let call = a.allocate(class_of(frame::REGISTERS + 2), 2);
             a.store(call, frame::PC, self.tables.applied);
@@ -268,7 +268,7 @@ fn blame(a: &mut Assembler, site: Arg) {
 
 fn branch_if_numeral(a: &mut Assembler, port: Arg, target: Label) {
     a.branch(Test::lt(port, NUMBERS_END), target);
-    let is_operator = a.is_within(port, Port::immediate(kind::CAST, 0).0..Port::wire(0).0);
+    let is_operator = a.is_within(port, Port::immediate(Kind::CAST, 0).bits()..Port::wire(0).bits());
     a.branch(is_operator, target);
 }
 
@@ -290,12 +290,12 @@ fn combine(a: &mut Assembler, symbol: Arg, number: Arg, site: Arg) {
         a.branch(Test::lt(symbol, NUMBERS_END), nothing);
         a.branch(!Test::lt(number, NUMBERS_END), nothing);
         let (code, operand) = (a.kind(symbol), a.payload(symbol));
-        a.when(Test::eq(code, kind::CAST), |a| {
+        a.when(Test::eq(code, Kind::CAST), |a| {
             a.emit(Do::Cast, symbol, number, operand, nothing);
             a.jump(done);
         });
-        a.when(Test::eq(code, kind::OPERATOR), |a| {
-            a.update(operand, Op::Add, kind::PARTIAL);
+        a.when(Test::eq(code, Kind::OPERATOR), |a| {
+            a.update(operand, Op::Add, Kind::PARTIAL);
             a.update(operand, Op::Shl, 24);
             a.update(number, Op::And, MASK);
             a.compute_into(symbol, operand, Op::Or, number);
@@ -306,7 +306,7 @@ fn combine(a: &mut Assembler, symbol: Arg, number: Arg, site: Arg) {
         let flipped = a.compute(code, Op::And, 1);
         a.when(Test::ne(flipped, 0), |a| a.swap(operand, number));
         // Each operator has two codes, and two instructions here.
-        a.update(code, Op::And, kind::PARTIAL - 2);
+        a.update(code, Op::And, Kind::PARTIAL.bits() - 2);
         a.effect(Do::Jump, 0, code, table);
         a.place(table);
         for op in Op::ALL {

@@ -4,7 +4,7 @@
 
 use hvm_net::node::{frame, header};
 use hvm_net::num::Op;
-use hvm_net::port::{NODE_TAG, Port, WIRE_TAG, kind};
+use hvm_net::port::{Kind, NODE_TAG, Port, WIRE_TAG};
 
 use super::wires::{self, ARRIVE, Wires};
 use super::{Tasks, Values};
@@ -110,7 +110,7 @@ fn adopt_item(a: &mut Assembler, tasks: Tasks) {
     a.update(item, Op::Xor, NODE_TAG | WIRE_TAG);
     let again = a.here();
     let (rest, right) = (a.load(item, cell::NEXT), a.load(item, cell::RIGHT));
-    let is_frame = a.has_kind(right, kind::EMPTY);
+    let is_frame = a.has_kind(right, Kind::EMPTY);
     let prepend = |list| move |a: &mut Assembler| a.emit(Do::Store, list, item, list, cell::NEXT);
     a.either(is_frame, prepend(FRAMES), prepend(LINKS));
     a.emit_operator(Do::Branch, Op::Ne, item, [rest, 0.into(), again.into()]);

@@ -5,7 +5,7 @@
 
 use hvm_net::node::{Shape, header};
 use hvm_net::num::Op;
-use hvm_net::port::{Port, kind};
+use hvm_net::port::{Kind, Port};
 
 use super::wires::{self, RELEASE, Wires};
 use crate::lanes;
@@ -129,7 +129,7 @@ fn wrap(a: &mut Assembler, this: Routine<1>) {
         a.jump(this.entry);
     });
     a.block(|a, is_value| {
-        a.branch(Test::lt(port, Port::immediate(kind::LINEAR_REF, 0)), is_value);
+        a.branch(Test::lt(port, Port::immediate(Kind::LINEAR_REF, 0)), is_value);
         a.when(Test::is_node(port), |a| {
             let shape = a.shape(port);
             a.branch(!Test::le(shape, Shape::WAIT), is_value);

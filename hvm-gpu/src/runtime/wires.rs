@@ -4,13 +4,13 @@
 //! Filling an older wire would show another lane a port that it cannot yet read, so that is posted.
 
 use hvm_net::num::Op;
-use hvm_net::port::{NODE_TAG, Port, WIRE_TAG, kind};
+use hvm_net::port::{Kind, NODE_TAG, Port, WIRE_TAG};
 
 use crate::lanes::{self, cell};
 use crate::micro::{Arg, Assembler, Do, Label, Routine, Test};
 
 /// The cell of an empty wire that a lane made. The CPU and the host leave a wire's second word as they find it.
-const STAMPED: Port = Port::immediate(kind::EMPTY, 1);
+const STAMPED: Port = Port::immediate(Kind::EMPTY, 1);
 
 /// Posted with a node, to remove an owner.
 pub(super) const RELEASE: Arg = Arg::Const(0);
@@ -74,7 +74,7 @@ pub(super) fn follow(a: &mut Assembler, port: Arg) {
         let is_wire = a.is_wire(port);
         a.branch(!is_wire, done);
         let content = a.load(port, 0);
-        let is_empty = a.has_kind(content, kind::EMPTY);
+        let is_empty = a.has_kind(content, Kind::EMPTY);
         a.branch(is_empty, done);
         a.free(port, 0);
         a.set(port, content);
@@ -120,7 +120,7 @@ fn link(a: &mut Assembler, this: Routine<2>, exchange: Label, post: Routine<2>) 
     });
     a.place(exchange);
     let content = a.value(Do::Exchange, left, right, 0);
-    let was_empty = a.has_kind(content, kind::EMPTY);
+    let was_empty = a.has_kind(content, Kind::EMPTY);
     a.branch(was_empty, done);
     a.free(left, 0);
     a.emit(Do::Jump, left, content, this.entry, 0);

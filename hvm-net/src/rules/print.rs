@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::{Instr, Operand, Pc, Program, Reg, RuleId, Target};
 use crate::node::Shape;
-use crate::port::{Port, kind};
+use crate::port::{Kind, Port};
 
 impl Program {
     /// One rule, as indented text.
@@ -81,6 +81,7 @@ impl Printer<'_> {
                 format!("{} {} {}", self.operand(*left), op.symbol(), self.operand(*right))
             }
             Instr::Cast { to, src, .. } => format!("{} as {}", self.operand(*src), to.name()),
+            Instr::Move { src, .. } => self.operand(*src),
             Instr::Make { shape, fields, reuse, .. } => {
                 format!("make {}({}){}", self.shape(*shape), self.operands(fields), optional("in", *reuse))
             }
@@ -89,8 +90,13 @@ impl Printer<'_> {
                 let kept = list((0..keep.len()).filter(|&index| keep[index]).map(|index| format!(".{index}")));
                 format!("open r{src} keeping [{kept}]{}", optional("block", *reuse))
             }
-            Instr::Split { src, lent, reuse, .. } => {
-                format!("{} {}{}", if *lent { "peek" } else { "split" }, self.operand(*src), optional("block", *reuse))
+            Instr::Split { src, borrowed, reuse, .. } => {
+                format!(
+                    "{} {}{}",
+                    if *borrowed { "peek" } else { "split" },
+                    self.operand(*src),
+                    optional("block", *reuse)
+                )
             }
             Instr::Share { reg } => format!("share r{reg}"),
             Instr::Drop { reg } => format!("erase r{reg}"),
@@ -129,14 +135,14 @@ impl Printer<'_> {
 
     fn constant(&self, port: Port) -> String {
         match port.kind() {
-            kind::ERA => "*".into(),
-            kind::ATOM => self.shape(Shape(port.payload())),
-            kind::FUN | kind::REF | kind::LINEAR_REF => format!("@{}", self.program.rule(port.rule()).name),
+            Kind::ERA => "*".into(),
+            Kind::ATOM => self.shape(Shape(port.payload())),
+            Kind::FUN | Kind::REF | Kind::LINEAR_REF => format!("@{}", self.program.rule(port.rule()).name),
             _ if port.is_node() => {
                 let shape = Shape::of_header(self.program.image[port.address() as usize]);
                 format!("constant {}(..)", self.shape(shape))
             }
-            _ => port.as_num().map_or_else(|| format!("[{:#x}]", port.0), |num| num.to_string()),
+            _ => port.as_num().map_or_else(|| format!("[{:#x}]", port.bits()), |num| num.to_string()),
         }
     }
 

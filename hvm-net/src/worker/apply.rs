@@ -2,7 +2,7 @@
 
 use super::{Driver, Worker};
 use crate::node::Shape;
-use crate::port::{Port, kind};
+use crate::port::{Kind, Port};
 use crate::rules::{Operand, RuleId, Target};
 
 pub(super) enum Callee {
@@ -37,7 +37,7 @@ impl<D: Driver> Worker<D> {
     pub fn as_function(&self, value: Port) -> Option<(RuleId, u32)> {
         match self.shape(value) {
             Some(shape) if shape.is_closure() => Some((self.field(value, 0).rule(), self.program.fields(shape) - 1)),
-            _ => (value.kind() == kind::FUN).then_some((value.rule(), 0)),
+            _ => (value.kind() == Kind::FUN).then_some((value.rule(), 0)),
         }
     }
 
@@ -57,7 +57,7 @@ impl<D: Driver> Worker<D> {
                 return if given == wanted { Callee::Rule(code) } else { Callee::Value(self.close(code, top)) };
             }
         }
-        if let ([argument], ..=kind::ERA) = (args, value.kind()) {
+        if let ([argument], true) = (args, value.spreads()) {
             let argument = self.operand(*argument, base);
             self.release(argument);
             return Callee::Value(value);

@@ -14,12 +14,14 @@ impl<D: Driver> Worker<D> {
         let address = self.allocate(class_of(frame::REGISTERS + registers.len() as u32));
         self.heap.write(address + frame::HEADER, registers.len() as u32);
         self.heap.write(address + frame::PC, pc);
-        (address + frame::REGISTERS..).zip(registers).for_each(|(address, value)| self.heap.write(address, value.0));
+        (address + frame::REGISTERS..)
+            .zip(registers)
+            .for_each(|(address, value)| self.heap.write(address, value.bits()));
         Port::node(address)
     }
 
     pub(super) fn set_parent(&self, child: Port, parent: Port, caller: Pc) {
-        self.heap.write(child.address() + frame::PARENT, parent.0);
+        self.heap.write(child.address() + frame::PARENT, parent.bits());
         self.heap.write(child.address() + frame::CALLER, caller);
     }
 
@@ -62,7 +64,7 @@ impl<D: Driver> Worker<D> {
             let Instr::Call { target, args, dsts, .. } = program.instr(sibling) else { continue };
             let top = self.stack.len();
             match self.prepare_call(target, args, base) {
-                Callee::Value(value) => self.heap.write(waiter.address() + frame::REGISTERS + dsts[0], value.0),
+                Callee::Value(value) => self.heap.write(waiter.address() + frame::REGISTERS + dsts[0], value.bits()),
                 Callee::Rule(rule) => {
                     let call = self.defer_call(rule, top);
                     self.set_parent(call, waiter, sibling);
@@ -79,11 +81,11 @@ impl<D: Driver> Worker<D> {
     /// how the call for the rest of it ended.
     pub fn fill(&mut self, flow: Flow, first: Port, address: u32, results: usize, hole: usize) -> Flow {
         let Flow::Pending(child) = flow else {
-            self.heap.write(address, std::mem::replace(&mut self.results[hole], first).0);
+            self.heap.write(address, std::mem::replace(&mut self.results[hole], first).bits());
             return flow;
         };
         let (pc, base) = (self.program.fill[results - 1][hole], self.stack.len());
-        self.stack.extend([Port::node(address - 1), Port((address - 1) % 2), first]);
+        self.stack.extend([Port::node(address - 1), Port::u24((address - 1) % 2), first]);
         self.stack.resize(base + self.program.saved[pc as usize] as usize, Port::ZERO);
         self.suspend(pc, base, child)
     }
@@ -92,10 +94,10 @@ impl<D: Driver> Worker<D> {
         let address = frame.address();
         let [count, pc, parent, caller] = [0, 1, 2, 3].map(|word| self.heap.read(address + word));
         let registers = address + frame::REGISTERS;
-        self.stack.extend((registers..registers + count).map(|address| Port(self.heap.read(address))));
+        self.stack.extend((registers..registers + count).map(|address| Port::from_bits(self.heap.read(address))));
         self.free(address, class_of(frame::REGISTERS + count));
         let flow = self.resume(pc, 0);
-        self.finish(flow, Port(parent), caller);
+        self.finish(flow, Port::from_bits(parent), caller);
     }
 
     /// Runs a reference's rule, and links the result to `port`.
@@ -115,7 +117,7 @@ impl<D: Driver> Worker<D> {
             Flow::Done if caller == frame::LINK => self.link(self.results[0], parent),
             Flow::Done => {
                 for (reg, value) in self.program.instr(caller).outputs().iter().zip(&self.results) {
-                    self.heap.write(parent.address() + frame::REGISTERS + reg, value.0);
+                    self.heap.write(parent.address() + frame::REGISTERS + reg, value.bits());
                 }
                 let before = self.heap.word(parent.address() + frame::HEADER).fetch_sub(frame::ONE_WAITING, AcqRel);
                 if before / frame::ONE_WAITING == 1 {

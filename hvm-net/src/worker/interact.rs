@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::AcqRel;
 use super::{Driver, Worker};
 use crate::node::{Redex, Shape, frame};
 use crate::num::Num;
-use crate::port::{Port, Reason, kind};
+use crate::port::{Kind, Port, Reason};
 use crate::reducer::Fault;
 use crate::text::Numeral;
 
@@ -29,8 +29,8 @@ impl<D: Driver> Worker<D> {
             if left == right {
                 return self.free(left.address(), 0);
             }
-            let content = Port(self.heap.word(left.address()).swap(right.0, AcqRel));
-            if content.kind() == kind::EMPTY {
+            let content = Port::from_bits(self.heap.word(left.address()).swap(right.bits(), AcqRel));
+            if content.kind() == Kind::EMPTY {
                 return;
             }
             self.free(left.address(), 0);
@@ -84,7 +84,7 @@ impl<D: Driver> Worker<D> {
     /// A switch was given a tuple or a lambda. To commute would hand its arms another, and so on for ever.
     fn refuse_pair(&mut self, wait: Port, pair: Port) {
         let ([arms, result, site], [first, second, _]) = (self.dismantle(wait), self.dismantle(pair));
-        self.link(result, Port::era(Reason::NotANumber, site.0));
+        self.link(result, Port::era(Reason::NotANumber, site.bits()));
         for port in [arms, first, second] {
             self.link(port, Port::ERA);
         }
@@ -106,7 +106,7 @@ impl<D: Driver> Worker<D> {
 
     /// A classic agent meets an immediate, a tuple, data or a closure.
     fn agent_meets(&mut self, agent: Port, shape: Shape, value: Port) {
-        if value.is_reference() && (shape != Shape::DUP || value.kind() == kind::LINEAR_REF) {
+        if value.is_reference() && (shape != Shape::DUP || value.kind() == Kind::LINEAR_REF) {
             return self.unfold(value.rule(), agent);
         }
         if shape != Shape::DUP && self.shape(value) == Some(Shape::TUPLE) {
@@ -123,7 +123,7 @@ impl<D: Driver> Worker<D> {
             (Shape::SWI, Some(_)) => {
                 let arms = match value.payload().checked_sub(1) {
                     None => [second, Port::ERA, Port::ZERO],
-                    Some(less) => [Port::ERA, self.make(Shape::CON, [Port(less), second, Port::ZERO]), Port::ZERO],
+                    Some(less) => [Port::ERA, self.make(Shape::CON, [Port::u24(less), second, Port::ZERO]), Port::ZERO],
                 };
                 let arms = self.make(Shape::CON, arms);
                 return self.link(first, arms);
@@ -132,7 +132,7 @@ impl<D: Driver> Worker<D> {
                 let application = self.make(Shape::CON, [Port::num(number_in(value)), second, Port::ZERO]);
                 return self.link(first, application);
             }
-            _ if numeral.is_some() || value.kind() == kind::ERA => (value, value),
+            _ if numeral.is_some() || value.kind() == Kind::ERA => (value, value),
             (Shape::CON, _) => {
                 let call = self.new_frame(self.program.rule(self.program.applied).start, &[value, first]);
                 self.set_parent(call, second, frame::LINK);
@@ -140,7 +140,7 @@ impl<D: Driver> Worker<D> {
             }
             _ => {
                 self.release(value);
-                (Port::ERA, Port::era(Reason::NotANumber, site.0))
+                (Port::ERA, Port::era(Reason::NotANumber, site.bits()))
             }
         };
         self.link(second, to_second);
@@ -156,7 +156,7 @@ impl<D: Driver> Worker<D> {
         };
         match combine(numeral, operand) {
             Some(value) => self.link(result, Port::numeral(value)),
-            None => self.fault = Some(Fault::DivisionByZero { site: site.0 }),
+            None => self.fault = Some(Fault::DivisionByZero { site: site.bits() }),
         }
     }
 

@@ -3,7 +3,7 @@
 use super::apply::Callee;
 use super::{Driver, Flow, Worker};
 use crate::node::{Shape, class_of};
-use crate::port::{Port, kind};
+use crate::port::{Kind, Port};
 use crate::reducer::Fault;
 use crate::rules::{Instr, Operand, Pc, Reg, RuleId};
 
@@ -144,9 +144,9 @@ impl<D: Driver> Worker<D> {
                 let result = match (a.as_num(), b.as_num()) {
                     (Some(a), Some(b)) => op.apply(if left_wins { a.ty } else { b.ty }, a.bits, b.bits).map(Port::num),
                     // The fallback would give the same, more slowly.
-                    (None, Some(_)) if a.kind() == kind::ERA => Some(a),
-                    (Some(_), None) if b.kind() == kind::ERA => Some(b),
-                    _ => return self.fall_back(fallback, &[left, right, Operand::Const(Port(site))], base),
+                    (None, Some(_)) if a.kind() == Kind::ERA => Some(a),
+                    (Some(_), None) if b.kind() == Kind::ERA => Some(b),
+                    _ => return self.fall_back(fallback, &[left, right, Operand::Const(Port::u24(site))], base),
                 };
                 let Some(result) = result else {
                     self.fault = Some(Fault::DivisionByZero { site });
@@ -156,8 +156,9 @@ impl<D: Driver> Worker<D> {
             }
             Instr::Cast { to, dst, src, site, fallback } => match self.peek(src, base).as_num() {
                 Some(num) => self.set(dst, base, Port::num(num.cast(to))),
-                None => return self.fall_back(fallback, &[src, Operand::Const(Port(site))], base),
+                None => return self.fall_back(fallback, &[src, Operand::Const(Port::u24(site))], base),
             },
+            Instr::Move { dst, src } => self.set(dst, base, self.operand(src, base)),
             Instr::Make { shape, dst, ref fields, reuse } => {
                 let node = match reuse.map_or(Port::ZERO, |reg| self.get(reg, base)) {
                     Port::ZERO => Port::node(self.allocate(class_of(1 + fields.len() as u32))),
@@ -176,18 +177,18 @@ impl<D: Driver> Worker<D> {
                 let unique = self.open(node, keep.len() as u32, |index| keep[index as usize]);
                 self.keep_block(unique.then_some(node), class_of(1 + keep.len() as u32), reuse, base);
             }
-            Instr::Split { src, lent, dsts, reuse, fallback } => {
+            Instr::Split { src, borrowed, dsts, reuse, fallback } => {
                 let value = self.peek(src, base);
                 let is_tuple = self.shape(value) == Some(Shape::TUPLE);
-                if !is_tuple && value.kind() > kind::ERA {
-                    let value = if lent { self.share(value) } else { self.operand(src, base) };
+                if !is_tuple && !value.spreads() {
+                    let value = if borrowed { self.share(value) } else { self.operand(src, base) };
                     self.keep_block(None, 1, reuse, base);
                     return self.fall_back(fallback, &[Operand::Const(value)], base);
                 }
                 let halves = if is_tuple { [self.field(value, 0), self.field(value, 1)] } else { [value; 2] };
                 let mut block = None;
                 match src {
-                    _ if lent || !is_tuple => {}
+                    _ if borrowed || !is_tuple => {}
                     Operand::Take(_) => block = self.open(value, 2, |_| true).then_some(value),
                     _ => halves.into_iter().for_each(|half| _ = self.share(half)),
                 }
@@ -232,7 +233,7 @@ impl<D: Driver> Worker<D> {
                 return Next::Leave(Flow::Pending(self.defer(pc + 1, base, self.code().saved[pc as usize])));
             }
             Instr::Fill { node, field, value } => {
-                self.set_field(self.get(node, base), self.get(field, base).0, self.get(value, base));
+                self.set_field(self.get(node, base), self.get(field, base).bits(), self.get(value, base));
             }
         }
         Next::Jump(pc + 1)

@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering::{AcqRel, Relaxed};
 
 use super::{Driver, Worker};
 use crate::node::{Shape, class_of, header};
-use crate::port::{Port, kind};
+use crate::port::{Kind, Port};
 
 impl<D: Driver> Worker<D> {
     /// The shape of a node or an atom.
@@ -13,18 +13,18 @@ impl<D: Driver> Worker<D> {
         if port.is_node() {
             Some(Shape::of_header(self.heap.read(port.address())))
         } else {
-            (port.kind() == kind::ATOM).then(|| Shape(port.payload()))
+            (port.kind() == Kind::ATOM).then(|| Shape(port.payload()))
         }
     }
 
     #[inline]
     pub fn field(&self, node: Port, index: u32) -> Port {
-        Port(self.heap.read(node.address() + 1 + index))
+        Port::from_bits(self.heap.read(node.address() + 1 + index))
     }
 
     #[inline]
     pub(super) fn set_field(&self, node: Port, index: u32, value: Port) {
-        self.heap.write(node.address() + 1 + index, value.0);
+        self.heap.write(node.address() + 1 + index, value.bits());
     }
 
     /// Whether the caller is the node's only owner. If so, all that earlier owners did is over.
@@ -51,7 +51,7 @@ impl<D: Driver> Worker<D> {
     #[inline]
     pub(super) fn wire(&mut self) -> Port {
         let address = self.allocate(0);
-        self.heap.write(address, Port::EMPTY.0);
+        self.heap.write(address, Port::EMPTY.bits());
         Port::wire(address)
     }
 
@@ -98,7 +98,8 @@ impl<D: Driver> Worker<D> {
         if shape == Shape::BOX {
             self.erase_content(node);
         } else {
-            let fields = self.heap.words()[start..start + count as usize].iter().map(|word| Port(word.load(Relaxed)));
+            let fields =
+                self.heap.words()[start..start + count as usize].iter().map(|word| Port::from_bits(word.load(Relaxed)));
             for field in fields.rev().filter(|field| field.is_node()) {
                 self.garbage.extend(next.replace(field));
             }
@@ -147,7 +148,7 @@ impl<D: Driver> Worker<D> {
         }
         let (mine, theirs) = (self.wire(), self.wire());
         let dup = self.make(Shape::DUP, [mine, theirs, Port::ZERO]);
-        let content = Port(self.heap.word(boxed.address() + 1).swap(theirs.0, AcqRel));
+        let content = Port::from_bits(self.heap.word(boxed.address() + 1).swap(theirs.bits(), AcqRel));
         self.link(content, dup);
         self.release(boxed);
         mine
@@ -160,7 +161,7 @@ impl<D: Driver> Worker<D> {
             match self.shape(port) {
                 Some(Shape::BOX) if self.is_unique(port) => port = self.unbox(port),
                 Some(shape) if shape.is_classic() => return self.make(Shape::BOX, [port]),
-                None if port.is_wire() || port.kind() >= kind::LINEAR_REF => return self.make(Shape::BOX, [port]),
+                None if !port.is_immediate_value() => return self.make(Shape::BOX, [port]),
                 _ => return port,
             }
         }
@@ -170,8 +171,8 @@ impl<D: Driver> Worker<D> {
     #[inline]
     pub(super) fn follow(&mut self, mut port: Port) -> Port {
         while port.is_wire() {
-            let content = Port(self.heap.acquire(port.address()));
-            if content.kind() == kind::EMPTY {
+            let content = Port::from_bits(self.heap.acquire(port.address()));
+            if content.kind() == Kind::EMPTY {
                 break;
             }
             self.free(port.address(), 0);

@@ -111,7 +111,7 @@ fn a_shared_box_gives_each_owner_one_side_of_a_superposition() -> Result<(), Fau
     host.share(boxed)?;
     let sides = [host.unbox(boxed)?, host.unbox(boxed)?];
     host.reduce()?;
-    assert_eq!([host.take(sides[0])?, host.take(sides[1])?], [Port(1), Port(2)]);
+    assert_eq!([host.take(sides[0])?, host.take(sides[1])?], [Port::u24(1), Port::u24(2)]);
     assert_eq!(machine.words_in_use(), 0);
     Ok(())
 }

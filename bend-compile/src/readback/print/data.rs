@@ -1,7 +1,7 @@
 //! Data, fused or encoded as `λk (k TAG field...)`, with lists and strings as their literals.
 
 use hvm_net::node::Shape;
-use hvm_net::port::{Port, kind};
+use hvm_net::port::{Kind, Port};
 
 use super::Piece::{Cells, Close, Items, Open, Space, Term, Text};
 use super::{At, Printer};
@@ -31,7 +31,7 @@ impl Printer<'_> {
             Some(Data { key: Port::atom(shape), fields: Fields::Fused(first), count })
         };
         match at.end {
-            End::Leaf(port) if port.kind() == kind::ATOM => fused(Shape(port.payload()), 0),
+            End::Leaf(port) if port.kind() == Kind::ATOM => fused(Shape(port.payload()), 0),
             End::Data { shape, first } => fused(Shape(shape.into()), first as usize),
             End::Port(id, 0) if self.graph.agent(id).is_lambda() => {
                 let call = self.graph.principal(self.graph.agent(id).ends[1], Shape::CON)?;
@@ -81,8 +81,8 @@ impl Printer<'_> {
             let mut text = String::new();
             let improper = self.improper_cells(at, Builtin::StringNil, Builtin::StringCons, |head| {
                 let End::Leaf(code) = head else { return false };
-                text.push(char::from_u32(code.0).unwrap_or(char::REPLACEMENT_CHARACTER));
-                code.kind() == kind::U24
+                text.push(char::from_u32(code.bits()).unwrap_or(char::REPLACEMENT_CHARACTER));
+                code.kind() == Kind::U24
             });
             if improper == 0 { self.write(format_args!("{text:?}")) } else { self.cells(at, improper) }
         } else {

@@ -2,12 +2,12 @@
 
 use hvm_net::node::Shape;
 use hvm_net::num::Op;
-use hvm_net::port::{Port, kind};
+use hvm_net::port::{Kind, Port};
 use rustc_hash::FxHashMap;
 
 use super::super::analysis::{APPLIED, GIVES_FUNCTION, GIVES_TUPLE, SPLIT, TAIL_APPLIES};
 use super::super::flow::{Action, Arm, Atom, Block, Branch, Callee, End, FnId, Label, Stmt, Var};
-use super::super::flow::{atoms_of, nest, unnest, vars_in};
+use super::super::flow::{atoms_of, closure_parts, nest, unnest, vars_in};
 use super::{Form, Key, MAX_DEPTH, Specialiser};
 
 /// The most steps that inlining one call may take.
@@ -124,7 +124,7 @@ impl Evaluator<'_, '_, '_> {
                 Action::Call(callee) => self.call(callee, args, stmt.dsts.len() as u32, out),
                 Action::Make(shape) => vec![self.make(shape, args, out)],
                 Action::Split => self.split(args[0], out),
-                Action::Name => args,
+                Action::Move => args,
                 action => vec![fold(action, &args).unwrap_or_else(|| self.arithmetic(action, args, out))],
             };
             scope.set(&stmt.dsts, values);
@@ -207,8 +207,8 @@ impl Evaluator<'_, '_, '_> {
                 let (shape, fields) = self.specialiser.module.constant_node(port);
                 Some((shape, fields.iter().copied().map(Atom::Const).collect()))
             }
-            Atom::Const(port) if port.kind() == kind::ATOM => Some((Shape(port.payload()), Vec::new())),
-            Atom::Const(port) => (port.kind() == kind::FUN).then(|| (Shape::closure(0), vec![atom])),
+            Atom::Const(port) if port.kind() == Kind::ATOM => Some((Shape(port.payload()), Vec::new())),
+            Atom::Const(port) => (port.kind() == Kind::FUN).then(|| (Shape::closure(0), vec![atom])),
         }
     }
 
@@ -220,7 +220,6 @@ impl Evaluator<'_, '_, '_> {
     fn make(&mut self, shape: Shape, fields: Vec<Atom>, out: &mut Vec<Stmt>) -> Atom {
         let node = (shape, fields);
         match self.matched.get(&node) {
-            _ if shape == Shape::closure(0) => node.1[0],
             Some(&var) if !node.1.is_empty() => Atom::Var(var),
             _ => {
                 let value = self.specialiser.module.make(shape, node.1.clone(), out);
@@ -231,7 +230,8 @@ impl Evaluator<'_, '_, '_> {
     }
 
     fn make_closure(&mut self, function: FnId, captures: &[Atom], out: &mut Vec<Stmt>) -> Atom {
-        self.make(Shape::closure(captures.len() as u32), [&[function.as_value()], captures].concat(), out)
+        let (shape, fields) = closure_parts(function, captures);
+        self.make(shape, fields, out)
     }
 
     fn split(&mut self, pair: Atom, out: &mut Vec<Stmt>) -> Vec<Atom> {
@@ -387,7 +387,7 @@ impl Evaluator<'_, '_, '_> {
 
 /// Whether it is a number or `*`, which gives itself when it is applied or split.
 fn spreads(atom: Atom) -> bool {
-    atom.constant().is_some_and(|port| port.kind() <= kind::ERA)
+    atom.constant().is_some_and(Port::spreads)
 }
 
 /// The result of arithmetic on constants. A division by zero is left to fail if it is ever run.

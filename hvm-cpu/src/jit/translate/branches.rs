@@ -4,7 +4,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use cranelift_frontend::Switch;
 use hvm_net::node::Shape;
-use hvm_net::port::{Port, kind};
+use hvm_net::port::Port;
 use hvm_net::rules::{Instr, Operand, Pc};
 
 use super::super::rep::Rep;
@@ -45,18 +45,18 @@ impl Translator<'_, '_> {
                     let (shape, block) = (Shape(first.0 + tag), self.arm(pc, &mut arms, &mut path));
                     if block != default {
                         match self.program.fields(shape) {
-                            0 => atoms.push((Port::atom(shape).0, block)),
+                            0 => atoms.push((Port::atom(shape).bits(), block)),
                             _ => nodes.push((shape.0, block)),
                         }
                     }
                 }
                 let is_node = self.is_node(value.ir);
                 let immediate = self.fork(is_node);
-                let shape = self.telling_word(value, &path);
+                let shape = self.shape_word(value, &path);
                 self.dispatch_in_range(shape, (first.0, count), &nodes, default, exit);
                 self.b.switch_to_block(immediate);
-                self.dispatch_in_range(value.ir, (kind::ATOM << 24 | first.0, count), &atoms, default, exit);
-                path.set(src, Val { known: self.known_once_told(&path), ..value });
+                self.dispatch_in_range(value.ir, (Port::atom(first).bits(), count), &atoms, default, exit);
+                path.set(src, Val { known: self.known_once_matched(&path), ..value });
             }
             _ => unreachable!("not a branch"),
         }

@@ -9,7 +9,7 @@ use hvm_net::port::Port;
 use hvm_net::rules::{Instr, Operand, RuleId, Target};
 
 use super::super::MAX_INLINING;
-use super::super::module::{machine_signature, machine_type};
+use super::super::abi::{machine_signature, machine_type};
 use super::super::rep::Rep;
 use super::values::Val;
 use super::{Inlined, Path, TopDown, Translator};
@@ -78,8 +78,8 @@ impl Translator<'_, '_> {
 
     /// Calls a rule's code, in the place of this function if it `replaces` it.
     fn call_code(&mut self, callee: RuleId, args: &[Value], replaces: bool) -> Vec<Value> {
-        let call = if let Some(&id) = self.links.ids.get(&callee) {
-            let (function, ins) = (self.links.module.declare_func_in_func(id, self.b.func), self.b.ins());
+        let call = if let Some(&id) = self.outside.ids.get(&callee) {
+            let (function, ins) = (self.outside.module.declare_func_in_func(id, self.b.func), self.b.ins());
             if replaces { ins.return_call(function, args) } else { ins.call(function, args) }
         } else {
             let code = self.jit.code(callee).expect("a rule with a signature has new code or old");
@@ -210,7 +210,7 @@ impl Translator<'_, '_> {
             code = self.field(value, 0);
         }
         let code = self.port(code);
-        let is_target = self.compare(code, IntCC::Equal, Port::function(target).0);
+        let is_target = self.compare(code, IntCC::Equal, Port::function(target).bits());
         self.continue_if(is_target, other);
 
         let load = |(index, &rep): (u32, &Rep)| {

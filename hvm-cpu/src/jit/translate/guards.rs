@@ -7,12 +7,12 @@ use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use hvm_net::rules::Pc;
 
-use super::super::exit::{self, Exit, Source, Start, State};
-use super::super::module::scratch_offset;
+use super::super::abi::scratch_offset;
+use super::super::exit::{Exit, Source, Start, State};
 use super::super::rep::{ESCAPED, Rep};
 use super::values::Val;
 use super::{Path, TRUSTED, TopDown, Translator};
-use crate::lane::Lane;
+use crate::context::Context;
 
 /// A rule's state for an exit, and the values that must be stored for it.
 #[derive(Clone)]
@@ -55,7 +55,7 @@ impl Translator<'_, '_> {
         let (waiting, stored): (Vec<State>, Vec<Vec<Val>>) =
             callers.map(|caller| (caller.state, caller.stored)).unzip();
         let results = self.plan.signatures[&self.rule].results.clone();
-        let (hole, origin) = (self.top_down.map(|top_down| top_down.result), (self.rule, self.links.batch));
+        let (hole, origin) = (self.top_down.map(|top_down| top_down.result), (self.rule, self.outside.batch));
         let (block, exit) = (self.b.create_block(), Exit { start, waiting, hole, results, origin });
         self.b.set_cold_block(block);
         let stored = [stored.concat(), innermost].concat();
@@ -111,12 +111,12 @@ impl Translator<'_, '_> {
         self.jump(exit, &[]);
     }
 
-    /// Guards that the stack is not deep and that the lane has not been poked.
+    /// Guards that the stack is not deep and that the context has not been poked.
     pub(super) fn poll(&mut self, path: &mut Path) {
-        const { assert!(offset_of!(Lane, stack_limit) == 0) };
-        let lane = self.lane();
+        const { assert!(offset_of!(Context, stack_limit) == 0) };
+        let context = self.context();
         // An ordinary load would be hoisted out of a loop.
-        let limit = self.b.ins().atomic_load(I64, TRUSTED, lane);
+        let limit = self.b.ins().atomic_load(I64, TRUSTED, context);
         let pointer = self.b.ins().get_stack_pointer(I64);
         let has_room = self.b.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, pointer, limit);
         self.guard(has_room, path);
@@ -127,7 +127,7 @@ impl Translator<'_, '_> {
         let mut inputs = 0;
         self.program.instr(path.pc).for_each_input(|input| inputs |= input.register().map_or(0, |reg| 1 << reg));
         let Snapshot { state, stored } = Snapshot::new(path, path.pc, inputs);
-        let origin = (self.rule, self.links.batch);
+        let origin = (self.rule, self.outside.batch);
         let exit = Exit {
             start: Start::Call(state),
             waiting: Vec::new(),
@@ -141,22 +141,22 @@ impl Translator<'_, '_> {
 
     /// Stores an exit's values, and gives its address.
     fn store_for(&mut self, exit: Exit, stored: &[Val]) -> Value {
-        let lane = self.lane();
+        let context = self.context();
         for (index, &value) in stored.iter().enumerate() {
             let word = self.word(value);
-            self.b.ins().store(TRUSTED, word, lane, scratch_offset(index));
+            self.b.ins().store(TRUSTED, word, context, scratch_offset(index));
         }
         let exit = Box::new(exit);
         let address = std::ptr::from_ref::<Exit>(&exit).expose_provenance();
-        self.links.exits.push(exit);
+        self.outside.exits.push(exit);
         self.b.ins().iconst(I64, address as i64)
     }
 
     fn leave(&mut self, exit: Value, results: usize) -> Vec<Value> {
-        let lane = self.lane();
-        self.call_rust(exit::leave as *const (), &[lane, exit], false);
-        let lane = self.lane();
-        (0..results).map(|index| self.b.ins().load(I32, TRUSTED, lane, scratch_offset(index))).collect()
+        let context = self.context();
+        self.call_rust(self.jit.callbacks.deoptimise as *const (), &[context, exit], false);
+        let context = self.context();
+        (0..results).map(|index| self.b.ins().load(I32, TRUSTED, context, scratch_offset(index))).collect()
     }
 
     pub(super) fn write_exits(&mut self) {
@@ -168,9 +168,9 @@ impl Translator<'_, '_> {
             self.b.switch_to_block(block);
             untally.into_iter().for_each(|pc| self.tally(pc, -1));
             if let Some(TopDown { first, hole, .. }) = top_down {
-                let (lane, first) = (self.lane(), self.b.ins().stack_load(I64, I32, first, 0));
-                self.b.ins().store(TRUSTED, hole, lane, offset_of!(Lane, hole) as i32);
-                self.b.ins().store(TRUSTED, first, lane, offset_of!(Lane, first) as i32);
+                let (context, first) = (self.context(), self.b.ins().stack_load(I64, I32, first, 0));
+                self.b.ins().store(TRUSTED, hole, context, offset_of!(Context, hole) as i32);
+                self.b.ins().store(TRUSTED, first, context, offset_of!(Context, first) as i32);
             }
             let exit = self.store_for(exit, &stored);
             self.jump(common, &[exit]);

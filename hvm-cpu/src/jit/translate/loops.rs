@@ -123,7 +123,7 @@ impl Translator<'_, '_> {
                     let [a, b] = [*left, *right].map(|operand| self.peek(operand, &path));
                     let is_cheap = match op {
                         Op::Div | Op::Rem => {
-                            b.rep == Rep::U24 && b.constant.is_some_and(|port| port.0.is_power_of_two())
+                            b.rep == Rep::U24 && b.constant.is_some_and(|port| port.bits().is_power_of_two())
                         }
                         Op::And | Op::Or | Op::Xor | Op::Shl | Op::Shr => a.rep != Rep::F24,
                         _ => true,

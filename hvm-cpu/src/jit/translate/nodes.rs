@@ -1,6 +1,6 @@
 //! Building, reading, counting and freeing nodes.
 //!
-//! Allocation only pops the lane's free list. An empty list fails a guard, and the interpreter refills it.
+//! Allocation only pops the context's free list. An empty list fails a guard, and the interpreter refills it.
 
 use std::mem::offset_of;
 
@@ -12,12 +12,11 @@ use hvm_net::port::{NODE_TAG, Port};
 use hvm_net::rules::{Instr, Operand, Reg};
 use rustc_hash::FxHashMap;
 
-use super::super::exit;
 use super::super::feedback::Seen;
 use super::super::rep::Rep;
 use super::values::{Known, Val};
 use super::{Path, TRUSTED, Translator};
-use crate::lane::Lane;
+use crate::context::Context;
 
 /// The heads that free lists will have once the blocks that have been reserved are taken, by class.
 pub type Reserved = Vec<(u32, Value)>;
@@ -49,7 +48,7 @@ pub struct Planned {
 }
 
 fn list_offset(class: u32) -> i32 {
-    (offset_of!(Lane, free_lists) + 4 * class as usize) as i32
+    (offset_of!(Context, free_lists) + 4 * class as usize) as i32
 }
 
 pub fn field_offset(index: u32) -> i32 {
@@ -79,14 +78,14 @@ impl Translator<'_, '_> {
 
     /// The word that tells a node's shape, for the instruction that looks at it. If that has only seen nodes with one
     /// owner it is the whole header, so that one comparison shows both.
-    pub(super) fn telling_word(&mut self, node: Val, path: &Path) -> Value {
-        if self.known_once_told(path) != Known::Unique {
+    pub(super) fn shape_word(&mut self, node: Val, path: &Path) -> Value {
+        if self.known_once_matched(path) != Known::Unique {
             return self.shape(node.ir);
         }
         self.header(node.ir)
     }
 
-    pub(super) fn known_once_told(&self, path: &Path) -> Known {
+    pub(super) fn known_once_matched(&self, path: &Path) -> Known {
         if self.observed(path).inputs[0].meets(Seen::SHARED) { Known::Nothing } else { Known::Unique }
     }
 
@@ -136,8 +135,8 @@ impl Translator<'_, '_> {
     }
 
     fn release_node(&mut self, node: Value) {
-        let lane = self.lane();
-        self.call_rust(exit::release as *const (), &[lane, node], false);
+        let context = self.context();
+        self.call_rust(self.jit.callbacks.release as *const (), &[context, node], false);
     }
 
     pub(super) fn erase(&mut self, reg: Reg, seen: Seen, path: &mut Path) {
@@ -146,10 +145,10 @@ impl Translator<'_, '_> {
     }
 
     fn free(&mut self, block: Value, class: u32) {
-        let (lane, address) = (self.lane(), self.address(block));
-        let head = self.b.ins().load(I32, TRUSTED, lane, list_offset(class));
+        let (context, address) = (self.context(), self.address(block));
+        let head = self.b.ins().load(I32, TRUSTED, context, list_offset(class));
         self.b.ins().store(TRUSTED, head, address, 0);
-        self.b.ins().store(TRUSTED, block, lane, list_offset(class));
+        self.b.ins().store(TRUSTED, block, context, list_offset(class));
     }
 
     pub(super) fn free_spare(&mut self, spare: Val, class: u32) {
@@ -203,24 +202,24 @@ impl Translator<'_, '_> {
         }
         let is_mortal = self.compare(word, IntCC::UnsignedLessThan, header::IMMORTAL);
         self.when(is_mortal, |this| this.release_node(port));
-        let nothing = self.int(Port::ZERO.0);
+        let nothing = self.int(Port::ZERO.bits());
         self.jump(done, &[nothing]);
         self.b.switch_to_block(done);
         Val::new(Rep::Any, self.b.append_block_param(done, I32))
     }
 
     pub(super) fn split(&mut self, instr: &Instr, path: &mut Path) {
-        let Instr::Split { src, lent, dsts, reuse, .. } = *instr else { unreachable!("not a split") };
+        let Instr::Split { src, borrowed, dsts, reuse, .. } = *instr else { unreachable!("not a split") };
         let tuple = self.peek(src, path);
         let tuple = self.coerce(tuple, Rep::Any, path);
         self.guard_word(tuple.ir, IntCC::SignedLessThan, 0, path);
-        let shape = self.telling_word(tuple, path);
+        let shape = self.shape_word(tuple, path);
         self.guard_word(shape, IntCC::Equal, Shape::TUPLE.0, path);
-        let tuple = Val { known: self.known_once_told(path), ..tuple };
+        let tuple = Val { known: self.known_once_matched(path), ..tuple };
         let halves = [0, 1].map(|index| self.field(tuple, index));
         let mut spare = self.constant(Port::ZERO);
         match src {
-            _ if lent => {}
+            _ if borrowed => {}
             Operand::Take(_) => spare = self.open(tuple, Shape::TUPLE, &[true; 2], reuse.is_some(), path),
             _ => halves.into_iter().for_each(|half| self.share(half)),
         }
@@ -259,8 +258,8 @@ impl Translator<'_, '_> {
         let head = match reserved.iter().position(|&(other, _)| other == class) {
             Some(index) => reserved.remove(index).1,
             None => {
-                let lane = self.lane();
-                self.b.ins().load(I32, TRUSTED, lane, list_offset(class))
+                let context = self.context();
+                self.b.ins().load(I32, TRUSTED, context, list_offset(class))
             }
         };
         let node = spare.map_or(head, |spare| self.b.ins().select(spare.ir, spare.ir, head));
@@ -273,8 +272,8 @@ impl Translator<'_, '_> {
 
     pub(super) fn take_reserved(&mut self, reserved: &Reserved) {
         for &(class, head) in reserved {
-            let lane = self.lane();
-            self.b.ins().store(TRUSTED, head, lane, list_offset(class));
+            let context = self.context();
+            self.b.ins().store(TRUSTED, head, context, list_offset(class));
         }
     }
 

@@ -3,13 +3,12 @@
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F32, F32X4, I32, I32X4, I64};
 use cranelift_codegen::ir::{Endianness, InstBuilder, MemFlagsData, Type, Value};
-use hvm_net::num::{MASK, Num, NumType, Op};
+use hvm_net::num::{Comparison, FloatOp, IntegerOp, MASK, Num, NumType, Op, Operation};
 use hvm_net::port::Port;
 use hvm_net::rules::{Instr, Operand};
 
-use super::super::exit;
+use super::super::abi::machine_type;
 use super::super::feedback::Seen;
-use super::super::module::machine_type;
 use super::super::rep::Rep;
 use super::values::{Known, Val};
 use super::{Path, Translator};
@@ -94,28 +93,28 @@ impl Translator<'_, '_> {
     }
 
     fn operate(&mut self, op: Op, ty: NumType, a: Val, b: Val, path: &mut Path) -> Val {
-        if op.is_comparison() {
-            let holds = self.comparison(op, ty, a.ir, b.ir);
-            return Val::new(Rep::U24, self.b.ins().uextend(I32, holds));
-        }
-        if ty != NumType::F24 && matches!(op, Op::Div | Op::Rem) && b.constant.is_none_or(|port| port.payload() == 0) {
+        let op = match op.on(ty) {
+            Operation::Integer(op) => op,
+            Operation::Float(op) => return self.float(op, a, b),
+            Operation::Compare(test) => {
+                let holds = self.comparison(test, ty, a.ir, b.ir);
+                return Val::new(Rep::U24, self.b.ins().uextend(I32, holds));
+            }
+        };
+        if matches!(op, IntegerOp::Div | IntegerOp::Rem) && b.constant.is_none_or(|port| port.payload() == 0) {
             self.guard_word(b.ir, IntCC::NotEqual, 0, path);
         }
-        match ty {
-            NumType::U24 => self.unsigned(op, a, b),
-            NumType::I24 => Val::new(Rep::Num(ty), self.signed(op, a.ir, b.ir)),
-            NumType::F24 => self.float(op, a, b),
-        }
+        if ty == NumType::U24 { self.unsigned(op, a, b) } else { Val::new(Rep::Num(ty), self.signed(op, a.ir, b.ir)) }
     }
 
-    fn comparison(&mut self, op: Op, ty: NumType, a: Value, b: Value) -> Value {
-        let (integer, float) = match op {
-            Op::Eq => (IntCC::Equal, FloatCC::Equal),
-            Op::Ne => (IntCC::NotEqual, FloatCC::NotEqual),
-            Op::Lt => (IntCC::SignedLessThan, FloatCC::LessThan),
-            Op::Gt => (IntCC::SignedGreaterThan, FloatCC::GreaterThan),
-            Op::Le => (IntCC::SignedLessThanOrEqual, FloatCC::UnorderedOrLessThanOrEqual),
-            _ => (IntCC::SignedGreaterThanOrEqual, FloatCC::UnorderedOrGreaterThanOrEqual),
+    fn comparison(&mut self, test: Comparison, ty: NumType, a: Value, b: Value) -> Value {
+        let (integer, float) = match test {
+            Comparison::Eq => (IntCC::Equal, FloatCC::Equal),
+            Comparison::Ne => (IntCC::NotEqual, FloatCC::NotEqual),
+            Comparison::Lt => (IntCC::SignedLessThan, FloatCC::LessThan),
+            Comparison::Gt => (IntCC::SignedGreaterThan, FloatCC::GreaterThan),
+            Comparison::Le => (IntCC::SignedLessThanOrEqual, FloatCC::UnorderedOrLessThanOrEqual),
+            Comparison::Ge => (IntCC::SignedGreaterThanOrEqual, FloatCC::UnorderedOrGreaterThanOrEqual),
         };
         if ty != NumType::F24 {
             return self.b.ins().icmp(integer, a, b);
@@ -124,23 +123,25 @@ impl Translator<'_, '_> {
         self.b.ins().fcmp(float, a, b)
     }
 
-    fn unsigned(&mut self, op: Op, a: Val, b: Val) -> Val {
-        if let (Op::Div | Op::Rem, Some(divisor)) = (op, b.constant.map(|port| port.0).filter(|d| d.count_ones() > 1)) {
+    fn unsigned(&mut self, op: IntegerOp, a: Val, b: Val) -> Val {
+        if let (IntegerOp::Div | IntegerOp::Rem, Some(divisor)) =
+            (op, b.constant.map(|port| port.bits()).filter(|d| d.count_ones() > 1))
+        {
             return self.divide_by_constant(op, a.ir, divisor);
         }
         let (rough_a, rough_b, ins) = (a.unmasked.unwrap_or(a.ir), b.unmasked.unwrap_or(b.ir), self.b.ins());
         let (result, is_clean) = match op {
-            Op::Add => (ins.iadd(rough_a, rough_b), false),
-            Op::Sub => (ins.isub(rough_a, rough_b), false),
-            Op::Mul => (ins.imul(rough_a, rough_b), false),
-            Op::Shl => (ins.ishl(rough_a, rough_b), false),
-            Op::And if b.unmasked.is_none() => (ins.band(rough_a, b.ir), true),
-            Op::And => (ins.band(a.ir, rough_b), true),
-            Op::Or => (ins.bor(a.ir, b.ir), true),
-            Op::Xor => (ins.bxor(a.ir, b.ir), true),
-            Op::Shr => (ins.ushr(a.ir, rough_b), true),
-            Op::Div => (ins.udiv(a.ir, b.ir), true),
-            _ => (ins.urem(a.ir, b.ir), true),
+            IntegerOp::Add => (ins.iadd(rough_a, rough_b), false),
+            IntegerOp::Sub => (ins.isub(rough_a, rough_b), false),
+            IntegerOp::Mul => (ins.imul(rough_a, rough_b), false),
+            IntegerOp::Shl => (ins.ishl(rough_a, rough_b), false),
+            IntegerOp::And if b.unmasked.is_none() => (ins.band(rough_a, b.ir), true),
+            IntegerOp::And => (ins.band(a.ir, rough_b), true),
+            IntegerOp::Or => (ins.bor(a.ir, b.ir), true),
+            IntegerOp::Xor => (ins.bxor(a.ir, b.ir), true),
+            IntegerOp::Shr => (ins.ushr(a.ir, rough_b), true),
+            IntegerOp::Div => (ins.udiv(a.ir, b.ir), true),
+            IntegerOp::Rem => (ins.urem(a.ir, b.ir), true),
         };
         if is_clean {
             return Val::new(Rep::U24, result);
@@ -149,38 +150,38 @@ impl Translator<'_, '_> {
     }
 
     /// A dividend of 24 bits leaves room for an exact reciprocal in one 64-bit product.
-    fn divide_by_constant(&mut self, op: Op, dividend: Value, divisor: u32) -> Val {
+    fn divide_by_constant(&mut self, op: IntegerOp, dividend: Value, divisor: u32) -> Val {
         let shift = 24 + divisor.ilog2() + 1;
         let wide = self.b.ins().uextend(I64, dividend);
         let product = self.b.ins().imul_imm_u(wide, (1u64 << shift).div_ceil(u64::from(divisor)) as i64);
         let quotient = self.b.ins().ushr_imm_u(product, i64::from(shift));
         let quotient = self.b.ins().ireduce(I32, quotient);
-        if op == Op::Div {
+        if op == IntegerOp::Div {
             return Val::new(Rep::U24, quotient);
         }
         let whole = self.b.ins().imul_imm_u(quotient, i64::from(divisor));
         Val::new(Rep::U24, self.b.ins().isub(dividend, whole))
     }
 
-    fn signed(&mut self, op: Op, a: Value, b: Value) -> Value {
+    fn signed(&mut self, op: IntegerOp, a: Value, b: Value) -> Value {
         let [low_a, low_b] = [a, b].map(|word| self.b.ins().sshr_imm_u(word, 8));
         let ins = self.b.ins();
         let unshifted = match op {
-            Op::Add => return ins.iadd(a, b),
-            Op::Sub => return ins.isub(a, b),
-            Op::Mul => return ins.imul(a, low_b),
-            Op::And => return ins.band(a, b),
-            Op::Or => return ins.bor(a, b),
-            Op::Xor => return ins.bxor(a, b),
-            Op::Shl => return ins.ishl(a, low_b),
-            Op::Shr => ins.sshr(low_a, low_b),
-            Op::Div => ins.sdiv(low_a, low_b),
-            _ => ins.srem(low_a, low_b),
+            IntegerOp::Add => return ins.iadd(a, b),
+            IntegerOp::Sub => return ins.isub(a, b),
+            IntegerOp::Mul => return ins.imul(a, low_b),
+            IntegerOp::And => return ins.band(a, b),
+            IntegerOp::Or => return ins.bor(a, b),
+            IntegerOp::Xor => return ins.bxor(a, b),
+            IntegerOp::Shl => return ins.ishl(a, low_b),
+            IntegerOp::Shr => ins.sshr(low_a, low_b),
+            IntegerOp::Div => ins.sdiv(low_a, low_b),
+            IntegerOp::Rem => ins.srem(low_a, low_b),
         };
         self.b.ins().ishl_imm_u(unshifted, 8)
     }
 
-    fn float(&mut self, op: Op, a: Val, b: Val) -> Val {
+    fn float(&mut self, op: FloatOp, a: Val, b: Val) -> Val {
         // Doubling a float, any number of times, leaves its low bits clear.
         let doubles = |factor: Val| {
             factor
@@ -190,21 +191,23 @@ impl Translator<'_, '_> {
         };
         let ins = self.b.ins();
         let exact = match op {
-            Op::Add => ins.fadd(a.ir, b.ir),
-            Op::Sub => ins.fsub(a.ir, b.ir),
-            Op::Mul if doubles(a) || doubles(b) => return Val::new(Rep::F24, ins.fmul(a.ir, b.ir)),
-            Op::Mul => ins.fmul(a.ir, b.ir),
-            Op::Div => ins.fdiv(a.ir, b.ir),
-            Op::Xor if b.constant == Some(Port::num(Num::f24(2.0))) => ins.fmul(a.ir, a.ir),
-            Op::Xor if b.constant == Some(Port::num(Num::f24(0.5))) => return self.square_root(a),
-            _ => return self.float_function(op, a, b),
+            FloatOp::Add => ins.fadd(a.ir, b.ir),
+            FloatOp::Sub => ins.fsub(a.ir, b.ir),
+            FloatOp::Mul if doubles(a) || doubles(b) => return Val::new(Rep::F24, ins.fmul(a.ir, b.ir)),
+            FloatOp::Mul => ins.fmul(a.ir, b.ir),
+            FloatOp::Div => ins.fdiv(a.ir, b.ir),
+            FloatOp::Pow if b.constant == Some(Port::num(Num::f24(2.0))) => ins.fmul(a.ir, a.ir),
+            FloatOp::Pow if b.constant == Some(Port::num(Num::f24(0.5))) => return self.square_root(a),
+            FloatOp::Rem | FloatOp::Atan2 | FloatOp::Log | FloatOp::Pow | FloatOp::Sin | FloatOp::Tan => {
+                return self.float_function(op, a, b);
+            }
         };
         self.round(exact)
     }
 
-    fn float_function(&mut self, op: Op, a: Val, b: Val) -> Val {
+    fn float_function(&mut self, op: FloatOp, a: Val, b: Val) -> Val {
         let args = [self.int(op as u32), self.word(a), self.word(b)];
-        let word = self.call_rust(exit::float_function as *const (), &args, true);
+        let word = self.call_rust(call_float_function as *const (), &args, true);
         self.of_word(Rep::F24, word.unwrap_or(args[0]))
     }
 
@@ -258,4 +261,9 @@ impl Translator<'_, '_> {
             _ => self.read_as(value, to),
         }
     }
+}
+
+/// The float functions that have no instruction. It takes and gives the bits of f32s.
+extern "C" fn call_float_function(op: FloatOp, left: u32, right: u32) -> u32 {
+    Num::f24(op.apply(f32::from_bits(left), f32::from_bits(right))).bits << 8
 }

@@ -5,7 +5,7 @@ use cranelift_codegen::ir::types::{F32, F32X4, I32};
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 use hvm_net::node::Shape;
 use hvm_net::num::{MASK, NAN_BITS, NumType};
-use hvm_net::port::{Port, kind};
+use hvm_net::port::{Kind, Port};
 use hvm_net::rules::Operand;
 
 use super::super::feedback::Seen;
@@ -61,7 +61,7 @@ impl Translator<'_, '_> {
 
     pub(super) fn constant(&mut self, port: Port) -> Val {
         let rep = Rep::holding(Seen::of(port));
-        let word = rep.unbox(port).unwrap_or(port.0);
+        let word = rep.unbox(port).unwrap_or(port.bits());
         let ir = if rep == Rep::F24 { self.vector(F32X4, word) } else { self.int(word) };
         Val { constant: Some(port), ..Val::new(rep, ir) }
     }
@@ -121,11 +121,11 @@ impl Translator<'_, '_> {
     pub(super) fn port(&mut self, value: Val) -> Value {
         match (value.rep, value.port, value.constant) {
             (Rep::Any | Rep::U24, ..) => value.ir,
-            (.., Some(port)) => self.int(port.0),
+            (.., Some(port)) => self.int(port.bits()),
             (_, Some(port), _) => port,
             (Rep::Num(ty), ..) => {
                 let bits = self.bits(value);
-                self.b.ins().bor_imm_u(bits, i64::from(ty as u32 - 1) << 24)
+                self.b.ins().bor_imm_u(bits, i64::from(Kind::number(ty).bits()) << 24)
             }
         }
     }
@@ -135,7 +135,7 @@ impl Translator<'_, '_> {
             return self.compare(port, IntCC::UnsignedLessThanOrEqual, MASK);
         }
         let kind = self.b.ins().ushr_imm_u(port, 24);
-        self.compare(kind, IntCC::Equal, ty as u32 - 1)
+        self.compare(kind, IntCC::Equal, Kind::number(ty).bits())
     }
 
     /// The value, held as `rep`, behind a guard if it might not fit.
@@ -169,7 +169,7 @@ impl Translator<'_, '_> {
     /// Guards that a value is a number of any type.
     pub(super) fn expect_number(&mut self, value: Val, path: &mut Path) {
         if value.rep == Rep::Any {
-            self.guard_word(value.ir, IntCC::UnsignedLessThan, kind::ERA << 24, path);
+            self.guard_word(value.ir, IntCC::UnsignedLessThan, Port::ERA.bits(), path);
         }
     }
 

@@ -1,39 +1,23 @@
-//! Decides who owns each value, and so turns a flow function into instructions.
-//!
-//! This is precise reference counting with reuse, as in Reinking, Xie, de Moura and Leijen's Perceus, with two changes:
-//!
-//! - A matched node's fields are *views* for as long as the node itself is wanted. It is opened where it no longer is,
-//!   so a branch that keeps it whole pays nothing.
-//! - A value that the caller still needs is *lent* to a function that looks inside it, through a rule made for that.
-//!   Reading shared data then writes no count.
-//!
-//! ```text
-//! match xs { Cons(h, t): r = f(t); c = Cons(h, r); return c }
-//!
-//! match xs { Cons: h = xs.0, t = xs.1; open xs keeping both, block b; r = call f(t); c = make Cons(h, r) in b; return c }
-//! ```
-
-mod holdings;
+//! Writes one function's instructions, following what each path holds.
 
 use hvm_net::node::{Shape, class_of};
 use hvm_net::port::Port;
 use hvm_net::rules::{Instr, Operand, Pc, Reg, Target};
 use rustc_hash::FxHashMap;
 
-use self::holdings::{Hold, Holdings, Spare};
-use super::flow::{Action, Atom, Block, Branch, Callee, End, FnId, Label, Stmt, Var, VarSet, vars_in};
-use super::link::{Linker, Loans};
-use super::primitive::Primitive;
-use super::schedule::schedule;
+use super::super::flow::{Action, Atom, Block, Branch, Callee, End, FnId, Label, Stmt, Var, VarSet, vars_in};
+use super::super::primitive::Primitive;
+use super::holdings::{Hold, Holdings, Spare};
+use super::numbering::{Borrows, Numbering};
 
 /// Gives a function's code. Each variable has a register of its own, the parameters first.
-pub fn instructions(linker: &mut Linker, function: FnId, loans: Loans) -> Vec<Instr> {
-    let (params, body) = (linker.module.function(function).params.clone(), linker.module.body(function));
+pub fn instructions(numbering: &mut Numbering, function: FnId, borrows: Borrows) -> Vec<Instr> {
+    let (params, body) = (numbering.module.function(function).params.clone(), numbering.module.body(function));
     let body = body.expect("every function that is reached has been written");
     let mut writer = Writer {
-        linker,
+        numbering,
         function,
-        loans,
+        borrows,
         code: Vec::new(),
         registers: FxHashMap::default(),
         builds: FxHashMap::default(),
@@ -41,24 +25,24 @@ pub fn instructions(linker: &mut Linker, function: FnId, loans: Loans) -> Vec<In
     let mut holdings = Holdings::default();
     for (index, &param) in params.iter().enumerate() {
         writer.register(param);
-        holdings.set(param, if is_lent(loans, index) { Hold::Lent } else { Hold::Owned });
+        holdings.set(param, if is_borrowed(borrows, index) { Hold::Borrowed } else { Hold::Owned });
     }
     writer.count_builds(&body);
     writer.block(&body, holdings);
     writer.code
 }
 
-fn is_lent(loans: Loans, index: usize) -> bool {
-    index < Loans::BITS as usize && loans >> index & 1 == 1
+fn is_borrowed(borrows: Borrows, index: usize) -> bool {
+    index < Borrows::BITS as usize && borrows >> index & 1 == 1
 }
 
 /// For each small class, the most nodes that any path goes on to build.
 type Builds = [u32; 4];
 
-struct Writer<'a, 's> {
-    linker: &'a mut Linker<'s>,
+struct Writer<'a, 'm, 's> {
+    numbering: &'a mut Numbering<'m, 's>,
     function: FnId,
-    loans: Loans,
+    borrows: Borrows,
     code: Vec<Instr>,
     registers: FxHashMap<Var, Reg>,
     builds: FxHashMap<*const Block, Builds>,
@@ -88,7 +72,7 @@ fn class_built(stmt: &Stmt) -> Option<usize> {
     matches!(stmt.action, Action::Make(_)).then(|| class_of(1 + stmt.args.len() as u32) as usize)
 }
 
-impl Writer<'_, '_> {
+impl Writer<'_, '_, '_> {
     fn register(&mut self, var: Var) -> Reg {
         let next = self.registers.len() as Reg;
         *self.registers.entry(var).or_insert(next)
@@ -109,7 +93,7 @@ impl Writer<'_, '_> {
     }
 
     fn block(&mut self, block: &Block, holdings: Holdings) {
-        let steps = schedule(&self.linker.module, &block.stmts, self.function);
+        let steps = block.stmts.chunk_by(|stmt, _| stmt.with_next).collect::<Vec<_>>();
         let mut last_use = FxHashMap::default();
         for (index, step) in steps.iter().enumerate() {
             last_use.extend(step.iter().flat_map(|stmt| vars_in(&stmt.args)).map(|var| (var, index)));
@@ -125,7 +109,7 @@ impl Writer<'_, '_> {
             self.retire(var, &mut place);
         }
         for step in steps {
-            self.step(&step, &mut place);
+            self.step(step, &mut place);
             place.step += 1;
             for stmt in step {
                 vars_in(&stmt.args).chain(stmt.dsts.iter().copied()).for_each(|var| self.retire(var, &mut place));
@@ -168,21 +152,26 @@ impl Writer<'_, '_> {
     fn spare(&mut self, fields: Vec<Var>, place: &mut Place) -> Option<Reg> {
         let class = class_of(1 + fields.len() as u32);
         (place.holdings.spares_of(class) < *place.builds.get(class as usize)?).then(|| {
-            let var = self.linker.module.fresh();
+            let var = self.numbering.module.fresh();
             let reg = self.register(var);
             place.holdings.add_spare(Spare { reg, class, fields });
             reg
         })
     }
 
-    /// The operands for atoms that one step uses. Those marked in `lent` are only looked at, and the rest given away.
-    fn operands(&mut self, atoms: &[Atom], lent: &[bool], place: &mut Place) -> Vec<Operand> {
-        let uses =
-            || atoms.iter().zip(lent).enumerate().filter_map(|(index, (atom, &lent))| Some((index, atom.var()?, lent)));
-        let borrowed: VarSet = uses().filter_map(|(_, var, lent)| lent.then_some(var)).collect();
+    /// The operands for atoms that one step uses. Those marked in `borrowed` are only looked at, and the rest given away.
+    fn operands(&mut self, atoms: &[Atom], borrowed: &[bool], place: &mut Place) -> Vec<Operand> {
+        let uses = || {
+            atoms
+                .iter()
+                .zip(borrowed)
+                .enumerate()
+                .filter_map(|(index, (atom, &borrowed))| Some((index, atom.var()?, borrowed)))
+        };
+        let only_read: VarSet = uses().filter_map(|(_, var, borrowed)| borrowed.then_some(var)).collect();
         let last: FxHashMap<Var, usize> = uses().map(|(index, var, _)| (var, index)).collect();
         let moves = |var: Var, place: &Place| {
-            place.holdings.get(var) == Hold::Owned && !place.outlives_step(var) && !borrowed.contains(&var)
+            place.holdings.get(var) == Hold::Owned && !place.outlives_step(var) && !only_read.contains(&var)
         };
         // A view must become an owner before its node goes, and may then be moved in its turn.
         let mut leaving: Vec<Var> = vars_in(atoms).collect();
@@ -198,12 +187,12 @@ impl Writer<'_, '_> {
             }
         }
         let operand = |(index, &atom): (usize, &Atom)| match atom {
-            Atom::Const(port) => Operand::Const(self.linker.constant(port)),
+            Atom::Const(port) => Operand::Const(self.numbering.constant(port)),
             Atom::Var(var) if moves(var, place) && last[&var] == index => {
                 place.holdings.forget(var);
                 Operand::Take(self.register(var))
             }
-            Atom::Var(var) if lent[index] || place.holdings.get(var) == Hold::Plain => {
+            Atom::Var(var) if borrowed[index] || place.holdings.get(var) == Hold::Plain => {
                 Operand::Take(self.register(var))
             }
             Atom::Var(var) => Operand::Share(self.register(var)),
@@ -211,37 +200,44 @@ impl Writer<'_, '_> {
         atoms.iter().enumerate().map(operand).collect()
     }
 
-    fn step(&mut self, step: &[&Stmt], place: &mut Place) {
-        let stmt = step[0];
+    fn step(&mut self, step: &[Stmt], place: &mut Place) {
+        let stmt = &step[0];
         let dsts =
             |writer: &mut Self, stmt: &Stmt| stmt.dsts.iter().map(|&dst| writer.register(dst)).collect::<Box<[Reg]>>();
-        let lent =
-            stmt.action == Action::Split && stmt.args[0].var().is_some_and(|var| place.holdings.get(var) == Hold::Lent);
+        let borrowed = stmt.action == Action::Split
+            && stmt.args[0].var().is_some_and(|var| place.holdings.get(var) == Hold::Borrowed);
         if stmt.is_call() {
             let callee = |stmt: &Stmt| if let Action::Call(callee) = stmt.action { callee } else { Callee::Value };
             let calls: Vec<_> = step.iter().map(|stmt| (callee(stmt), &stmt.args)).collect();
             for (index, (target, args)) in self.calls(&calls, false, place).into_iter().enumerate() {
-                let dsts = dsts(self, step[index]);
+                let dsts = dsts(self, &step[index]);
                 self.code.push(Instr::Call { target, args, dsts, more: index + 1 < step.len() });
             }
         } else {
-            let (args, dsts) = (self.operands(&stmt.args, &vec![lent; stmt.args.len()], place), dsts(self, stmt));
-            let instr = self.instruction(stmt, args, &dsts, lent, place);
+            let (args, dsts) = (self.operands(&stmt.args, &vec![borrowed; stmt.args.len()], place), dsts(self, stmt));
+            let instr = self.instruction(stmt, args, &dsts, borrowed, place);
             self.code.push(instr);
         }
-        let hold = if lent { Hold::Lent } else { Hold::Owned };
+        let hold = if borrowed { Hold::Borrowed } else { Hold::Owned };
         step.iter().flat_map(|stmt| &stmt.dsts).for_each(|&dst| place.holdings.set(dst, hold));
     }
 
-    fn instruction(&mut self, stmt: &Stmt, args: Vec<Operand>, dsts: &[Reg], lent: bool, place: &mut Place) -> Instr {
+    fn instruction(
+        &mut self,
+        stmt: &Stmt,
+        args: Vec<Operand>,
+        dsts: &[Reg],
+        borrowed: bool,
+        place: &mut Place,
+    ) -> Instr {
         let (dst, src) = (dsts[0], args[0]);
         match stmt.action {
             Action::Op { op, left_wins, site } => {
-                let fallback = self.linker.primitive(Primitive::Operate { op, left_wins });
+                let fallback = self.numbering.primitive(Primitive::Operate { op, left_wins });
                 Instr::Op { op, left_wins, dst, left: src, right: args[1], site, fallback }
             }
             Action::Cast { to, site } => {
-                Instr::Cast { to, dst, src, site, fallback: self.linker.primitive(Primitive::Cast(to)) }
+                Instr::Cast { to, dst, src, site, fallback: self.numbering.primitive(Primitive::Cast(to)) }
             }
             Action::Make(shape) => {
                 let class = class_of(1 + args.len() as u32);
@@ -249,18 +245,21 @@ impl Writer<'_, '_> {
                 Instr::Make { shape, dst, fields: args.into(), reuse: place.holdings.take_spare(class, &stmt.args) }
             }
             Action::Split => {
-                let reuse =
-                    if matches!(src, Operand::Take(_)) && !lent { self.spare(stmt.dsts.clone(), place) } else { None };
+                let reuse = if matches!(src, Operand::Take(_)) && !borrowed {
+                    self.spare(stmt.dsts.clone(), place)
+                } else {
+                    None
+                };
                 Instr::Split {
                     src,
-                    lent,
+                    borrowed,
                     dsts: [dst, dsts[1]],
                     reuse,
-                    fallback: self.linker.primitive(Primitive::Split),
+                    fallback: self.numbering.primitive(Primitive::Split),
                 }
             }
-            // Wrapping a value gives the value.
-            Action::Name | Action::Call(_) => Instr::Wrap { dst, src },
+            Action::Move => Instr::Move { dst, src },
+            Action::Call(_) => unreachable!("calls are written in groups"),
         }
     }
 
@@ -272,42 +271,44 @@ impl Writer<'_, '_> {
         place: &mut Place,
     ) -> Vec<(Target, Box<[Operand]>)> {
         let atoms: Vec<Atom> = calls.iter().flat_map(|(_, args)| args.iter().copied()).collect();
-        let (mut lent, mut rules) = (Vec::new(), Vec::new());
+        let (mut borrowed, mut rules) = (Vec::new(), Vec::new());
         for &(callee, args) in calls {
-            let mut loans: Loans = 0;
+            let mut borrows: Borrows = 0;
             if let Callee::Function(function) = callee {
-                for (index, &arg) in args.iter().enumerate().take(Loans::BITS as usize) {
-                    loans |= Loans::from(self.lends(function, index, arg, &atoms, is_tail, place)) << index;
+                for (index, &arg) in args.iter().enumerate().take(Borrows::BITS as usize) {
+                    borrows |= Borrows::from(self.should_borrow(function, index, arg, &atoms, is_tail, place)) << index;
                 }
-                if self.linker.module.function(self.function).cold || !self.linker.may_lend(function, loans) {
-                    loans = 0;
+                let is_cold =
+                    [self.function, function].iter().any(|&either| self.numbering.module.function(either).cold);
+                if is_cold || !self.numbering.may_borrow(function, borrows) {
+                    borrows = 0;
                 }
-                rules.push(self.linker.rule(function, loans));
+                rules.push(self.numbering.rule(function, borrows));
             }
-            lent.extend((0..args.len()).map(|index| is_lent(loans, index)));
+            borrowed.extend((0..args.len()).map(|index| is_borrowed(borrows, index)));
         }
-        let (mut operands, mut rules) = (self.operands(&atoms, &lent, place).into_iter(), rules.into_iter());
+        let (mut operands, mut rules) = (self.operands(&atoms, &borrowed, place).into_iter(), rules.into_iter());
         let call = |&(callee, args): &(Callee, &Vec<Atom>)| {
             let mut args: Vec<Operand> = operands.by_ref().take(args.len()).collect();
             let target = match callee {
                 Callee::Function(_) => Target::Rule(rules.next().unwrap_or_default()),
-                Callee::Value => self.linker.application(args.remove(0), args.len() as u32),
+                Callee::Value => self.numbering.application(args.remove(0), args.len() as u32),
             };
             (target, args.into())
         };
         calls.iter().map(call).collect()
     }
 
-    /// Whether to lend an argument, one of `all` that its step uses: when the callee looks inside it, and the caller
+    /// Whether the callee should borrow an argument, one of `all` that its step uses: when it looks inside it, and the caller
     /// has it for longer than the call anyway.
-    fn lends(&self, callee: FnId, index: usize, arg: Atom, all: &[Atom], is_tail: bool, place: &Place) -> bool {
+    fn should_borrow(&self, callee: FnId, index: usize, arg: Atom, all: &[Atom], is_tail: bool, place: &Place) -> bool {
         // A value that needs no owner is passed whichever way keeps a loop in one rule.
-        let as_before = callee == self.function && is_lent(self.loans, index);
-        self.linker.facts.of_param(callee, index) != 0
+        let as_before = callee == self.function && is_borrowed(self.borrows, index);
+        self.numbering.facts.of_param(callee, index) != 0
             && match arg.var().map(|var| (var, place.holdings.get(var))) {
                 None => as_before || arg.constant().is_some_and(Port::is_node),
                 Some((_, Hold::Plain)) => as_before,
-                Some((_, Hold::Lent)) => true,
+                Some((_, Hold::Borrowed)) => true,
                 Some((_, Hold::View(_))) => !is_tail,
                 Some((var, Hold::Owned)) => {
                     !is_tail && (place.outlives_step(var) || all.iter().filter(|&&other| other == arg).count() > 1)
@@ -317,7 +318,7 @@ impl Writer<'_, '_> {
 
     fn branch(&mut self, branch: &Branch, holdings: &Holdings) {
         let (at, src) = (self.code.len(), self.register(branch.scrutinee));
-        let first = branch.ty.map(|ty| self.linker.module.first_shape(ty));
+        let first = branch.ty.map(|ty| self.numbering.module.first_shape(ty));
         self.code.push(Instr::Yield);
         let (mut cases, mut default, mut fallback) = (Vec::new(), None, 0);
         for arm in &branch.arms {
@@ -343,7 +344,7 @@ impl Writer<'_, '_> {
         self.code[at] = match branch.ty.zip(first) {
             None => Instr::Switch { src, cases, default, fallback },
             Some((ty, first)) => {
-                let count = self.linker.module.source.data_type(ty).ctors.len() as u32;
+                let count = self.numbering.module.source.data_type(ty).ctors.len() as u32;
                 Instr::Match { src, first, count, cases, default, fallback }
             }
         };

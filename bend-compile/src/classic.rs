@@ -6,7 +6,7 @@
 //! branches   closes each arm of a branch, so that it can wait in a net of its own
 //! float      moves closed terms to nets of their own, so that recursion ends
 //! split      cuts up terms that are too large for one net of HVM2's
-//! emit       terms to nets: a variable becomes a wire, and a DUP for each further use
+//! emit       linearization, as terms become nets: a variable becomes a wire, and a DUP for each further use
 //! ```
 //!
 //! A net reduces all that is in it, under lambdas too. Only a reference waits.

@@ -1,25 +1,21 @@
 //! Spreads the work over rayon's threads, only when one of them has none.
 //!
-//! A job runs its redexes natively and shares nothing. When there are fewer jobs than threads, a running lane is poked.
+//! A job runs its redexes natively and shares nothing. When there are fewer jobs than threads, a running worker is poked.
 //! It unwinds, deals its outermost redexes out as new jobs, and goes on with the innermost. A poke that finds nothing
 //! to share, or only crumbs, doubles the wait before the next, so a serial program loses almost nothing to idle cores.
 
 use std::collections::VecDeque;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use hvm_net::heap::Heap;
 use hvm_net::node::Redex;
 use hvm_net::reducer::Fault;
-use hvm_net::rules::Program;
 use hvm_net::worker::{Driver, Worker};
 use rayon::{Scope, ThreadPool, ThreadPoolBuilder};
 
-use crate::jit::Jit;
-use crate::lane::{Lane, Native};
-use crate::{Options, Tiering};
+use crate::driver::Native;
+use crate::shared::Shared;
 
 /// The stack that a run may use on its caller's thread, of which nothing is known.
 const CALLER_STACK: usize = 96 << 10;
@@ -29,29 +25,10 @@ const STACK_MARGIN: usize = 8 << 20;
 
 /// A job that ends sooner than this was not worth handing over.
 const WORTHWHILE_JOB: Duration = Duration::from_micros(40);
-const MAX_PATIENCE_NANOS: u64 = 2_000_000;
-/// After unwinding for nothing, a lane is left alone for this long for each frame that it made.
+/// After unwinding for nothing, a worker is left alone for this long for each frame that it made.
 const REST_NANOS_PER_FRAME: u64 = 4_000;
 /// How many items of a sequence one poke may turn into redexes.
 const RUN_AHEAD: usize = 256;
-
-/// What the workers and the ticker share.
-pub struct Shared {
-    pub program: Arc<Program>,
-    pub heap: Arc<Heap>,
-    pub jit: Option<Arc<Jit>>,
-    pub options: Options,
-    /// One for each thread, and then the caller's.
-    pub lanes: Vec<Arc<Lane>>,
-    born: Instant,
-    /// Jobs that are running or waiting to.
-    pub jobs: Arc<AtomicUsize>,
-    /// The current wait between pokes.
-    patience_nanos: AtomicU64,
-    /// When the run is to pause, in nanoseconds since `born`.
-    deadline: AtomicU64,
-    failed: AtomicBool,
-}
 
 pub struct Team {
     shared: Arc<Shared>,
@@ -70,88 +47,23 @@ fn take_redexes(worker: &mut Worker<Native>) -> Vec<Redex> {
     worker.frames.drain(..).chain(worker.links.drain(..)).collect()
 }
 
-impl Shared {
-    pub fn new(program: Arc<Program>, mut options: Options) -> Result<Shared, Fault> {
-        options.threads = if options.profile.is_some() { 1 } else { options.threads.max(1) };
-        let heap = Arc::new(Heap::new(&program.image, options.memory_bytes)?);
-        let compiles = options.tiering != Tiering::Never && crate::has_native_code();
-        Ok(Shared {
-            jit: compiles.then(|| Arc::new(Jit::new(program.clone(), heap.clone(), &options))),
-            lanes: (0..=options.threads).map(|_| Arc::new(Lane::new())).collect(),
-            born: Instant::now(),
-            jobs: Arc::default(),
-            patience_nanos: AtomicU64::new(0),
-            deadline: AtomicU64::new(u64::MAX),
-            failed: AtomicBool::new(false),
-            program,
-            heap,
-            options,
-        })
-    }
+fn check(shared: &Shared, worker: &mut Worker<Native>) -> Result<(), Fault> {
+    worker.driver.context().interpreted_interactions.store(worker.interactions, Relaxed);
+    if shared.options.monitor.interrupt.load(Relaxed) { Err(Fault::Interrupted) } else { worker.check() }
+}
 
-    pub fn threads(&self) -> usize {
-        self.options.threads
-    }
-
-    pub fn worker(&self, lane: usize) -> Worker<Native> {
-        Worker::new(self.program.clone(), self.heap.clone(), Native::new(self, lane))
-    }
-
-    pub fn interactions(&self) -> u64 {
-        let count =
-            |lane: &Arc<Lane>| lane.native_interactions.load(Relaxed) + lane.interpreted_interactions.load(Relaxed);
-        self.lanes.iter().map(count).sum()
-    }
-
-    fn now(&self) -> u64 {
-        self.born.elapsed().as_nanos() as u64
-    }
-
-    /// How many threads have no job.
-    pub fn idle_threads(&self) -> usize {
-        self.threads().saturating_sub(self.jobs.load(Relaxed))
-    }
-
-    pub fn patience(&self) -> Duration {
-        Duration::from_nanos(self.patience_nanos.load(Relaxed))
-    }
-
-    /// Whether every job should end as soon as it can.
-    pub fn must_stop(&self) -> bool {
-        self.failed.load(Relaxed)
-            || self.options.monitor.interrupt.load(Relaxed)
-            || self.now() >= self.deadline.load(Relaxed)
-    }
-
-    /// Pokes up to `count` running lanes that have had their rest, starting at lane `from`.
-    pub fn ask_for_work(&self, from: usize, count: usize) {
-        let (now, lanes) = (self.now(), &self.lanes[..self.threads()]);
-        let is_ready = |lane: &&Arc<Lane>| lane.running.load(Relaxed) && lane.quiet_until.load(Relaxed) <= now;
-        lanes[from..].iter().chain(&lanes[..from]).filter(is_ready).take(count).for_each(|lane| lane.poke());
-    }
-
-    fn adjust_patience(&self, paid_off: bool) {
-        let patience = self.patience_nanos.load(Relaxed);
-        let adjusted = if paid_off { patience / 4 } else { (patience * 2 + 2_000).min(MAX_PATIENCE_NANOS) };
-        self.patience_nanos.store(adjusted, Relaxed);
-    }
-
-    fn check(&self, worker: &mut Worker<Native>) -> Result<(), Fault> {
-        worker.driver.lane.interpreted_interactions.store(worker.interactions, Relaxed);
-        if self.options.monitor.interrupt.load(Relaxed) { Err(Fault::Interrupted) } else { worker.check() }
-    }
-
-    /// Reduces on this thread until the ticker's next poke, or until the stack would grow deep. Gives what is left.
-    pub fn run_briefly(&self, worker: &mut Worker<Native>, redexes: Vec<Redex>) -> Result<Vec<Redex>, Fault> {
-        worker.driver.begin(CALLER_STACK);
-        redexes.into_iter().for_each(|redex| worker.push(redex));
-        let unwound = worker.unwound;
-        while worker.step() && worker.fault.is_none() && !worker.driver.lane.is_poked() && worker.unwound < unwound + 64
-        {
-        }
-        worker.driver.lane.running.store(false, Relaxed);
-        self.check(worker).map(|()| take_redexes(worker))
-    }
+/// Reduces on this thread until the ticker's next poke, or until the stack would grow deep. Gives what is left.
+pub fn run_briefly(shared: &Shared, worker: &mut Worker<Native>, redexes: Vec<Redex>) -> Result<Vec<Redex>, Fault> {
+    worker.driver.begin(CALLER_STACK);
+    redexes.into_iter().for_each(|redex| worker.push(redex));
+    let unwound = worker.unwound;
+    while worker.step()
+        && worker.fault.is_none()
+        && !worker.driver.context().is_poked()
+        && worker.unwound < unwound + 64
+    {}
+    worker.driver.context().running.store(false, Relaxed);
+    check(shared, worker).map(|()| take_redexes(worker))
 }
 
 impl Team {
@@ -161,7 +73,7 @@ impl Team {
             (shared.heap.limit_bytes() / 2 / shared.threads() as u64).clamp(256 << 10, MAX_STACK) as usize;
         let builder = ThreadPoolBuilder::new().num_threads(shared.threads()).stack_size(stack_bytes + STACK_MARGIN);
         let pool = builder.build().map_err(|error| Fault::Backend(format!("cannot start the threads: {error}")))?;
-        let workers = (0..shared.threads()).map(|lane| Mutex::new(shared.worker(lane))).collect();
+        let workers = (0..shared.threads()).map(|index| Mutex::new(Native::worker(&shared, index))).collect();
         Ok(Team { shared, pool, workers, stack_bytes, outcome: Mutex::new(Ok(Vec::new())) })
     }
 
@@ -179,7 +91,7 @@ impl Team {
         let (shared, index, started) = (&*self.shared, rayon::current_thread_index().unwrap_or(0), Instant::now());
         // Only this thread ever takes this lock.
         let worker = &mut *lock(&self.workers[index]);
-        let lane = worker.driver.lane.clone();
+        let context = worker.driver.tier.context.clone();
         worker.driver.begin(self.stack_bytes);
         redexes.into_iter().for_each(|redex| worker.push(redex));
         if shared.idle_threads() > 0 {
@@ -187,18 +99,18 @@ impl Team {
         }
         let mut unwound = worker.unwound;
         while worker.step() {
-            if lane.is_poked() || worker.fault.is_some() || shared.heap.is_exhausted() {
+            if context.is_poked() || worker.fault.is_some() || shared.heap.is_exhausted() {
                 worker.driver.clear_poke();
-                if shared.check(worker).is_err() || shared.must_stop() {
+                if check(shared, worker).is_err() || shared.must_stop() {
                     break;
                 }
                 self.share(scope, worker, worker.unwound - unwound);
                 unwound = worker.unwound;
             }
         }
-        lane.running.store(false, Relaxed);
+        context.running.store(false, Relaxed);
         shared.heap.give_up(worker.driver.free_lists());
-        let (checked, left) = (shared.check(worker), take_redexes(worker));
+        let (checked, left) = (check(shared, worker), take_redexes(worker));
         if checked.is_err() || !left.is_empty() {
             self.record(checked.map(|()| left));
         }
@@ -215,7 +127,7 @@ impl Team {
             (Ok(_), Err(fault)) => {
                 *outcome = Err(fault);
                 self.shared.failed.store(true, Relaxed);
-                self.shared.lanes.iter().for_each(|lane| lane.poke());
+                self.shared.contexts.iter().for_each(|context| context.poke());
             }
             (Err(_), _) => {}
         }
@@ -241,7 +153,7 @@ impl Team {
             deal(&mut worker.links, has_links, &mut piles, &mut turn);
         }
         let rest = rest.max(shared.patience_nanos.load(Relaxed));
-        worker.driver.lane.quiet_until.store(shared.now() + rest, Relaxed);
+        worker.driver.context().quiet_until.store(shared.now() + rest, Relaxed);
         shared.jobs.fetch_add(piles.len(), Relaxed);
         for pile in piles {
             scope.spawn(move |scope| self.job(scope, pile));
@@ -301,6 +213,6 @@ pub fn widen(worker: &mut Worker<Native>, redexes: Vec<Redex>, width: usize) -> 
             None => unfold_once(worker, 0),
         }
     }
-    worker.driver.lane.running.store(false, Relaxed);
+    worker.driver.context().running.store(false, Relaxed);
     worker.check().map(|()| take_redexes(worker))
 }

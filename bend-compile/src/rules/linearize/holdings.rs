@@ -11,7 +11,7 @@ pub enum Hold {
     /// It must be given away or dropped.
     Owned,
     /// The caller keeps it alive.
-    Lent,
+    Borrowed,
     /// A field of this variable, which keeps it alive.
     View(Var),
     /// It needs no owner: a number, an atom, or a value that is gone.
@@ -49,10 +49,10 @@ impl Holdings {
         self.holds.remove(&var);
     }
 
-    /// Forgets the loans and the views that nothing needs any more, as each arm gets a copy of all this.
+    /// Forgets the borrowed values and the views that nothing needs any more, as each arm gets a copy of all this.
     pub fn forget_unused(&mut self, is_live: impl Fn(Var) -> bool) {
         self.holds.retain(|var, hold| {
-            *hold == Hold::Owned || is_live(*var) || *hold != Hold::Lent && self.matched.contains_key(var)
+            *hold == Hold::Owned || is_live(*var) || *hold != Hold::Borrowed && self.matched.contains_key(var)
         });
         self.matched.retain(|var, _| self.holds.contains_key(var));
     }
@@ -63,7 +63,7 @@ impl Holdings {
 
     /// Notes that a variable has been matched, and that these are its fields.
     pub fn add_fields(&mut self, node: Var, shape: Shape, fields: &[Var]) {
-        let hold = if self.get(node) == Hold::Lent { Hold::Lent } else { Hold::View(node) };
+        let hold = if self.get(node) == Hold::Borrowed { Hold::Borrowed } else { Hold::View(node) };
         fields.iter().for_each(|&field| self.set(field, hold));
         self.matched.insert(node, (shape, fields.to_vec()));
     }

@@ -1,5 +1,5 @@
 //! Finds a result that is only an argument handed back, as linear code hands back a map that it has read, and stops
-//! returning it. The argument can then be lent, and is not rebuilt.
+//! returning it. The argument can then be borrowed, and is not rebuilt.
 //!
 //! ```text
 //! get(map, key):    match map { Node(v, l, r): x, l2 = get(l, key); return x, Node(v, l2, r) ... }
@@ -14,14 +14,15 @@ use hvm_net::node::Shape;
 use hvm_net::port::Port;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::super::flow::{Action, Arm, Atom, Block, Branch, Callee, End, FnId, Label, Module, Stmt, Var, atoms_of};
+use super::super::flow::{Action, Arm, Atom, Block, Branch, Callee, End, FnId, Label, Stmt, Var, atoms_of};
+use super::super::module::Module;
 use super::super::prune::prune;
 
 /// Only this many parameters are tried, to keep the search linear.
 const MAX_PARAMS: usize = 12;
 
 /// Gives the body that a function with no effect should have: its own, or a call of one that returns less.
-pub fn drop_echo(module: &mut Module, function: FnId, mut body: Block) -> Block {
+pub fn stop_returning(module: &mut Module, function: FnId, mut body: Block) -> Block {
     // One that does not recurse is better inlined.
     if !body.calls(function) {
         return body;
@@ -32,26 +33,27 @@ pub fn drop_echo(module: &mut Module, function: FnId, mut body: Block) -> Block 
         (0..results).flat_map(|result| (0..declared.params.len().min(MAX_PARAMS)).map(move |param| (result, param)));
     let proved = pairs.filter(|_| results > 1).find_map(|(result, param)| {
         let (whole, (same, handed_back, matched, inspected)) = (declared.params[param], Default::default());
-        let mut echo = Echo { function, result, param, whole, same, handed_back, matched, inspected };
-        echo.holds_in(module, &body).then_some(echo)
+        let mut claim = Claim { function, result, param, whole, same, handed_back, matched, inspected };
+        claim.holds_in(module, &body).then_some(claim)
     });
-    let Some(echo) = proved else { return body };
+    let Some(claim) = proved else { return body };
 
     let reader = module.declare(declared.name, declared.site, declared.params.clone());
     module.functions[reader.index()].results = declared.results - 1;
-    module.readers.insert(reader, echo.param);
-    echo.rewrite(&mut body, reader);
-    let body = drop_echo(module, reader, prune(body, &|_| false));
+    module.readers.insert(reader, claim.param);
+    claim.rewrite(&mut body, reader);
+    let body = stop_returning(module, reader, prune(body, &|_| false));
     module.define(reader, body);
 
     let mut stmts = Vec::new();
     let call = Action::Call(Callee::Function(reader));
     let mut values = module.emit_many(results - 1, call, atoms_of(&declared.params), &mut stmts);
-    values.insert(echo.result, Atom::Var(echo.whole));
+    values.insert(claim.result, Atom::Var(claim.whole));
     Block::new(stmts, End::Return(values))
 }
 
-struct Echo {
+/// That this result of the function is always this parameter.
+struct Claim {
     function: FnId,
     result: usize,
     param: usize,
@@ -69,7 +71,7 @@ fn replace(atom: Atom, by: &FxHashMap<Var, Var>) -> Atom {
     atom.var().and_then(|var| by.get(&var)).map_or(atom, |&var| Atom::Var(var))
 }
 
-impl Echo {
+impl Claim {
     fn earliest(&self, atom: Atom) -> Atom {
         match atom {
             Atom::Const(port) if port == Port::atom(Shape(port.payload())) => {
