@@ -63,7 +63,7 @@ fn each_instruction_runs_everywhere() {
         Instr::Return { .. } => "one" is "1",
         Instr::Switch { .. } => "switch n = (+ one 3) { 0: 0; 1: 10; _: n-2 }" is "2",
         Instr::Match { .. } => "match m = (hide one Maybe/None) { Maybe/Some: m.value; Maybe/None: 9 }" is "9",
-        Instr::Wire { .. } => "((λ$x 5) one, $x)" is "(5, 1)",
+        Instr::Wire { .. } => "(((λ$x 5) one), $x)" is "(5, 1)",
         Instr::Link { .. } => "let $y = (+ one 1); (* $y 3)" is "6",
         Instr::Wrap { .. } => "let {a b} = (+ {one 2} 10); (a, b)" is "(11, 12)",
         Instr::Yield => "let {a b} = if {0 one} { 3 } else { 4 }; (a, b)" is "(4, 3)",
