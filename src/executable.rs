@@ -12,7 +12,7 @@ use hvm_net::rules::Program;
 use hvm_net::text::Book;
 
 use crate::backend::Backend;
-use crate::memory::show_size;
+use crate::size::show_size;
 use crate::transfer::Transfer;
 
 pub struct Executable {

@@ -22,6 +22,7 @@ mod error;
 mod executable;
 mod io;
 mod memory;
+mod size;
 mod stack;
 mod status;
 mod transfer;

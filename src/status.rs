@@ -11,7 +11,7 @@ use std::{env, thread};
 
 use hvm_net::reducer::Monitor;
 
-use crate::memory::show_size;
+use crate::size::show_size;
 
 const QUIET: Duration = Duration::from_secs(1);
 const REFRESH: Duration = Duration::from_millis(200);
@@ -57,7 +57,7 @@ impl Status {
         }
     }
 
-    /// Lends the terminal to `work`, which writes `output` to it.
+    /// Hands the terminal to `work`, which writes `output` to it.
     pub fn aside<R>(&self, output: &[u8], work: impl FnOnce() -> R) -> R {
         self.hide();
         let result = work();

@@ -27,7 +27,7 @@ pub fn resolve_all(globals: &mut Globals, report: &mut Report) {
         globals.decls[def].signature = match (written, decl.source) {
             (Some(written), _) => resolve(written, decl.module, globals, report),
             (None, Source::Function(function)) if function.syntax == Syntax::Imp => {
-                with_params(Type::Any, function.rules[0].patterns.len(), Type::Any)
+                with_params(Type::Any, function.equations[0].patterns.len(), Type::Any)
             }
             (None, _) => Type::Any,
         };

@@ -47,9 +47,9 @@ pub fn find(file: FileId, chosen: Option<&str>, globals: &Globals, defs: &[Def],
 fn check_main(main: DefId, globals: &Globals, defs: &[Def], report: &mut Report) {
     let decl = &globals.decls[main.index()];
     if let Source::Function(function) = decl.source
-        && let Some(second) = function.rules.get(1)
+        && let Some(second) = function.equations.get(1)
     {
-        report.add(second.span, Problem::MainHasRules { name: decl.name.clone() });
+        report.add(second.span, Problem::MainHasEquations { name: decl.name.clone() });
     }
     for def in defs {
         for_each_call(def, &mut |callee, span| {

@@ -95,7 +95,7 @@ impl<'a> Importer<'a> {
         let stem = path.rsplit('/').next().unwrap_or(path);
         let file = self.exports(module);
         self.bind_all(file, span, |name| if name == stem { prefix.to_owned() } else { join(prefix, name) });
-        // `Stack/push` in Stack.bend is `Stack/Stack/push` by the rule, and `Stack/push` too where that is free.
+        // `Stack/push` in Stack.bend is `Stack/Stack/push` by the equation, and `Stack/push` too where that is free.
         for (name, &value) in &file.values {
             if let Some(rest) = name.strip_prefix(stem).and_then(|rest| rest.strip_prefix('/')) {
                 self.names.values.entry(join(prefix, rest)).or_insert(value);

@@ -7,19 +7,19 @@
 //! | `modules` | Parses the prelude, the main file and all that it imports |
 //! | `globals`, `imports` | Gives every top-level name an id, and every file its view of them |
 //! | `annotations` | Resolves type annotations |
-//! | `lower` | Turns each function into a term, and its folds, bends and local functions into further terms |
-//! | `close` | Makes definitions of those terms, with what they captured as parameters |
+//! | `lower` | Turns each function into a term: `equations`, `matches`, `fold`, `bend`, `with_blocks` and so on |
+//! | `lambda_lift` | Makes definitions of its folds, bends and local functions, with what they captured as parameters |
 //! | `checks` | Looks at the terms for misused unscoped variables, mixed numbers and unused definitions |
 //! | `entry` | Finds the entry point, and applies it to the program's arguments |
 
 mod annotations;
 mod checks;
-mod close;
 pub mod core;
 mod entry;
 mod files;
 mod globals;
 mod imports;
+mod lambda_lift;
 mod lower;
 mod modules;
 mod options;

@@ -42,7 +42,7 @@ warnings! {
     IrrefutableMatch = "irrefutable-match",
     /// A second arm for one constructor.
     RedundantMatch = "redundant-match",
-    /// An arm or a rule that those before it leave no value for.
+    /// An arm or an equation that those before it leave no value for.
     UnreachableMatch = "unreachable-match",
     /// A function of the main file that the entry point never reaches.
     UnusedDefinition = "unused-definition",

@@ -2,7 +2,7 @@
 
 use bend_syntax::Span;
 
-use crate::core::{Binder, Binding, Pattern, Switch, Term, TermKind, VarId};
+use crate::core::{Binder, Binding, DefId, Pattern, Switch, Term, TermKind, VarId};
 
 impl Term {
     pub(crate) fn var(span: Span, var: VarId) -> Term {
@@ -24,6 +24,11 @@ impl Term {
             }
             _ => Term::new(span, TermKind::App(Box::new(self), args)),
         }
+    }
+
+    /// `(def var)`
+    pub(crate) fn call(span: Span, def: DefId, var: VarId) -> Term {
+        Term::new(span, TermKind::Def(def)).apply(span, vec![Term::var(span, var)])
     }
 
     /// `λa λb self`

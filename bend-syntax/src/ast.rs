@@ -69,11 +69,11 @@ pub struct Function {
     pub params: Option<Vec<Name>>,
     /// One or more. An Imp function has one, whose patterns are all [`PatternKind::Var`].
     /// They may differ in their number of patterns, which is an error that the parser does not report.
-    pub rules: Vec<Rule>,
+    pub equations: Vec<Equation>,
 }
 
 #[derive(Clone, Debug)]
-pub struct Rule {
+pub struct Equation {
     /// The head: the name and the patterns.
     pub span: Span,
     pub patterns: Vec<Pattern>,
@@ -161,10 +161,10 @@ pub struct Pattern {
     pub kind: PatternKind,
 }
 
-/// A lambda or an assignment has only the first five kinds, and a rule has any but `Unscoped`.
+/// A lambda or an assignment has only the first five kinds, and an equation has any but `Unscoped`.
 #[derive(Clone, Debug)]
 pub enum PatternKind {
-    /// A variable, `_` included. In a Fun rule it may name a constructor with no fields.
+    /// A variable, `_` included. In a Fun equation it may name a constructor with no fields.
     Var(String),
     /// `$x`, without the `$`.
     Unscoped(String),

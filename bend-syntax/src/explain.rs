@@ -1,5 +1,7 @@
 //! Turns the place where a parser stopped into a message: what was expected, what was found, and a hint.
 
+mod habits;
+
 use crate::ast::Syntax;
 use crate::grammar::Stop;
 use crate::lexer::{Tok, Token};
@@ -40,7 +42,7 @@ impl<'a> Scene<'a> {
             error =
                 error.with_label(self.span(string), "this string goes on past its line: is its closing `\"` missing?");
         }
-        match hints::for_syntax_error(self) {
+        match habits::hint(self) {
             Some(hint) => error.with_hint(hint),
             None => error,
         }
@@ -78,7 +80,7 @@ impl<'a> Scene<'a> {
         self.line().first().map_or("", |&token| self.text(token))
     }
 
-    /// A keyword of another language that starts the line, where it is not the name of a variable or a rule.
+    /// A keyword of another language that starts the line, where it is not the name of a variable or an equation.
     fn foreign_keyword(&self) -> Option<(Token, &'static str)> {
         let (&first, rest) = self.line().split_first()?;
         let is_assigned = |token: &Token| matches!(token.kind, Tok::Equals | Tok::InPlace(_) | Tok::LeftArrow);

@@ -72,10 +72,10 @@ impl<'s> Parser<'s> {
         let kinds: Vec<Tok> = tokens.iter().map(|token| token.kind).collect();
         match (last, &kinds[..]) {
             (Some(ItemStart::Hvm), _) | (_, [.., Tok::Dedent] | [.., Tok::Colon, Tok::Newline]) => true,
-            // A type whose constructors are to come, or a signature whose rules are.
+            // A type whose constructors are to come, or a signature whose equations are.
             (Some(ItemStart::FunType), _) | (_, [Tok::Name, Tok::Colon, ..]) if !kinds.contains(&Tok::Equals) => true,
             (Some(ItemStart::FunType), [.., Tok::Equals | Tok::Bar]) => true,
-            (Some(ItemStart::FunRules), [first, ..]) if self.lexer.errors.is_empty() => {
+            (Some(ItemStart::FunEquations), [first, ..]) if self.lexer.errors.is_empty() => {
                 self.lexer.tokens = tokens;
                 if matches!(first, Tok::Let | Tok::Use | Tok::Open) {
                     self.lexer = Lexer::new(self.text, self.file);
@@ -88,8 +88,9 @@ impl<'s> Parser<'s> {
     }
 
     fn item(&mut self, start: ItemStart) {
-        let syntax = if matches!(start, ItemStart::FunRules | ItemStart::FunType) { Syntax::Fun } else { Syntax::Imp };
-        self.in_stray_body &= start == ItemStart::FunRules;
+        let syntax =
+            if matches!(start, ItemStart::FunEquations | ItemStart::FunType) { Syntax::Fun } else { Syntax::Imp };
+        self.in_stray_body &= start == ItemStart::FunEquations;
         let reported = self.builder.diagnostics.len();
         match self.parse_tokens(syntax) {
             Some(Parsed::HvmHead(name, signature)) => self.hvm_definition(name, signature.map(|ty| *ty)),

@@ -5,12 +5,8 @@
 //! that meets `Any` before any other type is untyped from then on. It is a poor order for messages, so a group that
 //! fails is checked again with its annotations pushed down to the expression at fault.
 
-mod definitions;
+mod checker;
 mod error;
-mod explain;
-mod groups;
-mod infer;
-mod patterns;
 mod show;
 mod signature;
 mod store;
@@ -21,7 +17,7 @@ mod unify;
 use bend_desugar::core::{DefId, Origin, Program};
 use bend_syntax::Diagnostic;
 
-use crate::definitions::{Checker, Scope};
+use crate::checker::{Checker, Scope};
 
 /// The type errors of the definitions that ask to be checked. The prelude's annotations are taken on trust.
 pub fn check(program: &Program) -> Vec<Diagnostic> {

@@ -8,7 +8,7 @@ use clap::builder::PossibleValuesParser;
 use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueHint};
 
 use crate::backend::Settings;
-use crate::memory::parse_size;
+use crate::size::parse_size;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -15,7 +15,7 @@ use super::{Content, interrupt, load, profile};
 use crate::backend::{Backend, Settings, Target};
 use crate::executable::{Executable, run_warning};
 use crate::io::{Stop, World};
-use crate::memory::show_size;
+use crate::size::show_size;
 use crate::status::Status;
 use crate::unit::{Form, Unit};
 

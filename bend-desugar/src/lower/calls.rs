@@ -84,8 +84,8 @@ impl<'a> Lowerer<'a> {
     }
 }
 
-/// The variables of the first rule, if it has no other patterns.
+/// The variables of the first equation, if it has no other patterns.
 fn parameters_of(function: &Function) -> Option<Vec<&str>> {
-    let patterns = function.rules[0].patterns.iter();
+    let patterns = function.equations[0].patterns.iter();
     patterns.map(|it| if let PatternKind::Var(name) = &it.kind { Some(name.as_str()) } else { None }).collect()
 }

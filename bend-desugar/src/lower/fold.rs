@@ -12,24 +12,17 @@
 //! ```
 //!
 //! The recursive call goes as far in as it can without being made twice. So a fold that stops early does not visit
-//! the rest, and one that returns a field is a loop. A `with` clause adds parameters, which the arms pass to the fields.
+//! the rest, and one that returns a field is a loop. A `with` clause adds parameters, which the arms pass to the
+//! fields.
 
 use bend_syntax::Span;
 use bend_syntax::ast;
 
 use super::Lowerer;
-use super::bend::call;
-use super::matches::Subject;
+use super::ending::Ending;
+use super::matches::{Fold, Subject};
 use super::scope::Local;
-use super::statements::Ending;
-use crate::core::{Binder, Binding, DefId, Term, TermKind, VarId};
-
-#[derive(Clone, Copy)]
-pub struct Fold {
-    def: DefId,
-    /// With state, a folded field is a function that waits for it, and costs nothing to make again.
-    has_state: bool,
-}
+use crate::core::{Binder, Binding, Term, TermKind, VarId};
 
 impl<'a> Lowerer<'a> {
     pub(super) fn fold(&mut self, span: Span, source: &'a ast::Match, ending: &mut Ending<'a>) -> Term {
@@ -54,7 +47,7 @@ impl<'a> Lowerer<'a> {
         // A generated definition gets what it captures where it is called, which the body does not yet show.
         let place = if self.vars[folded.index()].captured { Some(Place::Here) } else { Place::of(folded, body, fold) };
         if let Some(place) = place {
-            place.bind(folded, &call(span, fold.def, field), body);
+            place.bind(folded, &Term::call(span, fold.def, field), body);
         }
         field
     }

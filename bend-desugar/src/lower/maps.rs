@@ -14,7 +14,7 @@ use bend_syntax::Span;
 use bend_syntax::ast::{Expr, InPlaceOp, Name};
 
 use super::Lowerer;
-use super::exprs::operation;
+use super::expressions::operation;
 use crate::core::{Binder, Binding, Pattern, Term, TermKind};
 
 impl<'a> Lowerer<'a> {

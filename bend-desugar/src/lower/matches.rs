@@ -19,10 +19,9 @@ use bend_syntax::ast::{self, Bind, Name};
 use bend_syntax::nearest_name;
 
 use super::Lowerer;
-use super::fold::Fold;
+use super::ending::Ending;
 use super::scope::Local;
-use super::statements::Ending;
-use crate::core::{Arm, Binding, CtorId, Match, Pattern, Switch, Term, TermKind, TypeId, VarId};
+use crate::core::{Arm, Binding, CtorId, DefId, Match, Pattern, Switch, Term, TermKind, TypeId, VarId};
 use crate::problem::Problem;
 
 /// The value that is matched.
@@ -32,6 +31,14 @@ pub struct Subject<'a> {
     pub var: VarId,
     pub span: Span,
     pub fold: Option<Fold>,
+}
+
+/// The fold that a match is the body of.
+#[derive(Clone, Copy)]
+pub struct Fold {
+    pub def: DefId,
+    /// With state, a folded field is a function that waits for it, and costs nothing to make again.
+    pub has_state: bool,
 }
 
 /// The arms that can be reached.

@@ -3,7 +3,6 @@
 use bend_syntax::{Diagnostic, Span};
 
 use super::{Guess, Problem, UnscopedFault};
-use crate::modules::join;
 
 /// The most names that a message lists.
 const MAX_LISTED: usize = 6;
@@ -24,8 +23,11 @@ impl Problem {
                     .with_note("a file passes on only its own definitions, not what it imports")
             }
             UnknownImport { path, name, .. } => {
-                let or_file = if path.is_empty() { String::new() } else { format!(" and no `{path}.bend`") };
-                say!("cannot import `{name}`: there is no file `{}.bend`{or_file}", join(&path, &name))
+                let files = match path.as_str() {
+                    "" => format!("`{name}.bend`"),
+                    _ => format!("`{path}/{name}.bend` and no `{path}.bend`"),
+                };
+                say!("cannot import `{name}`: there is no file {files}")
                     .with_note("a path starts at the main file's folder, or with `./` or `../` at this file's")
             }
             NothingToImport { path } => {
@@ -43,7 +45,7 @@ impl Problem {
 
             Redefinition { name, first } => say!("`{name}` is defined twice")
                 .with_label(first, "first defined here")
-                .with_note("a file defines a name once, and the rules of one function stand together"),
+                .with_note("a file defines a name once, and the equations of one function stand together"),
             FullNameClash { name, other } => {
                 say!("two files define the full name `{name}`").with_label(other, "the other definition")
             }
@@ -67,8 +69,8 @@ impl Problem {
             TwoMains { other } => {
                 say!("the file defines both `main` and `Main`").with_label(other, "rename one of them")
             }
-            MainHasRules { name } => say!("`{name}` cannot have more than one rule")
-                .with_hint("move the rules to another function, and call it"),
+            MainHasEquations { name } => say!("`{name}` cannot have more than one equation")
+                .with_hint("move the equations to another function, and call it"),
             MainIsCalled { name } => say!("`{name}` is the entry point, and cannot be called")
                 .with_hint("move its body to another function, and call that"),
             UnusedDefinition { name } => say!("`{name}` is never used"),
@@ -108,7 +110,8 @@ impl Problem {
                     UnscopedFault::BoundTwice => "is bound more than once",
                     UnscopedFault::UsedTwice => "is used more than once",
                 };
-                let parts = if has_parts { "rule, fold, bend, comprehension or local function" } else { "rule" };
+                let parts =
+                    if has_parts { "equation, fold, bend, comprehension or local function" } else { "equation" };
                 say!("the unscoped variable `${name}` {what}")
                     .with_note(format!("it must be bound once and used once, in the same {parts}"))
             }
@@ -163,19 +166,19 @@ impl Problem {
                 say!("`{name}` has {}, but this pattern has {found}", count(fields.len(), "field"))
                     .with_hint(format!("write `({})`", [vec![name], fields].concat().join(" ")))
             }
-            RuleArity { expected, found, first } => say!("this rule has {}", count(found, "pattern"))
+            EquationArity { expected, found, first } => say!("this equation has {}", count(found, "pattern"))
                 .with_label(first, format!("the first has {expected}"))
-                .with_note("all the rules of a function take the same number of arguments"),
+                .with_note("all the equations of a function take the same number of arguments"),
             RepeatedBind { name } => say!("`{name}` names two parameters, and the later one hides the earlier"),
-            MissingRule { name, patterns } => say!("the rules of `{name}` do not cover every case")
-                .with_note(format!("no rule matches `{name} {}`", patterns.join(" "))),
-            UnreachableRule => say!("this rule is never taken, as those before it match all that it does")
+            MissingEquation { name, patterns } => say!("the equations of `{name}` do not cover every case")
+                .with_note(format!("no equation matches `{name} {}`", patterns.join(" "))),
+            UnreachableEquation => say!("this equation is never taken, as those before it match all that it does")
                 .with_note("a name that is not a constructor's full name, such as `List/Nil`, matches every value"),
-            RulesTooComplex { name } => {
-                say!("the rules of `{name}` are too intricate to check that they cover every case")
-                    .with_hint("end them with a rule that has only variables")
+            EquationsTooComplex { name } => {
+                say!("the equations of `{name}` are too intricate to check that they cover every case")
+                    .with_hint("end them with an equation that has only variables")
             }
-            PatternTooLarge { limit } => say!("this rule's patterns have more than the limit of {limit} parts"),
+            PatternTooLarge { limit } => say!("this equation's patterns have more than the limit of {limit} parts"),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Random equations must choose the first rule that matches, and give its variables their values.
+//! Random equations must choose the first equation that matches, and give its variables their values.
 
 use std::fmt;
 
@@ -110,19 +110,19 @@ fn evaluate(program: &Program, term: &Term, vars: &mut [Shape]) -> Shape {
 }
 
 #[test]
-fn the_first_rule_that_matches_is_taken() {
+fn the_first_equation_that_matches_is_taken() {
     let (mut refused, mut split, mut shared) = (0, 0, 0);
     for seed in 0..90 {
         let mut generator = Generator { rng: StdRng::seed_from_u64(seed), var_chance: 0.0, vars: 0 };
         let (width, count, var_chance) = [(2, 8, 0.5), (4, 12, 0.6), (14, 24, 0.8)][seed as usize % 3];
         let mut source = TYPE.to_owned();
-        let mut rules = Vec::new();
+        let mut equations = Vec::new();
         for index in 0..count {
             let is_catch_all = index == count - 1 && seed % 2 == 0;
             let patterns = generator.row(width, if is_catch_all { 1.0 } else { var_chance });
             let body = [Shape::Num(index)].into_iter().chain((0..generator.vars).map(Shape::Var)).collect();
             source += &format!("f {} = {}\n", spaced(&patterns), Shape::List(body));
-            rules.push(patterns);
+            equations.push(patterns);
         }
 
         let (loaded, messages) = load_with(&source, &library());
@@ -131,11 +131,11 @@ fn the_first_rule_that_matches_is_taken() {
             refused += 1;
             continue;
         };
-        split += usize::from(program.defs.iter().any(|def| def.name.starts_with("f__rules")));
-        shared += usize::from(program.defs.iter().any(|def| def.name == "f__rule0"));
+        split += usize::from(program.defs.iter().any(|def| def.name.starts_with("f__equations")));
+        shared += usize::from(program.defs.iter().any(|def| def.name == "f__equation0"));
         for _ in 0..200 {
             let args = generator.row(width, 0.0);
-            let expected = rules.iter().zip(0..).find_map(|(patterns, index)| {
+            let expected = equations.iter().zip(0..).find_map(|(patterns, index)| {
                 let mut result = vec![Shape::Num(index)];
                 matches(patterns, &args, &mut result).then_some(Shape::List(result))
             });

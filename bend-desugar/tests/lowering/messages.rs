@@ -132,7 +132,7 @@ fn an_arm_that_is_never_taken_is_a_warning_and_is_not_read() {
 }
 
 #[test]
-fn rules_fit_together() {
+fn equations_fit_together() {
     assert_says("f a b = a\nf c = c", &["main.bend:2:1", "has 1 pattern"]);
     assert_says("f (Cons h t) = h", &["unknown constructor `Cons`", "List/Cons"]);
     assert_says("f (List/Cons h) = h", &["write `(List/Cons head tail)`"]);
@@ -141,7 +141,7 @@ fn rules_fit_together() {
 }
 
 #[test]
-fn a_missing_rule_is_shown() {
+fn a_missing_equation_is_shown() {
     assert_says("f [] _ = 0\nf [x] _ = 1", &["`f (List/Cons _ (List/Cons _ _)) _`"]);
     assert_says("f (0, Maybe/None) = 0\nf (1, x) = 1", &["`f (2, _)`"]);
 }
@@ -164,10 +164,10 @@ fn visible_misuse_of_a_value_is_a_warning() {
 }
 
 #[test]
-fn main_is_one_rule_that_nothing_calls() {
+fn main_is_one_equation_that_nothing_calls() {
     assert_says_with("mian = 1", &Options::default(), &["error[missing-main]", "main.bend:1:1", "`mian`"]);
     assert_says("main = 1\nMain = 2", &["both"]);
-    assert_says("main 0 = 1\nmain n = 2", &["more than one rule"]);
+    assert_says("main 0 = 1\nmain n = 2", &["more than one equation"]);
     assert_says("f = main\nmain = 1", &["main.bend:1:5", "cannot be called"]);
 }
 

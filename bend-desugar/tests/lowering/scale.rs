@@ -24,8 +24,8 @@ fn lines(count: usize, line: impl FnMut(usize) -> String) -> String {
     (0..count).map(line).collect()
 }
 
-/// A rule that has these patterns in these columns, and `_` in the others.
-fn wide_rule(width: usize, patterns: &[(usize, &str)]) -> String {
+/// An equation that has these patterns in these columns, and `_` in the others.
+fn wide_equation(width: usize, patterns: &[(usize, &str)]) -> String {
     let pattern = |column| patterns.iter().find(|(at, _)| *at == column).map_or("_", |(_, pattern)| pattern);
     format!("f {} = 0\n", (0..width).map(pattern).collect::<Vec<_>>().join(" "))
 }
@@ -45,24 +45,24 @@ fn a_chain_of_uses_does_not_double() {
 #[test]
 fn a_table_of_pairs() {
     let ctors = lines(1_000, |tag| format!(" | C{tag}"));
-    let rules = lines(1_000, |tag| format!("same T/C{tag} T/C{tag} = 1\n"));
-    assert_linear(format!("type T = First{ctors}\n{rules}same _ _ = 0"));
+    let equations = lines(1_000, |tag| format!("same T/C{tag} T/C{tag} = 1\n"));
+    assert_linear(format!("type T = First{ctors}\n{equations}same _ _ = 0"));
 }
 
 #[test]
-fn wide_rules_do_not_blow_up() {
-    let rules = lines(40, |rule| wide_rule(80, &[(rule, "B/T"), (40 + rule, "B/T")]));
-    let last = wide_rule(80, &[(79, "B/T")]) + &wide_rule(80, &[(79, "B/F")]);
-    assert_linear(format!("type B = T | F\n{rules}{last}"));
-    assert_says(&format!("type B = T | F\n{rules}"), &["do not cover"]);
+fn wide_equations_do_not_blow_up() {
+    let equations = lines(40, |equation| wide_equation(80, &[(equation, "B/T"), (40 + equation, "B/T")]));
+    let last = wide_equation(80, &[(79, "B/T")]) + &wide_equation(80, &[(79, "B/F")]);
+    assert_linear(format!("type B = T | F\n{equations}{last}"));
+    assert_says(&format!("type B = T | F\n{equations}"), &["do not cover"]);
 }
 
 #[test]
-fn rules_that_are_a_hard_formula_are_refused() {
+fn equations_that_are_a_hard_formula_are_refused() {
     let mut rng = StdRng::seed_from_u64(1);
     let mut literal = || (rng.random_range(0..120), ["B/T", "B/F"][rng.random_range(0..2)]);
-    let rules = lines(600, |_| wide_rule(120, &[literal(), literal(), literal()]));
-    assert_says(&format!("type B = T | F\n{rules}"), &["too intricate"]);
+    let equations = lines(600, |_| wide_equation(120, &[literal(), literal(), literal()]));
+    assert_says(&format!("type B = T | F\n{equations}"), &["too intricate"]);
 }
 
 #[test]

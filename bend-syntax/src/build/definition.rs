@@ -1,13 +1,13 @@
 //! Functions, types and imports.
 //!
-//! A Fun function is a run of clauses with one name: perhaps a signature, and then its rules.
+//! A Fun function is a run of clauses with one name: perhaps a signature, and then its equations.
 
 use hvm_net::num::NumType;
 
 use super::Builder;
 use super::control::placeholder;
 use crate::ast::{
-    Block, Function, Import, ImportName, Item, ItemKind, Name, Pattern, PatternKind, Rule, StmtKind, Syntax, Type,
+    Block, Equation, Function, Import, ImportName, Item, ItemKind, Name, Pattern, PatternKind, StmtKind, Syntax, Type,
     TypeKind,
 };
 use crate::{Diagnostic, SYNTAX_WARNING, Span, hints};
@@ -55,15 +55,15 @@ impl Builder<'_> {
         let head = name.span.to(params.last().map_or(name.span, |(pattern, _)| pattern.span));
         let (patterns, signature) = self.signature(name.span, params, result);
         let params = patterns.iter().map(|pattern| self.name(pattern.span.start, pattern.span.end)).collect();
-        let rules = vec![Rule { span: head, patterns, body }];
-        Function { name, span, syntax: Syntax::Imp, checked, signature, params: Some(params), rules }
+        let equations = vec![Equation { span: head, patterns, body }];
+        Function { name, span, syntax: Syntax::Imp, checked, signature, params: Some(params), equations }
     }
 
     pub fn top_clause(&mut self, clause: Clause) {
         self.warn_of_keyword(&clause.head);
         match self.open_function.take_if(|open| open.takes(&clause)) {
             Some(mut open) => {
-                self.add_rule(&mut open.function, clause);
+                self.add_equation(&mut open.function, clause);
                 self.open_function = Some(open);
             }
             None => {
@@ -80,9 +80,9 @@ impl Builder<'_> {
         }
     }
 
-    /// After an error, ends that function without asking for its rules: the error may have been in the first.
+    /// After an error, ends that function without asking for its equations: the error may have been in the first.
     pub fn abandon_function(&mut self) {
-        self.open_function.take_if(|open| open.function.rules.is_empty());
+        self.open_function.take_if(|open| open.function.equations.is_empty());
     }
 
     pub fn local_function(&mut self, first: Clause, others: impl Iterator<Item = Clause>) -> StmtKind {
@@ -90,9 +90,9 @@ impl Builder<'_> {
         let mut open = self.open(first);
         for clause in others {
             if open.takes(&clause) {
-                self.add_rule(&mut open.function, clause);
+                self.add_equation(&mut open.function, clause);
             } else {
-                let error = Diagnostic::error("this rule does not belong to the local function before it");
+                let error = Diagnostic::error("this equation does not belong to the local function before it");
                 self.report(error.at(clause.head.span).with_hint("each local function starts with its own `def`"));
             }
         }
@@ -108,26 +108,26 @@ impl Builder<'_> {
             patterns.iter_mut().for_each(|pattern| self.signature_param(pattern));
         }
         let is_whole = is_signature && clause.body.is_some();
-        let rules = clause.body.map_or_else(Vec::new, |body| vec![Rule { span, patterns, body }]);
+        let equations = clause.body.map_or_else(Vec::new, |body| vec![Equation { span, patterns, body }]);
         let span = Span { end: clause.end, ..span };
-        let function = Function { name, span, syntax: Syntax::Fun, checked, signature, params: None, rules };
+        let function = Function { name, span, syntax: Syntax::Fun, checked, signature, params: None, equations };
         OpenFunction { function, is_whole }
     }
 
-    fn add_rule(&mut self, function: &mut Function, clause: Clause) {
+    fn add_equation(&mut self, function: &mut Function, clause: Clause) {
         self.check_typed_params(&clause);
         let patterns = clause.head.params.into_iter().map(|(pattern, _)| pattern).collect();
-        function.rules.extend(clause.body.map(|body| Rule { span: clause.head.span, patterns, body }));
+        function.equations.extend(clause.body.map(|body| Equation { span: clause.head.span, patterns, body }));
         function.checked = function.checked.or(clause.head.checked);
         function.span.end = clause.end;
     }
 
     fn finish(&mut self, OpenFunction { function, .. }: OpenFunction) -> Option<Function> {
-        if function.rules.is_empty() {
+        if function.equations.is_empty() {
             let name = &function.name.text;
             let hint = hints::for_foreign_keyword(name, Syntax::Fun).map(str::to_owned);
-            let hint = hint.unwrap_or_else(|| format!("its rules come directly after it, as in `{name} x = ...`"));
-            let error = Diagnostic::error(format!("`{name}` has a signature but no rules")).at(function.name.span);
+            let hint = hint.unwrap_or_else(|| format!("its equations come directly after it, as in `{name} x = ...`"));
+            let error = Diagnostic::error(format!("`{name}` has a signature but no equations")).at(function.name.span);
             self.report(error.with_hint(hint));
             return None;
         }
@@ -142,7 +142,7 @@ impl Builder<'_> {
             _ => self.report(
                 Diagnostic::error("a signature names its parameters, and cannot match on them")
                     .at(pattern.span)
-                    .with_hint("write the signature on its own line, and the rules below it"),
+                    .with_hint("write the signature on its own line, and the equations below it"),
             ),
         }
     }
@@ -156,7 +156,7 @@ impl Builder<'_> {
         }
     }
 
-    /// `data Box = (Box value)` and `where y = 1` are valid rules, but hardly meant as rules.
+    /// `data Box = (Box value)` and `where y = 1` are valid equations, but hardly meant as equations.
     fn warn_of_keyword(&mut self, Head { name, params, .. }: &Head) {
         let Some((Pattern { kind: PatternKind::Var(first), .. }, _)) = params.first() else { return };
         let names_type = first.starts_with(char::is_uppercase) && !first.contains('/');

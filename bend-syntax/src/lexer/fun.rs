@@ -1,15 +1,17 @@
 //! Tokens of the Fun syntax.
 //!
-//! Layout means nothing in Fun, and a term shows its own end, so the grammar can read any run of rules. The lexer
-//! still cuts the run wherever a line at the margin is plainly a rule's head, which keeps an error inside its rule.
+//! Layout means nothing in Fun, and a term shows its own end, so the grammar can read any run of equations. The lexer
+//! still cuts the run wherever a line at the margin is plainly an equation's head, which keeps an error inside its
+//! equation.
 //!
-//! One place is not LR(1): after a rule of a local function comes either another rule or the term that uses it.
+//! One place is not LR(1): after an equation of a local function comes either another equation or the term that uses
+//! it.
 //!
 //! ```text
 //! def f 0 = 1   (f n) = 2   (f 3)
 //! ```
 //!
-//! So at each `=` the lexer looks back over the patterns for a local function's name, and marks it with `NextRule`.
+//! So at each `=` the lexer looks back over the patterns for a local function's name, and marks it with `NextEquation`.
 
 use hvm_net::num::{Num, NumType};
 use rustc_hash::FxHashMap;
@@ -17,10 +19,10 @@ use rustc_hash::FxHashMap;
 use super::{ItemStart, Lexer, Tok, Token, literal, split_word};
 use crate::{Diagnostic, MAX_NESTING, SYNTAX_WARNING};
 
-/// What the lexer remembers within a run of rules.
+/// What the lexer remembers within a run of equations.
 #[derive(Default)]
 struct Run<'s> {
-    /// Each local function, and whether its `def` is at the margin, where its other rules may then be too.
+    /// Each local function, and whether its `def` is at the margin, where its other equations may then be too.
     locals: FxHashMap<&'s str, bool>,
     /// For each open bracket that is known to close on this line, its start and where it closes.
     closings: FxHashMap<u32, usize>,
@@ -33,13 +35,13 @@ impl<'s> Lexer<'s> {
         let mut run = Run::default();
         while self.fun_token(&mut run) {
             if self.last() == Some(Tok::Equals) {
-                self.mark_local_rule(&run);
+                self.mark_local_equation(&run);
             }
         }
         self.expect_brackets_closed();
     }
 
-    pub(super) fn fun_rules(&mut self) {
+    pub(super) fn fun_equations(&mut self) {
         let mut run = Run::default();
         if let Some((word, _)) = self.word().filter(|_| self.at_number()) {
             self.name(Tok::Name, word.len());
@@ -50,7 +52,7 @@ impl<'s> Lexer<'s> {
             }
             match self.head_at_margin(&run) {
                 Some(head) => return self.unread_from(head),
-                None => self.mark_local_rule(&run),
+                None => self.mark_local_equation(&run),
             }
         }
     }
@@ -69,7 +71,7 @@ impl<'s> Lexer<'s> {
             match (self.peek(), split_word(self.rest()).0) {
                 (None, _) => return,
                 (Some(b'|'), _) => self.push(Tok::Bar, 1),
-                _ if at_next_item || after_ctor && self.rule_follows() => return,
+                _ if at_next_item || after_ctor && self.equation_follows() => return,
                 (_, "") => self.common_token(),
                 (_, word) => self.name(Tok::Name, word.len()),
             }
@@ -78,7 +80,7 @@ impl<'s> Lexer<'s> {
     }
 
     /// Whether an `=` comes on this line before any `|`.
-    fn rule_follows(&self) -> bool {
+    fn equation_follows(&self) -> bool {
         self.rest().bytes().take(200).find(|byte| b"=|\n#".contains(byte)) == Some(b'=')
     }
 
@@ -112,8 +114,8 @@ impl<'s> Lexer<'s> {
     }
 
     fn at_other_item(&self) -> bool {
-        let after_rule = self.tokens.first().is_some_and(|first| first.kind != Tok::StartExpr);
-        if !(after_rule && self.fresh_line && (self.at_margin(self.pos) || self.brackets.is_empty())) {
+        let after_equation = self.tokens.first().is_some_and(|first| first.kind != Tok::StartExpr);
+        if !(after_equation && self.fresh_line && (self.at_margin(self.pos) || self.brackets.is_empty())) {
             return false;
         }
         match self.keyword_item() {
@@ -187,7 +189,7 @@ impl<'s> Lexer<'s> {
         if !is_nat && !self.fresh_line && rest.starts_with('=') {
             let warning = Diagnostic::warning(SYNTAX_WARNING, "this starts a comment, and is not a Nat pattern")
                 .at(self.span_ahead(1 + word.len()))
-                .with_hint(format!("put the rule's head in parentheses: `(name #{word}) = ...`"));
+                .with_hint(format!("put the equation's head in parentheses: `(name #{word}) = ...`"));
             self.warnings.push(warning);
         }
         let length = is_nat.then_some(1 + word.len())?;
@@ -242,13 +244,13 @@ impl<'s> Lexer<'s> {
         tokens.map_while(in_pattern).filter(|&(_, depth)| depth == 0).map(|(index, _)| index)
     }
 
-    /// The function's name, if a rule's head could start at this token.
+    /// The function's name, if an equation's head could start at this token.
     fn head_name(&self, index: usize) -> Option<&'s str> {
         let name = self.tokens[index + usize::from(self.tokens[index].kind == Tok::LParen)];
         matches!(name.kind, Tok::Name | Tok::Checked(_)).then(|| self.text_of(name))
     }
 
-    /// The first token of this line, if the line is a top-level rule's head and not the first of the run.
+    /// The first token of this line, if the line is a top-level equation's head and not the first of the run.
     fn head_at_margin(&self, run: &Run) -> Option<usize> {
         let on_line = |&index: &usize| self.tokens[index].start as usize >= self.line_start;
         let head = self.patterns_before_equals().take_while(on_line).last()?;
@@ -270,7 +272,7 @@ impl<'s> Lexer<'s> {
         (self.pos, self.fresh_line) = (start as usize, true);
     }
 
-    fn mark_local_rule(&mut self, run: &Run) {
+    fn mark_local_equation(&mut self, run: &Run) {
         if run.locals.is_empty() {
             return;
         }
@@ -290,7 +292,7 @@ impl<'s> Lexer<'s> {
         }
         if let Some(index) = head {
             let start = self.tokens[index].start;
-            self.tokens.insert(index, Token { kind: Tok::NextRule, start, end: start, first_on_line: false });
+            self.tokens.insert(index, Token { kind: Tok::NextEquation, start, end: start, first_on_line: false });
         }
     }
 }

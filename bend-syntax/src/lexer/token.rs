@@ -80,8 +80,8 @@ pub enum Tok {
     Dedent,
     /// Stands between two Imp operands, where a comma may be left out.
     Gap,
-    /// Stands before each rule of a local Fun function but the first.
-    NextRule,
+    /// Stands before each equation of a local Fun function but the first.
+    NextEquation,
     /// Starts an input that is an expression and not an item.
     StartExpr,
 }

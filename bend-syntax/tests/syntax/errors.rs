@@ -87,7 +87,7 @@ fn faulty_constructs() {
         ("a = bend n = 0 { when n: 1 }", "1:5", "has no `else`"),
         ("a = let [b] = c; b", "1:9", "cannot be bound"),
         ("f -1 = 0", "1:3", "cannot be an i24"),
-        ("f : u24\ng = 1", "1:1", "no rules"),
+        ("f : u24\ng = 1", "1:1", "no equations"),
         ("f 0 : u24 = 1", "1:3", "cannot match"),
         ("def f():\n  return g(a = 1, 2)", "2:19", "follow a named one"),
         ("def f():\n  g(x) += 1", "2:3", "changed in place"),

@@ -67,7 +67,7 @@ fn sequences_are_flat() {
     ] {
         let (module, _) = parse_bytes(source.as_bytes());
         let ItemKind::Function(main) = &module.items[0].kind else { panic!("expected a function") };
-        let stmts = &main.rules[0].body.stmts;
+        let stmts = &main.equations[0].body.stmts;
         assert_eq!(if let StmtKind::If(branches, _) = &stmts[0].kind { branches.len() } else { stmts.len() }, LENGTH);
     }
 }

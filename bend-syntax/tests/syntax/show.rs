@@ -38,8 +38,10 @@ fn name(name: &Name) -> String {
 
 fn function(def: &Function) -> String {
     let checked = def.checked.map_or("", |checked| if checked { "checked " } else { "unchecked " });
-    let rules = join(&def.rules, " |", |rule| format!("{} {}", spaced(&rule.patterns, pattern), block(&rule.body)));
-    format!("{checked}{}{}{rules}", def.name.text, annotation(&def.signature))
+    let equations = join(&def.equations, " |", |equation| {
+        format!("{} {}", spaced(&equation.patterns, pattern), block(&equation.body))
+    });
+    format!("{checked}{}{}{equations}", def.name.text, annotation(&def.signature))
 }
 
 fn annotation(annotation: &Option<Type>) -> String {

@@ -135,7 +135,7 @@ fn fun_terms() {
 }
 
 #[test]
-fn a_local_functions_rules_are_told_from_the_term_after_them() {
+fn a_local_functions_equations_are_told_from_the_term_after_them() {
     let cases = [
         ("def f 0 = 1 (f n) = 2 (f 3)", "{def f Num(0) {1} | n {2}; (f 3)}"),
         ("def f 0 = λx f\n  f n = 2\n  f", "{def f Num(0) {λx.f} | n {2}; f}"),

@@ -30,7 +30,7 @@ pub fn wants_more(text: &str) -> bool {
         else {
             return false;
         };
-        function.rules[0].patterns.iter().any(|pattern| match &pattern.kind {
+        function.equations[0].patterns.iter().any(|pattern| match &pattern.kind {
             PatternKind::Var(name) => name.contains('/'),
             PatternKind::Erased | PatternKind::Tuple(_) | PatternKind::Sup(_) => false,
             _ => true,

@@ -42,7 +42,7 @@ impl Generator {
         let walked = self.any_type();
         let first = self.scoped(|this| {
             let names: Vec<String> = others.iter().map(|ty| this.variable(ty)).collect();
-            let (first, rules) = match this.below(10) {
+            let (first, equations) = match this.below(10) {
                 0..=3 if !this.ctors(&walked).is_empty() => {
                     (Some(walked.clone()), this.walk(&function, &walked, depth))
                 }
@@ -60,7 +60,7 @@ impl Generator {
                     )
                 }
             };
-            for (pattern, body) in rules {
+            for (pattern, body) in equations {
                 this.text += &format!("{} {pattern} {} = {body}\n", function.head, names.join(" "));
             }
             first
@@ -74,7 +74,7 @@ impl Generator {
         self.scope.push(Entry { head: format!("{} {first}", function.head), uses_left, ..function.clone() });
     }
 
-    /// The rules of a function that counts down. Each is the pattern of the first parameter, and a body.
+    /// The equations of a function that counts down. Each is the pattern of the first parameter, and a body.
     fn count(&mut self, function: &Entry, forks: u32, depth: u32) -> Vec<(String, String)> {
         self.declare("n".to_owned(), Ty::U24);
         let base = self.term(&function.ty, depth - 1);
@@ -96,10 +96,10 @@ impl Generator {
         }
     }
 
-    /// The rules of a function that recurs on the fields of its first argument.
+    /// The equations of a function that recurs on the fields of its first argument.
     fn walk(&mut self, function: &Entry, walked: &Ty, depth: u32) -> Vec<(String, String)> {
         let by_equations = self.chance(0.4);
-        let rules = self.ctors(walked).into_iter().map(|ctor| {
+        let equations = self.ctors(walked).into_iter().map(|ctor| {
             self.scoped(|this| {
                 if !by_equations {
                     this.declare("x".to_owned(), walked.clone());
@@ -115,20 +115,20 @@ impl Generator {
                 (if by_equations { call(&ctor.name, &names) } else { ctor.name }, this.step(&function.ty, depth))
             })
         });
-        let rules: Vec<(String, String)> = rules.collect();
+        let equations: Vec<(String, String)> = equations.collect();
         if by_equations {
-            return rules;
+            return equations;
         }
-        let arms: Vec<String> = rules.iter().map(|(ctor, body)| format!("{ctor}: {body}")).collect();
+        let arms: Vec<String> = equations.iter().map(|(ctor, body)| format!("{ctor}: {body}")).collect();
         vec![("x".to_owned(), format!("match x {{ {} }}", arms.join("; ")))]
     }
 
-    /// Rules for a few scattered numbers, and one for the rest.
+    /// Equations for a few scattered numbers, and one for the rest.
     fn table(&mut self, ty: &Ty, depth: u32) -> Vec<(String, String)> {
         let keys: Vec<u32> = (0..12).filter(|_| self.chance(0.3)).collect();
-        let mut rules: Vec<_> = keys.iter().map(|key| (key.to_string(), self.term(ty, depth - 1))).collect();
-        rules.push((self.variable(&Ty::U24), self.term(ty, depth - 1)));
-        rules
+        let mut equations: Vec<_> = keys.iter().map(|key| (key.to_string(), self.term(ty, depth - 1))).collect();
+        equations.push((self.variable(&Ty::U24), self.term(ty, depth - 1)));
+        equations
     }
 
     /// A term that makes the recursive calls that are left, if any are, mostly as real programs do.

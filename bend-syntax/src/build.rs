@@ -11,7 +11,7 @@ pub use control::{Case, Label, body};
 pub use definition::{Clause, Head, Param};
 
 use crate::ast::{Expr, Item, ItemKind, Name, Type};
-use crate::lexer::literal;
+use crate::lexer::{literal, too_deep};
 use crate::{Diagnostic, FileId, MAX_NESTING, MAX_OPERATORS, Span};
 
 /// What a grammar has read.
@@ -28,7 +28,7 @@ pub struct Builder<'s> {
     file: FileId,
     pub items: Vec<Item>,
     pub diagnostics: Vec<Diagnostic>,
-    /// The top-level Fun function that the next rule may belong to.
+    /// The top-level Fun function that the next equation may belong to.
     open_function: Option<definition::OpenFunction>,
     /// The depth of each finished node that has no parent yet, in source order.
     depths: Vec<Depth>,
@@ -53,12 +53,6 @@ pub fn pushed<T>(mut items: Vec<T>, last: T) -> Vec<T> {
 pub fn fitted<T>(mut items: Vec<T>) -> Vec<T> {
     items.shrink_to_fit();
     items
-}
-
-pub fn too_deep(span: Span) -> Diagnostic {
-    Diagnostic::error(format!("this is nested too deeply: the limit is {MAX_NESTING} levels"))
-        .at(span)
-        .with_hint("give some of the inner parts names of their own")
 }
 
 impl<'s> Builder<'s> {

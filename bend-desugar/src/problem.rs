@@ -32,7 +32,7 @@ pub enum Problem {
     TypeArity { name: String, expected: usize, found: usize },
     MissingMain { name: String, nearest: Option<String> },
     TwoMains { other: Span },
-    MainHasRules { name: String },
+    MainHasEquations { name: String },
     MainIsCalled { name: String },
     UnusedDefinition { name: String },
 
@@ -59,7 +59,7 @@ pub enum Problem {
     ListAsMap,
     HiddenLiteral { ctor: String },
 
-    // Matches and rules
+    // Matches and equations
     MissingArms { ty: String, missing: Vec<String> },
     MixedPatterns { expected: String, found: String, first: Span },
     IrrefutableMatch { name: Option<String>, nearest: Option<String> },
@@ -67,11 +67,11 @@ pub enum Problem {
     UnreachableArm { default: Span, nearest: Option<String> },
     UnknownCtor { name: String, nearest: Option<String> },
     CtorArity { name: String, fields: Vec<String>, found: usize },
-    RuleArity { expected: usize, found: usize, first: Span },
+    EquationArity { expected: usize, found: usize, first: Span },
     RepeatedBind { name: String },
-    MissingRule { name: String, patterns: Vec<String> },
-    UnreachableRule,
-    RulesTooComplex { name: String },
+    MissingEquation { name: String, patterns: Vec<String> },
+    UnreachableEquation,
+    EquationsTooComplex { name: String },
     PatternTooLarge { limit: usize },
 }
 
@@ -117,7 +117,7 @@ impl Problem {
             Problem::ListAsMap => Warning::ListAsMap,
             Problem::IrrefutableMatch { .. } => Warning::IrrefutableMatch,
             Problem::RedundantArm { .. } => Warning::RedundantMatch,
-            Problem::UnreachableArm { .. } | Problem::UnreachableRule => Warning::UnreachableMatch,
+            Problem::UnreachableArm { .. } | Problem::UnreachableEquation => Warning::UnreachableMatch,
             _ => return None,
         })
     }

@@ -1,10 +1,13 @@
 //! Inferring a term's type from its parts, left to right.
 
+mod explain;
+mod patterns;
+
 use bend_desugar::core::{DefId, Operator, Term, TermKind, TypeId};
 use bend_syntax::Span;
 use hvm_net::num::NumType;
 
-use crate::definitions::Checker;
+use super::Checker;
 use crate::error::{Callee, Fault, Mismatch, Reason, TypeError};
 use crate::show::Printer;
 use crate::store::{Head, Scheme, Store, Ty};

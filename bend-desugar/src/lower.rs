@@ -7,21 +7,23 @@
 //!     when i < m: ...
 //! ```
 //!
-//! A recursive construct becomes a generated definition at once, with its free variables left free: `close` then
-//! turns them into parameters. `close` also renames every binder, so a term may be cloned as it is.
+//! A recursive construct becomes a generated definition at once, with its free variables left free: `lambda_lift`
+//! then turns them into parameters. It also renames every binder, so a term may be cloned as it is.
 
 mod bend;
 mod calls;
-mod exprs;
+mod comprehensions;
+mod ending;
+mod equations;
+mod expressions;
 mod fold;
 mod guess;
 mod hvm;
 mod maps;
 mod matches;
-mod monads;
-mod rules;
 mod scope;
 mod statements;
+mod with_blocks;
 
 use std::borrow::Cow;
 
@@ -31,9 +33,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::scope::{Local, Scope};
 use crate::checks;
-use crate::close::close;
 use crate::core::{Binding, Body, Def, DefId, Global, Origin, Term, TermKind, Type, VarId};
 use crate::globals::{Globals, Source};
+use crate::lambda_lift::lambda_lift;
 use crate::modules::{MAIN, ModuleId, origin};
 use crate::problem::{Problem, Report};
 
@@ -85,8 +87,8 @@ fn unlowered(name: String, span: Span, origin: Origin, signature: Type) -> Def {
     Def { name, span, origin, parent: None, signature, checked: false, var_names: Vec::new(), body }
 }
 
-pub struct Variable<'a> {
-    pub name: Cow<'a, str>,
+struct Variable<'a> {
+    name: Cow<'a, str>,
     /// Whether the source names it anywhere.
     used: bool,
     /// Whether a generated definition mentions it.
@@ -112,7 +114,7 @@ struct Lowerer<'a> {
     lets: Vec<Binding>,
     /// The terms that `use` names stand for.
     inlined: Vec<Term>,
-    /// The unscoped variables of the innermost rule, fold or bend.
+    /// The unscoped variables of the innermost equation, fold or bend.
     unscoped: FxHashMap<&'a str, VarId>,
     has_unscoped: bool,
     /// The type of the innermost `with` block.
@@ -156,7 +158,8 @@ impl<'a> Lowerer<'a> {
         if !root.checked && root.origin != Origin::Prelude {
             checks::numbers::check([&root].into_iter().chain(&generated), vars.len(), self.globals, report);
         }
-        close(&mut root, &mut generated, self.first_generated, &vars);
+        let names: Vec<&str> = vars.iter().map(|var| &*var.name).collect();
+        lambda_lift(&mut root, &mut generated, self.first_generated, &names);
         if self.has_unscoped {
             let defs = [&root].into_iter().chain(&generated);
             defs.for_each(|def| checks::unscoped::check(def, !generated.is_empty(), report));

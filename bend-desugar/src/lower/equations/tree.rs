@@ -1,9 +1,9 @@
-//! Decision trees whose total size is linear in that of the rules.
+//! Decision trees whose total size is linear in that of the equations.
 //!
 //! ```text
-//! f T T _ _ = 1      One tree for n such rules has 2^n leaves, since the later rules are repeated under each way
-//! f _ _ T T = 2      that the first can fail. So a tree has a budget, and rules that exceed it are halved until
-//! f _ _ _ _ = 3      each run fits. A single rule always does.
+//! f T T _ _ = 1      One tree for n such equations has 2^n leaves, since the later ones recur under each way
+//! f _ _ T T = 2      that the first can fail. So a tree has a budget, and equations that exceed it are halved until
+//! f _ _ _ _ = 3      each run fits. A single equation always does.
 //! ```
 
 use std::ops::Range;
@@ -11,15 +11,15 @@ use std::ops::Range;
 use super::matrix::{Head, Matrix, Row, Test};
 use crate::globals::Globals;
 
-/// A tree may have this many nodes, and visit this many rows, for each rule and each test...
+/// A tree may have this many nodes, and visit this many rows, for each equation and each test...
 const NODES_PER_TEST: usize = 4;
 const ROWS_PER_TEST: usize = 64;
-/// ...and a tree for all the rules counts this many tests more, so that the tables that people write get one.
+/// ...and a tree for all the equations counts this many tests more, so that the tables that people write get one.
 const SPARE_TESTS: usize = 100;
 
 pub enum Tree {
-    Rule(usize),
-    /// None of the tree's rules matches.
+    Equation(usize),
+    /// None of the tree's equations matches.
     FallThrough,
     /// Branches on `first.place`. The cases are in order, and the default is for the heads that they leave.
     Test {
@@ -36,9 +36,9 @@ pub struct Misfit {
 }
 
 /// Trees to try in turn.
-pub fn build(rules: &[Vec<Test>], globals: &Globals) -> Result<Vec<Tree>, Misfit> {
+pub fn build(equations: &[Vec<Test>], globals: &Globals) -> Result<Vec<Tree>, Misfit> {
     let mut trees = Vec::new();
-    build_runs(Matrix { rules, globals }, 0..rules.len(), &mut trees)?;
+    build_runs(Matrix { equations, globals }, 0..equations.len(), &mut trees)?;
     Ok(trees)
 }
 
@@ -46,8 +46,8 @@ fn build_runs(matrix: Matrix, run: Range<usize>, trees: &mut Vec<Tree>) -> Resul
     if trees.last().is_some_and(|tree| !tree.falls_through()) {
         return Ok(());
     }
-    let spare = if run.len() == matrix.rules.len() { SPARE_TESTS } else { 0 };
-    let size = spare + matrix.rules[run.clone()].iter().map(|tests| 1 + tests.len()).sum::<usize>();
+    let spare = if run.len() == matrix.equations.len() { SPARE_TESTS } else { 0 };
+    let size = spare + matrix.equations[run.clone()].iter().map(|tests| 1 + tests.len()).sum::<usize>();
     let mut builder = Builder { matrix, nodes_left: size * NODES_PER_TEST, rows_left: size * ROWS_PER_TEST };
     match builder.tree(&run.clone().map(Row::start).collect::<Vec<_>>()) {
         Ok(tree) => trees.push(tree),
@@ -74,7 +74,7 @@ impl Builder<'_> {
         self.rows_left = self.rows_left.checked_sub(rows.len()).ok_or(None)?;
         let Some(&top) = rows.first() else { return Ok(Tree::FallThrough) };
         let Some(division) = self.matrix.next_test(top).and_then(|_| self.matrix.divide(rows)) else {
-            return Ok(Tree::Rule(top.rule as usize));
+            return Ok(Tree::Equation(top.equation as usize));
         };
         let first = division.first;
         if let Some(other) = division.misfit {
@@ -90,10 +90,10 @@ impl Builder<'_> {
 }
 
 impl Tree {
-    /// Adds to each rule's count the leaves that choose it.
+    /// Adds to each equation's count the leaves that choose it.
     pub fn count_leaves(&self, counts: &mut [usize]) {
         match self {
-            Tree::Rule(rule) => counts[*rule] += 1,
+            Tree::Equation(equation) => counts[*equation] += 1,
             _ => self.children().for_each(|child| child.count_leaves(counts)),
         }
     }
@@ -105,7 +105,7 @@ impl Tree {
     fn children(&self) -> impl Iterator<Item = &Tree> {
         let (cases, default) = match self {
             Tree::Test { cases, default, .. } => (&cases[..], default.as_deref()),
-            Tree::Rule(_) | Tree::FallThrough => (&[][..], None),
+            Tree::Equation(_) | Tree::FallThrough => (&[][..], None),
         };
         cases.iter().map(|(_, case)| case).chain(default)
     }

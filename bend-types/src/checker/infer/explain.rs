@@ -2,8 +2,8 @@
 
 use bend_desugar::core::{DefId, Term, TermKind};
 
+use super::{Inference, Pass};
 use crate::error::Reason;
-use crate::infer::{Inference, Pass};
 use crate::store::{Head, Scheme, Ty};
 
 impl Inference<'_, '_> {

@@ -1,11 +1,12 @@
-//! Looks for arguments that no rule matches, as in Maranget's "Warnings for pattern matching".
+//! Looks for arguments that no equation matches, as in Maranget's "Warnings for pattern matching".
 //!
 //! ```text
 //! both Bool/T Bool/T = 1
 //! both Bool/F _ = 0              missing: both Bool/T Bool/F
 //! ```
 //!
-//! The question is as hard as satisfiability, so the search has a limit. A rule that takes anything ends it at once.
+//! The question is as hard as satisfiability, so the search has a limit. An equation that takes anything ends it at
+//! once.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -25,13 +26,13 @@ pub enum Verdict {
     TooComplex,
 }
 
-/// The heads that some places have, in arguments that no rule matches.
+/// The heads that some places have, in arguments that no equation matches.
 #[derive(Default)]
 pub struct Example(FxHashMap<VarId, Head>);
 
-pub fn check(rules: &[Vec<Test>], globals: &Globals) -> Verdict {
-    let mut search = Search { matrix: Matrix { rules, globals }, covered: FxHashSet::default(), visited: 0 };
-    search.rows((0..rules.len()).map(Row::start).collect())
+pub fn check(equations: &[Vec<Test>], globals: &Globals) -> Verdict {
+    let mut search = Search { matrix: Matrix { equations, globals }, covered: FxHashSet::default(), visited: 0 };
+    search.rows((0..equations.len()).map(Row::start).collect())
 }
 
 struct Search<'a> {

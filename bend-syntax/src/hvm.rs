@@ -6,6 +6,11 @@
 //! ```
 
 pub mod lexer;
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all)]
+    parser,
+    "/hvm/grammar.rs"
+);
 
 use hvm_net::text::{Book, Net};
 use lexer::{Lexer, Tok, Token};
@@ -87,7 +92,7 @@ fn definition_name<'s>(lexer: &mut Lexer<'s>) -> Result<(&'s str, Span), Diagnos
 pub fn read_net(lexer: &mut Lexer) -> Result<Checked, Diagnostic> {
     let (file, start) = (lexer.file, lexer.pos);
     let tokens = net_tokens(lexer)?;
-    let net = grammar::run(tokens.iter().copied(), |tokens| grammar::hvm::NetParser::new().parse(tokens));
+    let net = grammar::run(tokens.iter().copied(), |tokens| parser::NetParser::new().parse(tokens));
     let net = net.map_err(|stop| {
         let end = tokens.last().map_or(start as u32, |token| token.2);
         let (start, end) = tokens.get(stop.at).map_or((end, end), |token| (token.0, token.2));

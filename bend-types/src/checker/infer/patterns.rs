@@ -5,8 +5,8 @@ use std::mem::replace;
 use bend_desugar::core::{Binder, Binding, CtorId, Match, Pattern, Switch, Term, TermKind, VarId};
 use bend_syntax::Span;
 
+use super::{Inference, Pass, U24};
 use crate::error::{Fault, Reason};
-use crate::infer::{Inference, Pass, U24};
 use crate::signature::mentions;
 use crate::store::{Head, Scheme, Ty};
 

@@ -1,16 +1,16 @@
-//! Reads a rule's patterns as tests of places, and names for places.
+//! Reads an equation's patterns as tests of places, and names for places.
 //!
 //! ```text
 //! f [x] 0 = ..        tests: arg1 is Cons, arg1.tail is Nil, arg2 is 0        names: x is arg1.head
 //! ```
 //!
-//! A place is an argument or a part of a place, and it is one variable in all the rules. So a body is lowered once,
-//! and fits every leaf that chooses its rule.
+//! A place is an argument or a part of a place, and it is one variable in all the equations. So a body is lowered once,
+//! and fits every leaf that chooses its equation.
 
 use std::borrow::Cow;
 
 use bend_syntax::Span;
-use bend_syntax::ast::{Function, Pattern, PatternKind, Rule, Syntax};
+use bend_syntax::ast::{Equation, Function, Pattern, PatternKind, Syntax};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::matrix::{Head, Test};
@@ -20,7 +20,7 @@ use crate::problem::Problem;
 
 /// The name of a place until a pattern gives it one.
 pub const UNNAMED: &str = "arg";
-/// The most constructors, numbers and tuples in one rule's patterns, each of which makes its term one level deeper.
+/// The most constructors, numbers and tuples in one equation's patterns, each of which makes its term one level deeper.
 const MAX_TESTS: usize = 10_000;
 
 /// The parts that a place has under each head.
@@ -33,7 +33,7 @@ impl Places {
     }
 }
 
-/// The variables of a rule, and the place of each.
+/// The variables of an equation, and the place of each.
 #[derive(Default)]
 pub struct PatternNames<'a> {
     pub scoped: Vec<(&'a str, VarId)>,
@@ -41,11 +41,11 @@ pub struct PatternNames<'a> {
 }
 
 impl<'a> Lowerer<'a> {
-    /// The rule's tests, which are `None` after an error, and its names.
-    pub(super) fn read_rule(
+    /// The equation's tests, which are `None` after an error, and its names.
+    pub(super) fn read_equation(
         &mut self,
         function: &Function,
-        rule: &'a Rule,
+        equation: &'a Equation,
         params: &[VarId],
         places: &mut Places,
     ) -> (Option<Vec<Test>>, PatternNames<'a>) {
@@ -58,17 +58,22 @@ impl<'a> Lowerer<'a> {
             seen: FxHashSet::default(),
             failed: false,
         };
-        if rule.patterns.len() != params.len() {
-            let (found, first) = (rule.patterns.len(), function.rules[0].span);
-            reader.fail(rule.span, Problem::RuleArity { expected: params.len(), found, first }, &rule.patterns);
+        if equation.patterns.len() != params.len() {
+            let (found, first) = (equation.patterns.len(), function.equations[0].span);
+            reader.fail(
+                equation.span,
+                Problem::EquationArity { expected: params.len(), found, first },
+                &equation.patterns,
+            );
         } else {
-            rule.patterns
+            equation
+                .patterns
                 .iter()
                 .zip(params)
                 .for_each(|(pattern, &var)| reader.pattern(pattern, Place { var, depth: 0 }));
         }
         if reader.is_full() {
-            reader.fail(rule.span, Problem::PatternTooLarge { limit: MAX_TESTS }, &[]);
+            reader.fail(equation.span, Problem::PatternTooLarge { limit: MAX_TESTS }, &[]);
         }
         ((!reader.failed).then_some(reader.tests), reader.names)
     }

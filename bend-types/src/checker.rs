@@ -1,11 +1,14 @@
 //! Checking whole definitions, a recursive group at a time.
 
+mod groups;
+mod infer;
+
 use bend_desugar::core::{Body, CtorId, DefId, Origin, Program, Term};
 use rustc_hash::FxHashSet;
 
+use self::groups::recursive_groups;
+use self::infer::{Inference, Pass};
 use crate::error::{Fault, Reason, TypeError};
-use crate::groups::recursive_groups;
-use crate::infer::{Inference, Pass};
 use crate::show::Printer;
 use crate::signature::{self, Side};
 use crate::store::{Scheme, Store, Ty};

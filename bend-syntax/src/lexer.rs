@@ -2,8 +2,8 @@
 //!
 //! Bend is not LR(1) on raw text, so the lexer settles all that needs context, and the grammars stay plain:
 //! which syntax an item is in and where it ends, which words are keywords, whether `-` is a sign, an operator or part
-//! of a name, Imp's indentation, and where a Fun rule starts. An item is lexed and parsed on its own, so an error in
-//! one does not hide an error in the next.
+//! of a name, Imp's indentation, and where a Fun equation starts. An item is lexed and parsed on its own, so an error
+//! in one does not hide an error in the next.
 
 mod characters;
 mod fun;
@@ -28,7 +28,7 @@ pub enum ItemStart {
     ImpLine,
     Hvm,
     FunType,
-    FunRules,
+    FunEquations,
 }
 
 pub struct Lexer<'s> {
@@ -56,6 +56,12 @@ const MAX_ERRORS_IN_ITEM: usize = 5;
 
 pub fn is_name_byte(byte: u8) -> bool {
     matches!(byte, b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_' | b'.' | b'-' | b'/')
+}
+
+pub fn too_deep(span: Span) -> Diagnostic {
+    Diagnostic::error(format!("this is nested too deeply: the limit is {MAX_NESTING} levels"))
+        .at(span)
+        .with_hint("give some of the inner parts names of their own")
 }
 
 /// The name that `text` starts with, if any, and what follows it after spaces.
@@ -89,9 +95,9 @@ impl<'s> Lexer<'s> {
         self.tokens.clear();
         self.skip_blank();
         self.peek()?;
-        let start = self.keyword_item().unwrap_or(ItemStart::FunRules);
+        let start = self.keyword_item().unwrap_or(ItemStart::FunEquations);
         match start {
-            ItemStart::FunRules => self.fun_rules(),
+            ItemStart::FunEquations => self.fun_equations(),
             ItemStart::FunType => self.fun_type(),
             _ => self.imp_item(start),
         }
@@ -124,7 +130,7 @@ impl<'s> Lexer<'s> {
         self.block_comments.get(&end).map(|&start| &self.text[start + 2..end - 2])
     }
 
-    /// The kind of item that starts here, if a keyword starts one. `type = 1` is a rule.
+    /// The kind of item that starts here, if a keyword starts one. `type = 1` is an equation.
     fn keyword_item(&self) -> Option<ItemStart> {
         let (word, rest) = split_word(self.rest());
         if !matches!(word, "def" | "type" | "object" | "hvm" | "from" | "import") {
@@ -260,7 +266,7 @@ impl<'s> Lexer<'s> {
         if kind.opens() {
             self.brackets.push(token);
             if self.brackets.len() == MAX_NESTING + 1 {
-                self.report(crate::build::too_deep(self.span_of(token)));
+                self.report(too_deep(self.span_of(token)));
             }
         } else if kind.closes() {
             self.close_bracket(token);

@@ -1,10 +1,9 @@
-//! The parsers that lalrpop generates from the grammars in this folder.
+//! The parsers that lalrpop generates from the grammars in `grammar/`, and how to run one.
 
 use lalrpop_util::lalrpop_mod;
 
 lalrpop_mod!(#[allow(clippy::all)] pub imp, "/grammar/imp.rs");
 lalrpop_mod!(#[allow(clippy::all)] pub fun, "/grammar/fun.rs");
-lalrpop_mod!(#[allow(clippy::all)] pub hvm, "/grammar/hvm.rs");
 
 /// Where a parser stopped, and the terminals that it could have taken there.
 pub struct Stop {

@@ -1,4 +1,4 @@
-//! `with` blocks.
+//! With-blocks: each `<-` becomes a call of the type's `bind`, with the statements after it as a function.
 //!
 //! ```text
 //! with IO:
@@ -12,8 +12,8 @@
 use bend_syntax::Span;
 use bend_syntax::ast::{Block, Name, Pattern};
 
+use super::ending::Ending;
 use super::scope::Local;
-use super::statements::Ending;
 use super::{Lowerer, mention};
 use crate::core::{Global, Term, TermKind};
 use crate::modules::PRELUDE;

@@ -156,7 +156,7 @@ impl<'a> Lowerer<'a> {
                 self.assign(pattern, Term::var(pattern.span, whole));
                 Binder::Var(whole)
             }
-            // `*`. The parser keeps the other patterns to rules.
+            // `*`. The parser keeps the other patterns to equations.
             _ => Binder::Erased,
         }
     }

@@ -1,4 +1,5 @@
-//! Rules as lists of tests, and the step that the tree and the coverage check share: dividing the rules by one test.
+//! Equations as lists of tests, and the step that the tree and the coverage check share: dividing the equations by one
+//! test.
 //!
 //! ```text
 //! f (List/Cons 0 _) x = ..      xs is Cons, xs.head is 0
@@ -34,20 +35,20 @@ pub struct Test {
     pub span: Span,
 }
 
-/// A rule that is still possible, and the number of its tests that have passed.
+/// An equation that is still possible, and the number of its tests that have passed.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Row {
-    pub rule: u32,
+    pub equation: u32,
     passed: u32,
 }
 
 #[derive(Clone, Copy)]
 pub struct Matrix<'a> {
-    pub rules: &'a [Vec<Test>],
+    pub equations: &'a [Vec<Test>],
     pub globals: &'a Globals<'a>,
 }
 
-/// Rows, divided by what they ask of one place. Each list keeps the rules' order.
+/// Rows, divided by what they ask of one place. Each list keeps the equations' order.
 pub struct Division {
     /// The test of the first row that has one for the place.
     pub first: Test,
@@ -62,15 +63,15 @@ pub struct Division {
 }
 
 impl Row {
-    pub fn start(rule: usize) -> Row {
-        Row { rule: rule as u32, passed: 0 }
+    pub fn start(equation: usize) -> Row {
+        Row { equation: equation as u32, passed: 0 }
     }
 }
 
 impl Matrix<'_> {
     /// `None` once the row has matched.
     pub fn next_test(&self, row: Row) -> Option<Test> {
-        self.rules[row.rule as usize].get(row.passed as usize).copied()
+        self.equations[row.equation as usize].get(row.passed as usize).copied()
     }
 
     /// Divides by the leftmost place that a row tests. `None` if none has a test left.
@@ -114,7 +115,7 @@ impl Division {
     /// The rows that are possible for a value with the head that `asking` ask for.
     pub fn merged(&self, asking: &[Row]) -> Vec<Row> {
         let mut rows = [asking, &self.any].concat();
-        rows.sort_by_key(|row| row.rule);
+        rows.sort_by_key(|row| row.equation);
         rows
     }
 }

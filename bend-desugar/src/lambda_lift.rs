@@ -1,4 +1,4 @@
-//! Makes definitions of the terms that one function was lowered to.
+//! Lambda lifting: makes definitions of the terms that one function was lowered to.
 //!
 //! ```text
 //! scale xs k = (scale__fold0 xs)                       scale xs k = (scale__fold0 k xs)
@@ -13,10 +13,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::annotations::with_params;
 use crate::core::{Binder, Binding, Body, Def, DefId, Pattern, Term, TermKind, Type, VarId};
-use crate::lower::Variable;
 
-/// `generated` are the definitions lifted out of `root`, with consecutive ids from `first`.
-pub fn close(root: &mut Def, generated: &mut [Def], first: DefId, vars: &[Variable]) {
+/// `generated` are the definitions lifted out of `root`, with consecutive ids from `first`. `vars` has the name
+/// of each variable that they share.
+pub fn lambda_lift(root: &mut Def, generated: &mut [Def], first: DefId, vars: &[&str]) {
     let captures = find_captures(generated, first);
     let mut renamer = Renamer {
         vars,
@@ -100,7 +100,7 @@ impl Scan {
 }
 
 struct Renamer<'a> {
-    vars: &'a [Variable<'a>],
+    vars: &'a [&'a str],
     first: DefId,
     captures: &'a [Vec<VarId>],
     /// The new id of each old one.
@@ -206,7 +206,7 @@ impl Renamer<'_> {
     }
 
     fn fresh(&mut self, old: VarId) -> VarId {
-        self.names.push(self.vars[old.index()].name.to_string());
+        self.names.push(self.vars[old.index()].to_owned());
         VarId(self.names.len() as u32 - 1)
     }
 }

@@ -1,4 +1,4 @@
-//! Functions, and their pattern-matching equations.
+//! Pattern matching: a function's equations become flat matches and switches.
 //!
 //! ```text
 //! zip (List/Cons a as) (List/Cons b bs) = X       zip = λxs λys match xs {
@@ -7,10 +7,10 @@
 //!                                                 }
 //! ```
 //!
-//! `patterns` turns each rule into a list of tests, `coverage` looks for a value that passes none of the lists, and
+//! `patterns` turns each equation into a list of tests, `coverage` looks for a value that passes none of the lists, and
 //! `tree` orders the tests. A decision tree makes no test twice, but can be exponentially large. Where it would be,
-//! the rules are split into runs, each with a small tree that falls through to a definition for the next. A large body
-//! that many leaves share becomes a definition too.
+//! the equations are split into runs, each with a small tree that falls through to a definition for the next. A large
+//! body that many leaves share becomes a definition too.
 
 mod coverage;
 mod matrix;
@@ -29,49 +29,54 @@ use crate::problem::Problem;
 
 /// What the leaves of a function's trees become.
 struct Leaves {
-    /// For each rule, its body and the number of leaves that are still to take it.
+    /// For each equation, its body and the number of leaves that are still to take it.
     bodies: Vec<(Term, usize)>,
-    /// For a value that no rule of the tree takes.
+    /// For a value that no equation of the tree takes.
     fall_through: Term,
 }
 
 impl<'a> Lowerer<'a> {
     pub(super) fn function(&mut self, function: &'a Function) -> Term {
         let span = function.name.span;
-        let params: Vec<VarId> = function.rules[0].patterns.iter().map(|_| self.fresh(patterns::UNNAMED)).collect();
+        let params: Vec<VarId> = function.equations[0].patterns.iter().map(|_| self.fresh(patterns::UNNAMED)).collect();
         let mut places = Places::default();
-        let (tests, names): (Vec<_>, Vec<_>) =
-            function.rules.iter().map(|rule| self.read_rule(function, rule, &params, &mut places)).unzip();
-        let rules = function.rules.iter().zip(&names);
+        let (tests, names): (Vec<_>, Vec<_>) = function
+            .equations
+            .iter()
+            .map(|equation| self.read_equation(function, equation, &params, &mut places))
+            .unzip();
+        let equations = function.equations.iter().zip(&names);
         let tests: Option<Vec<_>> = tests.into_iter().collect();
         let Some(mut trees) = tests.and_then(|tests| self.trees(function, &tests, &params, &places)) else {
             // The bodies may have errors of their own.
-            rules.for_each(|(rule, names)| _ = self.rule_body(rule, names, 1));
+            equations.for_each(|(equation, names)| _ = self.equation_body(equation, names, 1));
             return Term::era(span);
         };
 
-        let mut leaf_counts = vec![0; function.rules.len()];
+        let mut leaf_counts = vec![0; function.equations.len()];
         trees.iter().for_each(|tree| tree.count_leaves(&mut leaf_counts));
-        let bodies = rules.zip(leaf_counts).map(|((rule, names), count)| (self.rule_body(rule, names, count), count));
+        let bodies = equations
+            .zip(leaf_counts)
+            .map(|((equation, names), count)| (self.equation_body(equation, names, count), count));
         let mut leaves = Leaves { bodies: bodies.collect(), fall_through: Term::era(span) };
         let first = trees.remove(0);
         for tree in trees.into_iter().rev() {
             let rest = self.tree_term(tree, &places, &mut leaves);
-            leaves.fall_through = self.lift("rules", rest);
+            leaves.fall_through = self.lift("equations", rest);
         }
         self.tree_term(first, &places, &mut leaves).under_lambdas(function.span, params.into_iter().map(Binder::Var))
     }
 
-    /// A tree for each run of rules, or `None` after an error.
+    /// A tree for each run of equations, or `None` after an error.
     fn trees(
         &mut self,
         function: &Function,
-        rules: &[Vec<Test>],
+        equations: &[Vec<Test>],
         params: &[VarId],
         places: &Places,
     ) -> Option<Vec<Tree>> {
         let name = || function.name.text.clone();
-        let trees = match tree::build(rules, self.globals) {
+        let trees = match tree::build(equations, self.globals) {
             Ok(trees) => trees,
             Err(Misfit { first, other }) => {
                 let (expected, found) = (self.describe_head(first.head), self.describe_head(other.head));
@@ -83,11 +88,11 @@ impl<'a> Lowerer<'a> {
         if trees.len() == 1 && !trees[0].falls_through() {
             return Some(trees);
         }
-        let problem = match coverage::check(rules, self.globals) {
+        let problem = match coverage::check(equations, self.globals) {
             coverage::Verdict::Covered => return Some(trees),
-            coverage::Verdict::TooComplex => Problem::RulesTooComplex { name: name() },
+            coverage::Verdict::TooComplex => Problem::EquationsTooComplex { name: name() },
             coverage::Verdict::Missing(value) => {
-                Problem::MissingRule { name: name(), patterns: value.patterns(params, places, self.globals) }
+                Problem::MissingEquation { name: name(), patterns: value.patterns(params, places, self.globals) }
             }
         };
         self.report.add(function.name.span, problem);
@@ -103,25 +108,25 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// A rule that no leaf takes is left out unread, as the original accepts anything there.
-    fn rule_body(&mut self, rule: &'a ast::Rule, names: &PatternNames<'a>, leaves: usize) -> Term {
+    /// An equation that no leaf takes is left out unread, as the original accepts anything there.
+    fn equation_body(&mut self, equation: &'a ast::Equation, names: &PatternNames<'a>, leaves: usize) -> Term {
         if leaves == 0 {
-            return self.fail(rule.span, Problem::UnreachableRule);
+            return self.fail(equation.span, Problem::UnreachableEquation);
         }
         let body = self.isolated(|this| {
             names.scoped.iter().for_each(|&(name, var)| this.scope.bind(name, Local::Var(var)));
             names.unscoped.iter().for_each(|&(pattern, var)| this.assign(pattern, Term::var(pattern.span, var)));
-            this.returning_block(&rule.body)
+            this.returning_block(&equation.body)
         });
-        self.shareable("rule", body, leaves)
+        self.shareable("equation", body, leaves)
     }
 
     fn tree_term(&self, tree: Tree, places: &Places, leaves: &mut Leaves) -> Term {
         let (Test { place, span, head, .. }, cases, default) = match tree {
             Tree::Test { first, cases, default } => (first, cases, default),
             Tree::FallThrough => return leaves.fall_through.clone(),
-            Tree::Rule(rule) => {
-                let (body, left) = &mut leaves.bodies[rule];
+            Tree::Equation(equation) => {
+                let (body, left) = &mut leaves.bodies[equation];
                 *left -= 1;
                 return if *left == 0 { body.take() } else { body.clone() };
             }
@@ -145,7 +150,7 @@ impl<'a> Lowerer<'a> {
                 TermKind::Match(Box::new(Match { scrutinee, ty: self.globals.ctor(ctor).ty, arms, default }))
             }
             _ => {
-                let default = default.expect("no rules list every number");
+                let default = default.expect("no equations list every number");
                 TermKind::Switch(Box::new(Switch { scrutinee, cases: keyed, predecessor: None, default }))
             }
         };
