@@ -28,6 +28,7 @@ pub fn main() -> ExitCode {
     match stack::deep(|| dispatch(cli)) {
         Ok(()) | Err(Exit::ClosedPipe) => ExitCode::SUCCESS,
         Err(Exit::Failed) => ExitCode::FAILURE,
+        Err(Exit::Chosen(status)) => status.into(),
     }
 }
 
@@ -85,6 +86,7 @@ fn load(source: &Source, arguments: &[String], global: &Global) -> Outcome<Manua
         let options = bend_desugar::Options {
             entry: global.entrypoint.clone(),
             args: arguments.iter().map(|argument| argument.trim_start().to_owned()).collect(),
+            folder: source.file.parent().map(ToOwned::to_owned),
             warnings: source.levels.0.clone(),
         };
         let (unit, mut diagnostics) = Unit::load(file, &options, source.is_on("type-check"), &mut sources);

@@ -14,6 +14,7 @@ use hvm_net::reducer::Fault;
 use crate::backend::{Backend, Settings, Target};
 use crate::error::{Error, ErrorKind};
 use crate::executable::Executable;
+use crate::io::output::Output;
 use crate::io::{Stop, World};
 use crate::stack::{self, Deep};
 use crate::status::Status;
@@ -45,6 +46,11 @@ pub struct Function {
     backend: Option<Backend>,
 }
 
+enum Ended {
+    With(Value),
+    ByExit(u8),
+}
+
 impl Program {
     /// Compiles source text in either syntax. Imports are looked for in the current folder.
     ///
@@ -54,21 +60,24 @@ impl Program {
     /// assert!(error.to_string().contains("<source>:2:10"));
     /// ```
     pub fn compile(source: &str) -> Result<Program, Error> {
-        Program::of(|sources| sources.add_bytes("<source>", source.as_bytes()))
+        Program::of(None, |sources| sources.add_bytes("<source>", source.as_bytes()))
     }
 
     /// Compiles a file. Imports are looked for beside it.
     pub fn load(path: impl AsRef<Path>) -> Result<Program, Error> {
         let path = path.as_ref();
-        Program::of(|sources| read_file(path, sources))
+        Program::of(path.parent(), |sources| read_file(path, sources))
     }
 
-    fn of(add: impl FnOnce(&mut SourceMap) -> Result<FileId, Diagnostic> + Send) -> Result<Program, Error> {
+    fn of(
+        folder: Option<&Path>,
+        add: impl FnOnce(&mut SourceMap) -> Result<FileId, Diagnostic> + Send,
+    ) -> Result<Program, Error> {
         stack::deep(|| {
             let mut sources = SourceMap::new();
             let file =
                 add(&mut sources).map_err(|error| Error::new(ErrorKind::Compile, error.render(&sources, false)))?;
-            let mut options = bend_desugar::Options::default();
+            let mut options = bend_desugar::Options { folder: folder.map(Path::to_owned), ..Default::default() };
             options.warnings.set(Warning::MissingMain, Level::Allow);
             options.warnings.set(Warning::UnusedDefinition, Level::Allow);
             let (unit, diagnostics) = Unit::load(file, &options, true, &mut sources);
@@ -184,7 +193,7 @@ impl Function {
     /// ```
     pub fn call(&mut self, arguments: &[Value]) -> Result<Value, Error> {
         let mut backend = self.backend.take().map_or_else(|| self.start(), Ok)?;
-        let value = self.call_on(&mut backend, arguments).map_err(|refusal| match refusal {
+        let ended = self.call_on(&mut backend, arguments).map_err(|refusal| match refusal {
             Refusal::Fault(fault) => self.explain(&fault),
             Refusal::Unfit(reason) => Error::new(ErrorKind::Value, reason),
             Refusal::Shape => Error::new(
@@ -192,12 +201,20 @@ impl Function {
                 "the result holds a function, a superposition or a malformed list; is an argument missing?",
             ),
         })?;
-        self.backend = Some(backend);
-        Ok(value)
+        match ended {
+            Ended::With(value) => {
+                self.backend = Some(backend);
+                Ok(value)
+            }
+            Ended::ByExit(0) => Ok(Value::None),
+            Ended::ByExit(status) => {
+                Err(Error::new(ErrorKind::Run, format!("the program exited with status {status}")))
+            }
+        }
     }
 
-    fn call_on(&self, backend: &mut Backend, arguments: &[Value]) -> Result<Value, Refusal> {
-        let mut world = World::new(backend.monitor.clone(), Status::default());
+    fn call_on(&self, backend: &mut Backend, arguments: &[Value]) -> Result<Ended, Refusal> {
+        let mut world = World::new(backend.monitor.clone(), Status::default(), Output::default());
         let mut net = self.executable.transfer(backend);
         let entry = net.host.call(self.executable.program.main, &[])?;
         let View::Tuple(waiting, constructors) = net.open(entry)? else { return Err(Refusal::Shape) };
@@ -207,13 +224,14 @@ impl Function {
             let argument = net.build(argument, |name, fields| self.data(name, fields))?;
             value = net.host.apply(value, argument)?;
         }
-        let value = world.perform(&mut net, value).map_err(|stop| match stop {
-            Stop::Fault(fault) => fault,
-            Stop::ClosedPipe => Fault::Backend("the standard output is closed".into()),
-        })?;
-        let value = net.value(value)?;
+        let value = match world.perform(&mut net, value) {
+            Ok(value) => net.value(value)?,
+            Err(Stop::Exit(status)) => return Ok(Ended::ByExit(status)),
+            Err(Stop::Fault(fault)) => return Err(fault.into()),
+            Err(Stop::ClosedPipe) => return Err(Fault::Backend("the standard output is closed".into()).into()),
+        };
         net.host.reduce()?;
-        Ok(value)
+        Ok(Ended::With(value))
     }
 
     fn data(&self, name: &str, fields: Vec<Port>) -> Result<View, String> {

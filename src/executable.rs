@@ -105,6 +105,14 @@ impl Executable {
     }
 }
 
+/// The action of this step of [`bend_desugar::io_steps`] ended in a plain value.
+pub fn cut_short(step: u32, source: &core::Program) -> Diagnostic {
+    let warning = run_warning("the IO program stopped early, as an action ended in a plain value")
+        .with_hint("end each `with IO` block with an action, such as `return wrap(value)`");
+    let place = bend_desugar::io_steps(source).get(step as usize).copied();
+    place.into_iter().fold(warning, |warning, span| warning.with_label(span, "the steps after this one never ran"))
+}
+
 /// A warning about a run. It has no kind, as no flag sets its level.
 pub fn run_warning(message: impl Into<String>) -> Diagnostic {
     Diagnostic { kind: None, ..Diagnostic::warning("", message) }

@@ -1,10 +1,13 @@
 //! Performs a program's IO, in the same way on every back end. The prelude's `io.bend` states the contract.
 //!
 //! A step takes an `IO/Call` apart, makes the call, and applies the continuation to the answer. Only that application
-//! reduces, and it also erases what the step did not need.
+//! reduces, and it also erases what the step did not need. The continuations of actions that are under way wait on a
+//! stack here.
 
 mod files;
 mod libraries;
+pub mod output;
+mod step;
 mod wait;
 
 use std::io::ErrorKind;
@@ -20,23 +23,28 @@ use hvm_net::reducer::{Fault, Monitor};
 
 use self::files::{Extent, Files, STDOUT};
 use self::libraries::Libraries;
+use self::output::Output;
+use self::step::Step;
 use crate::status::Status;
 use crate::transfer::{Refusal, Transfer};
 
-/// `IO/MAGIC`.
-const MAGIC: [Num; 2] = [Num::u24(0xD0CA11), Num::u24(0xFF1FF1)];
 /// The least that a byte takes as an item of a list.
 const BYTES_PER_ITEM: u64 = 16;
 
 /// What a run has of the outside world.
 pub struct World {
     files: Files,
+    output: Output,
     libraries: Libraries,
+    /// What `IO/args` gives.
+    pub words: Vec<String>,
     start: Instant,
     monitor: Arc<Monitor>,
     status: Status,
     /// Whether a write was given something other than bytes. `IO/print` would hide that.
     pub wrote_no_bytes: bool,
+    /// The step that was given a value where it needed an action, which ended the run early.
+    pub cut_short_at: Option<u32>,
 }
 
 /// Why a run ended with no result.
@@ -45,6 +53,14 @@ pub enum Stop {
     Fault(Fault),
     /// Nobody reads the standard output any more.
     ClosedPipe,
+    /// The program called `IO/exit`.
+    Exit(u8),
+}
+
+/// The rest of a program, which waits for the value of the action at a step of the source.
+struct Waiting {
+    step: u32,
+    continuation: Port,
 }
 
 /// Why a call has no value to give. All but `Stop` become the program's `IOError`.
@@ -57,41 +73,60 @@ enum Failure {
 }
 
 impl World {
-    pub fn new(monitor: Arc<Monitor>, status: Status) -> World {
-        let (files, libraries) = (Files::new(monitor.clone()), Libraries::default());
-        World { files, libraries, start: Instant::now(), monitor, status, wrote_no_bytes: false }
+    pub fn new(monitor: Arc<Monitor>, status: Status, output: Output) -> World {
+        let (files, libraries) = (Files::new(monitor.clone(), output.clone()), Libraries::default());
+        let (words, start) = (Vec::new(), Instant::now());
+        World { files, output, libraries, words, start, monitor, status, wrote_no_bytes: false, cut_short_at: None }
     }
 
     /// Runs an `IO` to its end, and gives the value inside. Any other value is given back.
-    pub fn perform(&mut self, net: &mut Transfer, mut value: Port) -> Result<Port, Stop> {
-        let [done, call] = [Builtin::IoDone, Builtin::IoCall].map(|builtin| net.vocabulary.builtin(builtin));
-        loop {
-            let mut view = net.open(value)?;
-            let View::Data { ctor, fields } = &mut view else { return Ok(net.close(view)?) };
-            // A constant that holds itself is to be shown from its start.
-            if value.is_reference() && fields.contains(&value) && !ctor.is(call) {
-                fields.iter().for_each(|&field| net.host.discard(field));
-                return Ok(value);
-            }
-            let has_shape = ctor.is(done) && fields.len() == 2 || ctor.is(call) && fields.len() == 4;
-            // Classic nets may not say which type a tag belongs to, which is what the mark is for.
-            if !has_shape || ctor.id.is_none() && !is_magic(net, &mut fields[0])? {
-                return Ok(net.close(view)?);
-            }
-            net.host.discard(fields[0]);
-            let &[_, name, argument, continuation] = fields.as_slice() else { return Ok(fields[1]) };
-            let answer = self.answer(net, name, argument)?;
-            if self.monitor.interrupt.load(Relaxed) {
-                return Err(Fault::Interrupted.into());
-            }
-            value = net.host.apply(continuation, answer)?;
+    pub fn perform(&mut self, net: &mut Transfer, action: Port) -> Result<Port, Stop> {
+        let outcome = self.take_steps(net, action);
+        match (outcome, self.output.finish()) {
+            (Ok(_) | Err(Stop::Exit(_)), Err(error)) => Err(Stop::unwritten(&error)),
+            (outcome, _) => outcome,
         }
     }
 
-    /// Makes a call, and builds the `Result` that its continuation gets.
-    fn answer(&mut self, net: &mut Transfer, name: Port, argument: Port) -> Result<Port, Stop> {
-        let name = net.string(name).inspect_err(|_| net.host.discard(argument));
-        let (error, inner) = match name.map_err(Failure::from).and_then(|name| self.call(net, &name, argument)) {
+    fn take_steps(&mut self, net: &mut Transfer, mut action: Port) -> Result<Port, Stop> {
+        let mut waiting: Vec<Waiting> = Vec::new();
+        loop {
+            let (continuation, answer) = match Step::of(net, action)? {
+                Step::Done(value) => match waiting.pop() {
+                    Some(Waiting { continuation, .. }) => (continuation, net.build_data(Builtin::Ok, &[value])?),
+                    None => return Ok(value),
+                },
+                Step::NoAction(value) => {
+                    self.cut_short_at = waiting.last().map(|innermost| innermost.step);
+                    waiting.iter().for_each(|rest| net.host.discard(rest.continuation));
+                    return Ok(value);
+                }
+                Step::Call { name, argument, continuation } => {
+                    let answer = match net.string(name).inspect_err(|_| net.host.discard(argument)) {
+                        Ok(name) if name == "RUN" => match net.pair(argument, unsigned, |_, inner| Ok(inner)) {
+                            Ok((step, inner)) => {
+                                waiting.push(Waiting { step, continuation });
+                                action = inner;
+                                continue;
+                            }
+                            Err(refusal) => Err(refusal.into()),
+                        },
+                        Ok(name) => self.call(net, &name, argument),
+                        Err(refusal) => Err(refusal.into()),
+                    };
+                    (continuation, World::result_of(net, answer)?)
+                }
+            };
+            if self.monitor.interrupt.load(Relaxed) {
+                return Err(Fault::Interrupted.into());
+            }
+            action = net.host.apply(continuation, answer)?;
+        }
+    }
+
+    /// Builds the `Result` that a call's continuation gets.
+    fn result_of(net: &mut Transfer, answer: Result<Port, Failure>) -> Result<Port, Stop> {
+        let (error, inner) = match answer {
             Ok(value) => return Ok(net.build_data(Builtin::Ok, &[value])?),
             Err(Failure::Stop(stop)) => return Err(stop),
             Err(Failure::Name) => (Builtin::IoErrorName, None),
@@ -140,14 +175,35 @@ impl World {
             "SLEEP" => {
                 let (high, low) = net.pair(argument, unsigned, unsigned)?;
                 let duration = Duration::from_nanos(u64::from(high) << 24 | u64::from(low));
+                self.output.flush();
                 self.status.aside(&[], || wait::sleep(duration, &self.monitor));
             }
             "DL_OPEN" => {
                 let (path, lazy) = net.pair(argument, Transfer::string, unsigned)?;
+                self.output.flush();
                 return Ok(Port::num(Num::u24(self.libraries.open(&path, lazy != 0).map_err(Failure::Message)?)));
             }
             "DL_CALL" => return self.call_library(net, argument),
-            "DL_CLOSE" => self.libraries.close(unsigned(net, argument)?).map_err(Failure::Message)?,
+            "DL_CLOSE" => {
+                self.output.flush();
+                self.libraries.close(unsigned(net, argument)?).map_err(Failure::Message)?;
+            }
+            "ARGS" => {
+                net.host.discard(argument);
+                return Ok(net.build_strings(&self.words)?);
+            }
+            "ENV" => {
+                let value = std::env::var_os(net.string(argument)?).ok_or(files::error(libc::ENOENT))?;
+                return Ok(net.build_string(&value.to_string_lossy())?);
+            }
+            "IS_TTY" => return Ok(Port::num(Num::u24(self.files.is_terminal(unsigned(net, argument)?)?.into()))),
+            "EXIT" => {
+                return Err(Failure::Stop(match integer(net, argument) {
+                    Ok(status) => Stop::Exit(u8::try_from(status).unwrap_or(u8::MAX)),
+                    Err(Refusal::Fault(fault)) => fault.into(),
+                    Err(_) => Fault::Backend("`IO/exit` takes a whole number".into()).into(),
+                }));
+            }
             _ => {
                 net.host.discard(argument);
                 return Err(Failure::Name);
@@ -169,7 +225,9 @@ impl World {
     fn write(&mut self, fd: u32, bytes: &[u8]) -> Result<(), Failure> {
         let mut write = || self.files.write(fd, bytes);
         match if fd < 3 { self.status.aside(bytes, write) } else { write() } {
-            Err(error) if fd == STDOUT && error.kind() == ErrorKind::BrokenPipe => Err(Failure::Stop(Stop::ClosedPipe)),
+            Err(error) if fd == STDOUT && error.raw_os_error() != Some(libc::EBADF) => {
+                Err(Failure::Stop(Stop::unwritten(&error)))
+            }
             written => Ok(written?),
         }
     }
@@ -182,24 +240,10 @@ impl World {
             })
         };
         let (id, (name, value)) = net.pair(argument, unsigned, |net, rest| net.pair(rest, Transfer::string, value))?;
+        self.output.flush();
         let result = self.status.aside(&[], || self.libraries.call(id, &name, &value)).map_err(Failure::Message)?;
         Ok(net.build(&result, |name, _| Err(format!("a library cannot give `{name}`")))?)
     }
-}
-
-/// Looks at a port, and leaves an equal one in its place.
-fn is_magic(net: &mut Transfer, port: &mut Port) -> Result<bool, Fault> {
-    let mut view = net.open(*port)?;
-    let mut matches = 0;
-    if let View::Tuple(high, low) = &mut view {
-        for (half, magic) in [high, low].into_iter().zip(MAGIC) {
-            let number = net.open(*half)?;
-            matches += usize::from(matches!(number, View::Num(num) if num == magic));
-            *half = net.close(number)?;
-        }
-    }
-    *port = net.close(view)?;
-    Ok(matches == MAGIC.len())
 }
 
 fn integer(net: &mut Transfer, port: Port) -> Result<i64, Refusal> {
@@ -213,6 +257,16 @@ fn integer(net: &mut Transfer, port: Port) -> Result<i64, Refusal> {
 
 fn unsigned(net: &mut Transfer, port: Port) -> Result<u32, Refusal> {
     u32::try_from(integer(net, port)?).map_err(|_| Refusal::Shape)
+}
+
+impl Stop {
+    /// A write to the standard output failed. `IO/print` could not tell the program, so the run ends.
+    fn unwritten(error: &std::io::Error) -> Stop {
+        match error.kind() {
+            ErrorKind::BrokenPipe => Stop::ClosedPipe,
+            _ => Fault::Backend(format!("cannot write the output: {error}")).into(),
+        }
+    }
 }
 
 impl From<Fault> for Stop {

@@ -190,6 +190,11 @@ impl Transfer<'_> {
         self.build_chain(STRING, text.chars().map(|character| Port::num(Num::u24(character.into()))))
     }
 
+    pub fn build_strings(&mut self, texts: &[String]) -> Result<Port, Fault> {
+        let strings = texts.iter().map(|text| self.build_string(text)).collect::<Result<Vec<_>, _>>()?;
+        self.build_chain(LIST, strings.into_iter())
+    }
+
     /// `data` makes data of a constructor's name and its fields.
     pub fn build(&mut self, value: &Value, data: impl Fn(&str, Vec<Port>) -> Result<View, String>) -> Moved<Port> {
         let open = |_: &mut Self, value| Ok((value, Value::parts(value)));

@@ -65,7 +65,12 @@ impl Unit {
     pub fn compile(&self, main: DefId, form: Form) -> Result<Compiled, Diagnostic> {
         match form {
             Form::Rules { inline } => {
-                bend_compile::rules::compile(&self.program, main, &bend_compile::rules::Options { inline })
+                let nested = bend_desugar::nest_io(&self.program);
+                bend_compile::rules::compile(
+                    nested.as_ref().unwrap_or(&self.program),
+                    main,
+                    &bend_compile::rules::Options { inline },
+                )
             }
             Form::Classic => Ok(bend_compile::classic::compile(&self.program, main)),
         }

@@ -38,6 +38,16 @@ def Result/map_err(res: Result(T, E), f: E -> F) -> Result(T, F):
       return Result/Err(f(res.val))
 
 #{
+  The value of a success, or `Maybe/None` for a failure.
+#}
+def Result/to_maybe(res: Result(T, E)) -> Maybe(T):
+  match res:
+    case Result/Ok:
+      return Maybe/Some(res.val)
+    case Result/Err:
+      return Maybe/None
+
+#{
   The step of a `with Result` block, which stops at the first failure.
 #}
 def Result/bind(res: Result(A, E), next: (Id -> Id) -> A -> Result(B, E)) -> Result(B, E):

@@ -19,6 +19,11 @@
 #   "DL_OPEN"    (path, lazy)          the library's id
 #   "DL_CALL"    (id, (name, arg))     what the function returns
 #   "DL_CLOSE"   id                    *
+#   "ARGS"       *                     the program's arguments, as a list of strings
+#   "ENV"        name                  the variable's value; it fails if there is none
+#   "IS_TTY"     fd                    1 or 0
+#   "EXIT"       status                none: the run ends
+#   "RUN"        (step, action)        the value of `action`, once it has been performed. `step` numbers the place
 #
 # Descriptors 0, 1 and 2 are open from the start. An unknown `func` fails with `IOError/Name`, an `argm` of the wrong
 # shape with `IOError/Type`, and all else with `IOError/Inner`. That holds a message string for the "DL_" calls. For
@@ -57,8 +62,7 @@ def IO/wrap(x: T) -> IO(T):
 
 #{
   The step of a `with IO` block: runs `a`, then the thunk `b` on its value. A loop whose last step is its recursive
-  call runs in constant memory. Each step costs more for every `<-` that is still waiting around it, so write a long
-  loop that way, with an accumulator if it gathers values.
+  call runs in constant memory.
 #}
 def IO/bind(a: IO(A), b: (Id -> Id) -> A -> IO(B)) -> IO(B):
   match a:
@@ -76,6 +80,22 @@ def IO/map(io: IO(A), f: A -> B) -> IO(B):
       return IO/Done(io.magic, f(io.expr))
     case IO/Call:
       return IO/Call(io.magic, io.func, io.argm, lambda answer: IO/map(io.cont(answer), f))
+
+# Each step of an action passes through every `IO/bind` that waits around it. So the compiler has a program's own code
+# call these two, which leave the waiting to the host.
+def IO/bind/nested(step: u24, a: IO(A), b: (Id -> Id) -> A -> IO(B)) -> IO(B):
+  match a:
+    case IO/Done:
+      return undefer(b, a.expr)
+    case IO/Call:
+      return IO/Call(a.magic, "RUN", (step, a), lambda answer: undefer(b, Result/unwrap(answer)))
+
+def IO/map/nested(step: u24, io: IO(A), f: A -> B) -> IO(B):
+  match io:
+    case IO/Done:
+      return IO/Done(io.magic, f(io.expr))
+    case IO/Call:
+      return IO/Call(io.magic, "RUN", (step, io), lambda answer: IO/wrap(f(Result/unwrap(answer))))
 
 #{
   Calls the runtime by name. The functions below are built on such calls.
@@ -116,7 +136,13 @@ def IO/print(text: String) -> IO(None):
   return IO/map(IO/call("WRITE", (IO/FS/STDOUT, String/encode_utf8(text))), lambda answer: *)
 
 #{
-  Reads a line of UTF-8 from the standard input, without its newline. At the end of the input it gives `""`.
+  Writes text to the standard error, as `IO/print` does to the standard output.
+#}
+def IO/eprint(text: String) -> IO(None):
+  return IO/map(IO/call("WRITE", (IO/FS/STDERR, String/encode_utf8(text))), lambda answer: *)
+
+#{
+  Reads a line of UTF-8 from the standard input, without its `\n` or `\r\n`. At the end of the input it gives `""`.
 #}
 def IO/input() -> IO(Result(String, u24)):
   return IO/map(IO/FS/read_line(IO/FS/STDIN), IO/input/decode)
@@ -124,7 +150,35 @@ def IO/input() -> IO(Result(String, u24)):
 def IO/input/decode(line: Result(List(u24), u24)) -> Result(String, u24):
   with Result:
     bytes <- line
-    return wrap(String/decode_utf8(bytes))
+    return wrap(String/drop_carriage_return(String/decode_utf8(bytes)))
+
+#{
+  The words after the file on the command line, less the command's own flags and a `--`. A program that uses this is
+  not given them as arguments of `main`.
+#}
+def IO/args() -> IO(List(String)):
+  return IO/call/or("ARGS", *, List/Nil)
+
+#{
+  The value of an environment variable, if it is set.
+#}
+def IO/env(name: String) -> IO(Maybe(String)):
+  return IO/map(IO/call("ENV", name), Result/to_maybe)
+
+#{
+  1 if the descriptor, such as `IO/FS/STDOUT`, is open on a terminal, and otherwise 0.
+#}
+def IO/is_terminal(file: u24) -> IO(u24):
+  return IO/call/or("IS_TTY", file, 0)
+
+def IO/call/or(func: String, argm: Any, fallback: T) -> IO(T):
+  return IO/map(IO/call(func, argm), lambda answer: Maybe/unwrap_or(Result/to_maybe(answer), fallback))
+
+#{
+  Ends the run with this exit status, and with no `Result:` line. A status past 255 counts as 255.
+#}
+def IO/exit(status: u24) -> IO(T):
+  return IO/map(IO/call("EXIT", status), Result/unwrap)
 
 #{
   The time of a monotonic clock in nanoseconds, as the high and the low 24 bits of a 48-bit number.

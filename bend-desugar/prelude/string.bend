@@ -71,6 +71,20 @@ def String/split/go(s: String, delimiter: u24, seen: List(u24)) -> List(String):
       else:
         return String/split/go(s.tail, delimiter, List/Cons(s.head, seen))
 
+def String/drop_carriage_return(line: String) -> String:
+  match line:
+    case String/Nil:
+      return String/Nil
+    case String/Cons:
+      match rest = line.tail:
+        case String/Nil:
+          if line.head == '\r':
+            return String/Nil
+          else:
+            return String/Cons(line.head, String/Nil)
+        case String/Cons:
+          return String/Cons(line.head, String/drop_carriage_return(rest))
+
 #{
   The code points of a string, for use with the `List` functions.
 #}

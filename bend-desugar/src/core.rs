@@ -41,6 +41,8 @@ pub struct Program {
     pub ctors: Vec<Ctor>,
     /// The main file's `main` or `Main`, or the entry point that the command line chose.
     pub main: Option<DefId>,
+    /// Whether `main` reaches `IO/args`, so that the words of the command line are not read as terms.
+    pub reads_words: bool,
     pub builtins: Builtins,
 }
 
@@ -58,6 +60,8 @@ pub struct Builtins {
     pub io_error: TypeId,
     /// `unreachable`, whose `*` remembers where it came from.
     pub unreachable: DefId,
+    /// `IO/bind` and `IO/map`, each with its nested form.
+    pub nested_io: [(DefId, DefId); 2],
 }
 
 #[derive(Clone, Debug)]
@@ -249,6 +253,13 @@ impl Operator {
             Operator::Plain(op) => op,
             Operator::Pow => Op::Xor,
         }
+    }
+}
+
+impl Def {
+    /// `None` for an `hvm` definition.
+    pub fn term(&self) -> Option<&Term> {
+        if let Body::Term(term) = &self.body { Some(term) } else { None }
     }
 }
 

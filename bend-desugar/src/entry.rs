@@ -7,12 +7,17 @@
 use bend_syntax::ast::Expr;
 use bend_syntax::{FileId, SourceMap, Span, nearest_name, parse_fun_term};
 
-use crate::checks::unused::for_each_call;
+use crate::calls::{for_each_call, reached_from};
 use crate::core::{Def, DefId, Global};
 use crate::globals::{Globals, Source};
 use crate::lower;
 use crate::modules::MAIN;
 use crate::problem::{Problem, Report};
+
+/// Whether the program takes its arguments as words, through `IO/args`, and not as terms.
+pub fn reads_words(main: DefId, globals: &Globals, defs: &[Def]) -> bool {
+    reached_from([main], defs)[globals.builtin_def("IO/args").index()]
+}
 
 pub fn parse_args(args: &[String], sources: &mut SourceMap, report: &mut Report) -> Vec<Expr> {
     let parse = |(text, number): (&String, usize)| {

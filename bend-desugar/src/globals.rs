@@ -205,13 +205,18 @@ impl<'a> Globals<'a> {
         self.scopes[PRELUDE].own.values[name]
     }
 
+    pub fn builtin_def(&self, name: &str) -> DefId {
+        let Global::Def(def) = self.builtin(name) else { unreachable!("`{name}` is a function") };
+        def
+    }
+
     pub fn builtin_ctor(&self, name: &str) -> CtorId {
         self.find_ctor(PRELUDE, name).expect("the prelude declares the constructors of literals")
     }
 
-    pub fn into_program(mut self, defs: Vec<Def>, main: Option<DefId>) -> (Program, Names) {
+    pub fn into_program(mut self, defs: Vec<Def>, main: Option<DefId>, reads_words: bool) -> (Program, Names) {
         let ty = |name: &str| self.scopes[PRELUDE].own.types[name];
-        let Global::Def(unreachable) = self.builtin("unreachable") else { unreachable!("it is a function") };
+        let def = |name: &str| self.builtin_def(name);
         let builtins = Builtins {
             list: ty("List"),
             string: ty("String"),
@@ -222,14 +227,15 @@ impl<'a> Globals<'a> {
             map: ty("Map"),
             io: ty("IO"),
             io_error: ty("IOError"),
-            unreachable,
+            unreachable: def("unreachable"),
+            nested_io: [(def("IO/bind"), def("IO/bind/nested")), (def("IO/map"), def("IO/map/nested"))],
         };
         let FileScope { own, imported } = self.scopes.swap_remove(MAIN);
         let mut names = own.values;
         for (name, global) in imported.values.into_iter().chain(self.scopes[PRELUDE].own.values.drain()) {
             names.entry(name).or_insert(global);
         }
-        (Program { defs, types: self.types, ctors: self.ctors, main, builtins }, Names(names))
+        (Program { defs, types: self.types, ctors: self.ctors, main, reads_words, builtins }, Names(names))
     }
 }
 

@@ -11,8 +11,11 @@
 //! | `lambda_lift` | Makes definitions of its folds, bends and local functions, with what they captured as parameters |
 //! | `checks` | Looks at the terms for misused unscoped variables, mixed numbers and unused definitions |
 //! | `entry` | Finds the entry point, and applies it to the program's arguments |
+//!
+//! [`nest_io`] comes later, and only on the way to rules.
 
 mod annotations;
+mod calls;
 mod checks;
 pub mod core;
 mod entry;
@@ -22,6 +25,7 @@ mod imports;
 mod lambda_lift;
 mod lower;
 mod modules;
+mod nest_io;
 mod options;
 mod print;
 mod problem;
@@ -29,6 +33,7 @@ mod terms;
 
 use bend_syntax::{Diagnostic, FileId, SourceMap};
 pub use files::{Disk, Files};
+pub use nest_io::{io_steps, nest_io};
 pub use options::{Level, Options, Warning, Warnings};
 pub use print::print;
 use rustc_hash::FxHashMap;
@@ -62,7 +67,7 @@ impl Names {
     }
 }
 
-/// Lowers the file `main` with its imports and the prelude. Imports are looked for beside `sources.path(main)`.
+/// Lowers the file `main` with its imports and the prelude.
 pub fn load(main: FileId, options: &Options, files: &dyn Files, sources: &mut SourceMap) -> Loaded {
     let mut report = Report::new(&options.warnings);
     let (program, names) = run_passes(main, options, files, sources, &mut report).unzip();
@@ -77,8 +82,7 @@ fn run_passes(
     sources: &mut SourceMap,
     report: &mut Report,
 ) -> Option<(Program, Names)> {
-    let modules = modules::read_all(main, files, sources, report);
-    let args = entry::parse_args(&options.args, sources, report);
+    let modules = modules::read_all(main, options.folder.as_deref(), files, sources, report);
     // Carrying on without an item or a file would report each use of it.
     if report.has_errors() {
         return None;
@@ -89,10 +93,12 @@ fn run_passes(
 
     let mut defs = lower::lower_all(&globals, report);
     let main = entry::find(main, options.entry.as_deref(), &globals, &defs, report);
+    let reads_words = main.is_some_and(|main| entry::reads_words(main, &globals, &defs));
+    let args = if reads_words { Vec::new() } else { entry::parse_args(&options.args, sources, report) };
     let main = main.map(|main| entry::apply(main, &args, &globals, &mut defs, report));
     // A term with an error lacks some of the calls in its source.
     if let Some(main) = main.filter(|_| !report.has_errors()) {
         checks::unused::check(main, &defs, report);
     }
-    Some(globals.into_program(defs, main))
+    Some(globals.into_program(defs, main, reads_words))
 }

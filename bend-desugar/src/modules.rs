@@ -78,9 +78,15 @@ pub fn without_extension(name: &str) -> &str {
     name.strip_suffix(".bend").unwrap_or(name)
 }
 
-pub fn read_all(main: FileId, files: &dyn Files, sources: &mut SourceMap, report: &mut Report) -> Vec<Module> {
+pub fn read_all(
+    main: FileId,
+    folder: Option<&Path>,
+    files: &dyn Files,
+    sources: &mut SourceMap,
+    report: &mut Report,
+) -> Vec<Module> {
     let main_path = PathBuf::from(sources.path(main));
-    let root = main_path.parent().unwrap_or(Path::new("")).to_owned();
+    let root = folder.or(main_path.parent()).unwrap_or(Path::new("")).to_owned();
     let mut reader = Reader { files, sources, report, root, modules: Vec::new(), by_name: FxHashMap::default() };
 
     let prelude: Vec<_> = PRELUDE_FILES.iter().map(|&(path, text)| reader.sources.add_text(path, text)).collect();

@@ -1,11 +1,15 @@
 //! What the command line may choose about loading a program.
 
+use std::path::PathBuf;
+
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     /// The definition to run, in place of `main` or `Main`.
     pub entry: Option<String>,
-    /// Fun terms that the entry point is applied to.
+    /// Fun terms that the entry point is applied to, unless it reaches `IO/args`.
     pub args: Vec<String>,
+    /// Where imports start. By default it is taken from the main file's name, which is only right if that is UTF-8.
+    pub folder: Option<PathBuf>,
     pub warnings: Warnings,
 }
 

@@ -83,6 +83,9 @@ pub struct Global {
     /// Has no effect: no `hvm` program is run
     #[arg(long, global = true, hide = true)]
     hvm_bin: Option<OsString>,
+    /// The refusal of the first flag that was taken as a word for the program.
+    #[arg(skip)]
+    pub unknown_flag: Option<clap::Error>,
 }
 
 #[derive(Subcommand)]
@@ -147,9 +150,12 @@ pub struct Source {
 pub struct Run {
     #[command(flatten)]
     pub source: Source,
-    /// Terms in the Fun syntax, which `main` is applied to
+    /// Terms in the Fun syntax, which `main` is applied to; or any words, for a program that uses `IO/args`
     #[arg(value_name = "ARG")]
-    pub arguments: Vec<String>,
+    arguments: Vec<String>,
+    /// Leave out the `Result:` line
+    #[arg(short, long)]
+    pub quiet: bool,
     /// Show interactions, time, rate and peak memory
     #[arg(short, long)]
     pub stats: bool,
@@ -273,17 +279,49 @@ impl FromArgMatches for Levels {
 impl Cli {
     /// Parses the process's arguments, or exits with status 2.
     pub fn read() -> Cli {
-        // No flag starts with a digit, so this is a negative number in some radix. The space keeps clap from it.
-        let shield = |argument: OsString| match argument.as_encoded_bytes() {
-            [b'-', b'0'..=b'9', ..] => [" ".into(), argument].into_iter().collect(),
-            _ => argument,
+        // No flag starts with a digit, so that is a negative number in some radix.
+        let is_no_flag = |word: &OsString| matches!(word.as_encoded_bytes(), [b'-', b'0'..=b'9', ..]);
+        let mut words: Vec<OsString> = std::env::args_os().collect();
+        words.iter_mut().filter(|word| is_no_flag(word) || is_shielded(word.as_encoded_bytes())).for_each(shield);
+        let refusal = match Cli::try_parse_from(&words) {
+            Ok(cli) => return cli,
+            Err(refusal) => refusal,
         };
-        Cli::parse_from(std::env::args_os().map(shield))
+        for at in 1..words.len() {
+            let is_unknown = |error: clap::Error| error.kind() == clap::error::ErrorKind::UnknownArgument;
+            if words[at].as_encoded_bytes().starts_with(b"-")
+                && Cli::try_parse_from(&words[..=at]).is_err_and(is_unknown)
+            {
+                match Cli::try_parse_from(&words[..at]).map(|cli| cli.command) {
+                    Ok(Command::RunCpu(_) | Command::RunGpu(_) | Command::RunRs(_)) => shield(&mut words[at]),
+                    _ => refusal.exit(),
+                }
+            }
+        }
+        let mut cli = Cli::parse_from(words);
+        cli.global.unknown_flag = Some(refusal);
+        cli
     }
 
     /// Refuses a command line that only proves wrong after parsing.
     pub fn refuse(message: &str) -> ! {
         Cli::command().error(clap::error::ErrorKind::ArgumentConflict, message).exit()
+    }
+}
+
+/// A space in front keeps clap from reading a word as a flag.
+fn shield(word: &mut OsString) {
+    *word = [" ".into(), std::mem::take(word)].into_iter().collect();
+}
+
+fn is_shielded(word: &[u8]) -> bool {
+    word.starts_with(b" ") && word.trim_ascii_start().starts_with(b"-")
+}
+
+impl Run {
+    /// The arguments, as they were typed.
+    pub fn words(&self) -> Vec<String> {
+        self.arguments.iter().map(|word| word[usize::from(is_shielded(word.as_bytes()))..].to_owned()).collect()
     }
 }
 

@@ -1,9 +1,11 @@
 //! The command's own output. Results go to the standard output, and all else to the standard error.
 
 use std::env;
-use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::io::{self, ErrorKind, IsTerminal};
 
 use bend_syntax::{Diagnostic, SourceMap};
+
+use crate::io::output::write_patiently;
 
 /// Why a command ended early. Anything to be said about it has been.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,6 +13,8 @@ pub enum Exit {
     Failed,
     /// Nobody reads the output any more.
     ClosedPipe,
+    /// The program chose this status.
+    Chosen(u8),
 }
 
 pub type Outcome<T = ()> = Result<T, Exit>;
@@ -19,8 +23,7 @@ pub type Outcome<T = ()> = Result<T, Exit>;
 const MOST_MESSAGES: usize = 50;
 
 pub fn print(text: &str) -> Outcome {
-    let mut stdout = io::stdout().lock();
-    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+    match write_patiently(io::stdout().lock(), text.as_bytes()) {
         Ok(()) => Ok(()),
         Err(cause) if cause.kind() == ErrorKind::BrokenPipe => Err(Exit::ClosedPipe),
         Err(cause) => Err(fail(&Diagnostic::error(format!("cannot write the output: {cause}")), &SourceMap::new())),
@@ -29,7 +32,7 @@ pub fn print(text: &str) -> Outcome {
 
 /// Writes a line to the standard error. If that fails, there is nowhere to say so.
 pub fn tell(text: &str) {
-    _ = io::stderr().write_all(format!("{text}\n").as_bytes());
+    _ = write_patiently(io::stderr(), format!("{text}\n").as_bytes());
 }
 
 pub fn notice(text: &str) {

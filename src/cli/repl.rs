@@ -19,8 +19,9 @@ use self::session::{Joined, Session};
 use super::arguments::Limits;
 use super::console::{self, Exit, Outcome};
 use super::interrupt;
-use super::run::Job;
+use super::run::{Ending, Job};
 use crate::executable::Executable;
+use crate::io::output::Output;
 use crate::status::Status;
 use crate::unit::{Form, Unit, read_file};
 
@@ -155,9 +156,14 @@ impl Repl<'_> {
             layout: readback::Options { linear: false, pretty: false },
             status: Status::start(monitor.clone()),
             monitor,
+            output: Output::default(),
+            words: Vec::new(),
         };
         let finished = job.run().map_err(|error| error.map_or(Exit::ClosedPipe, |error| checked.fail(error)))?;
-        console::print(&format!("{}\n", finished.result))?;
+        match finished.ending {
+            Ending::Result(text) => console::print(&format!("{text}\n"))?,
+            Ending::Exit(status) => console::notice(&format!("the run ended with status {status}")),
+        }
         checked.report(finished.warnings);
         Ok(())
     }
@@ -208,6 +214,7 @@ impl Repl<'_> {
 fn check(session: &Session, added: Option<FileId>) -> Outcome<Checked> {
     // With an entry point of another name, `main` is a function like any other, which an expression may call.
     let mut options = bend_desugar::Options { entry: Some(EXPRESSION.into()), ..Default::default() };
+    options.folder = Some(session.folder.clone());
     options.warnings.set(Warning::MissingMain, Level::Allow);
     options.warnings.set(Warning::UnusedDefinition, Level::Allow);
     let (mut sources, joined) = session.join();

@@ -13,18 +13,27 @@ use super::arguments::{Global, Limits, Run};
 use super::console::{self, Exit, Outcome};
 use super::{Content, interrupt, load, profile};
 use crate::backend::{Backend, Settings, Target};
-use crate::executable::{Executable, run_warning};
+use crate::executable::{Executable, cut_short, run_warning};
+use crate::io::output::Output;
 use crate::io::{Stop, World};
 use crate::size::show_size;
 use crate::status::Status;
 use crate::unit::{Form, Unit};
 
 pub fn command(run: &Run, target: Target, global: &Global) -> Outcome {
-    let loaded = load(&run.source, &run.arguments, global)?;
+    let words = run.words();
+    let loaded = load(&run.source, &words, global);
+    // A flag that is not ours can only be meant for a program that reads its words.
+    if let Some(refusal) = &global.unknown_flag
+        && !matches!(loaded.as_ref().map(|loaded| &loaded.content), Ok(Content::Bend(unit)) if unit.program.reads_words)
+    {
+        refusal.exit();
+    }
+    let loaded = loaded?;
     let (executable, source) = match &loaded.content {
         Content::Hvm(book) => (Executable::of_book(book), None),
         Content::Bend(unit) => {
-            note_missing_arguments(unit, run.arguments.len(), global);
+            note_missing_arguments(unit, if unit.program.reads_words { 0 } else { words.len() }, global);
             let form = if run.classic {
                 Form::Classic
             } else {
@@ -36,7 +45,8 @@ pub fn command(run: &Run, target: Target, global: &Global) -> Outcome {
     };
     let monitor = Arc::new(Monitor::default());
     let status = Status::start(monitor.clone());
-    interrupt::ends_process(status.clone());
+    let output = Output::default();
+    interrupt::ends_process(status.clone(), output.clone());
     let profile = run.profile.then(|| Arc::new(hvm_cpu::Profile::new(&executable.program)));
     let target = if run.profile { Target::Cpu } else { target };
     let job = Job {
@@ -46,16 +56,25 @@ pub fn command(run: &Run, target: Target, global: &Global) -> Outcome {
         layout: readback::Options { linear: run.linear, pretty: run.pretty },
         monitor,
         status,
+        output,
+        words,
     };
     let finished =
         job.run().map_err(|error| error.map_or(Exit::ClosedPipe, |error| console::fail(&error, &loaded.sources)))?;
+    let result = match &finished.ending {
+        Ending::Result(text) if !run.quiet => format!("Result:{}{text}\n", if run.pretty { '\n' } else { ' ' }),
+        Ending::Result(_) | Ending::Exit(_) => String::new(),
+    };
     let figures = if run.stats { show_stats(&finished.stats, finished.time) } else { String::new() };
-    console::print(&format!("Result:{}{}\n{figures}", if run.pretty { '\n' } else { ' ' }, finished.result))?;
+    console::print(&(result + &figures))?;
     console::report(&finished.warnings, &loaded.sources);
     if let Some(profile) = profile {
         console::tell(profile::report(&profile, &executable, source, &loaded.sources).trim_end());
     }
-    Ok(())
+    match finished.ending {
+        Ending::Result(_) => Ok(()),
+        Ending::Exit(status) => Err(Exit::Chosen(status)),
+    }
 }
 
 /// The result is then a function, which is seldom what was wanted.
@@ -85,10 +104,19 @@ pub struct Job<'a> {
     pub layout: readback::Options,
     pub monitor: Arc<Monitor>,
     pub status: Status,
+    pub output: Output,
+    /// What `IO/args` gives.
+    pub words: Vec<String>,
+}
+
+pub enum Ending {
+    Result(String),
+    /// The program called `IO/exit`.
+    Exit(u8),
 }
 
 pub struct Finished {
-    pub result: String,
+    pub ending: Ending,
     pub warnings: Vec<Diagnostic>,
     /// These two leave out the reading of the result.
     stats: Stats,
@@ -110,26 +138,33 @@ impl Job<'_> {
         self.status.hide();
         finished.map_err(|stop| match stop {
             Stop::Fault(fault) => Some(self.explain(&fault)),
-            Stop::ClosedPipe => None,
+            Stop::ClosedPipe | Stop::Exit(_) => None,
         })
     }
 
     fn run_on(&self, backend: &mut Backend) -> Result<Finished, Stop> {
-        let mut world = World::new(self.monitor.clone(), self.status.clone());
+        let mut world = World::new(self.monitor.clone(), self.status.clone(), self.output.clone());
+        world.words.clone_from(&self.words);
         let mut net = self.executable.transfer(backend);
         let start = Instant::now();
         let value = net.host.call(self.executable.program.main, &[])?;
-        let value = world.perform(&mut net, value)?;
+        let performed = world.perform(&mut net, value);
         let (time, stats) = (start.elapsed(), net.host.reducer.stats());
-        let read = readback::read(&mut net.host, value, net.vocabulary, self.layout)?;
-
-        let explain = |warning| self.executable.explain_warning(warning, self.source);
-        let mut warnings: Vec<_> = read.warnings.iter().map(explain).collect();
+        let (ending, mut warnings) = match performed {
+            Ok(value) => {
+                let read = readback::read(&mut net.host, value, net.vocabulary, self.layout)?;
+                let explain = |warning| self.executable.explain_warning(warning, self.source);
+                (Ending::Result(read.text), read.warnings.iter().map(explain).collect())
+            }
+            Err(Stop::Exit(status)) => (Ending::Exit(status), Vec::new()),
+            Err(stop) => return Err(stop),
+        };
+        warnings.extend(world.cut_short_at.zip(self.source).map(|(step, source)| cut_short(step, source)));
         warnings.extend(world.wrote_no_bytes.then(|| {
             run_warning("some output was not written, as it was not text or bytes")
                 .with_hint("`IO/print` takes a string, such as `u24/to_string(n)`, and `IO/FS/write` a list of bytes")
         }));
-        Ok(Finished { result: read.text, warnings, stats, time })
+        Ok(Finished { ending, warnings, stats, time })
     }
 
     fn explain(&self, fault: &Fault) -> Diagnostic {

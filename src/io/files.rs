@@ -1,26 +1,35 @@
 //! A run's file descriptors.
 //!
-//! Reads are buffered. Writes never are, so output appears as it is printed, the write that fails is the one that
-//! says so, and however a run ends nothing is lost.
+//! Reads are buffered. Writes to files never are, so the write that fails is the one that says so. Any file may be a pipe
+//! that keeps the run waiting, or another name for the standard output, so that is flushed before one is used.
 
 use std::fs::{File, OpenOptions};
-use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufRead, BufReader, IsTerminal, Read, Seek, SeekFrom};
 use std::sync::Arc;
 
 use hvm_net::reducer::Monitor;
 use libc::{EBADF, EINVAL, ESPIPE};
 
+use super::output::{Output, write_patiently};
 use super::wait::Stdin;
 
 pub const STDOUT: u32 = 1;
 
-pub struct Files(Vec<Option<Stream>>);
+pub struct Files {
+    streams: Vec<Option<Stream>>,
+    output: Output,
+}
 
 enum Stream {
     Stdin(Stdin),
     Stdout,
     Stderr,
-    File(BufReader<File>),
+    File(BufReader<OpenFile>),
+}
+
+struct OpenFile {
+    file: File,
+    output: Output,
 }
 
 /// How much to read.
@@ -37,8 +46,9 @@ pub fn error(number: i32) -> io::Error {
 }
 
 impl Files {
-    pub fn new(monitor: Arc<Monitor>) -> Files {
-        Files(vec![Some(Stream::Stdin(Stdin::new(monitor))), Some(Stream::Stdout), Some(Stream::Stderr)])
+    pub fn new(monitor: Arc<Monitor>, output: Output) -> Files {
+        let streams = [Stream::Stdin(Stdin::new(monitor, output.clone())), Stream::Stdout, Stream::Stderr];
+        Files { streams: streams.map(Some).into(), output }
     }
 
     /// Opens a file in one of C's modes.
@@ -55,19 +65,20 @@ impl Files {
             b'a' => options.read(both).append(true).create(true),
             _ => return Err(error(EINVAL)),
         };
-        let stream = Stream::File(BufReader::new(options.open(path)?));
+        self.output.flush();
+        let stream = Stream::File(BufReader::new(OpenFile { file: options.open(path)?, output: self.output.clone() }));
         // The standard descriptors are never handed out again, so that `IO/print` cannot write to a file by accident.
-        let free = (3..self.0.len()).find(|&fd| self.0[fd].is_none()).unwrap_or_else(|| {
-            self.0.push(None);
-            self.0.len() - 1
+        let free = (3..self.streams.len()).find(|&fd| self.streams[fd].is_none()).unwrap_or_else(|| {
+            self.streams.push(None);
+            self.streams.len() - 1
         });
-        self.0[free] = Some(stream);
+        self.streams[free] = Some(stream);
         Ok(free as u32)
     }
 
     pub fn close(&mut self, fd: u32) -> io::Result<()> {
         self.stream(fd)?;
-        self.0[fd as usize] = None;
+        self.streams[fd as usize] = None;
         Ok(())
     }
 
@@ -81,10 +92,13 @@ impl Files {
     }
 
     pub fn write(&mut self, fd: u32, bytes: &[u8]) -> io::Result<()> {
+        if fd != STDOUT {
+            self.output.flush();
+        }
         match self.stream(fd)? {
             Stream::Stdin(_) => Err(error(EBADF)),
-            Stream::Stdout => io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()),
-            Stream::Stderr => io::stderr().write_all(bytes),
+            Stream::Stdout => self.output.write(bytes),
+            Stream::Stderr => write_patiently(io::stderr(), bytes),
             Stream::File(file) => {
                 // What was read ahead has moved the system's position past the program's.
                 if !file.buffer().is_empty()
@@ -92,13 +106,23 @@ impl Files {
                 {
                     file.seek(SeekFrom::Start(position))?;
                 }
-                file.get_mut().write_all(bytes)
+                write_patiently(&file.get_ref().file, bytes)
             }
         }
     }
 
     pub fn flush(&mut self, fd: u32) -> io::Result<()> {
+        self.output.flush();
         self.stream(fd).map(drop)
+    }
+
+    pub fn is_terminal(&mut self, fd: u32) -> io::Result<bool> {
+        Ok(match self.stream(fd)? {
+            Stream::Stdin(_) => io::stdin().is_terminal(),
+            Stream::Stdout => io::stdout().is_terminal(),
+            Stream::Stderr => io::stderr().is_terminal(),
+            Stream::File(file) => file.get_ref().file.is_terminal(),
+        })
     }
 
     /// Moves from the start, the current position or the end, for a `mode` of 0, 1 or 2.
@@ -114,7 +138,20 @@ impl Files {
     }
 
     fn stream(&mut self, fd: u32) -> io::Result<&mut Stream> {
-        self.0.get_mut(fd as usize).and_then(Option::as_mut).ok_or_else(|| error(EBADF))
+        self.streams.get_mut(fd as usize).and_then(Option::as_mut).ok_or_else(|| error(EBADF))
+    }
+}
+
+impl Read for OpenFile {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.output.flush();
+        self.file.read(buffer)
+    }
+}
+
+impl Seek for OpenFile {
+    fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
+        self.file.seek(target)
     }
 }
 

@@ -54,14 +54,14 @@ pub struct Libraries(Vec<Option<Library>>);
 impl Libraries {
     pub fn open(&mut self, path: &str, lazy: bool) -> Result<u32, String> {
         // SAFETY: loading runs the library's own code, which the program that names it vouches for.
-        let library = unsafe { load(path, lazy) }.map_err(|error| error.to_string())?;
+        let library = unsafe { load(path, lazy) }.map_err(|error| with_reason(&error))?;
         self.0.push(Some(library));
         Ok(self.0.len() as u32 - 1)
     }
 
     pub fn close(&mut self, id: u32) -> Result<(), String> {
         let library = self.0.get_mut(id as usize).and_then(Option::take).ok_or_else(|| not_open(id))?;
-        library.close().map_err(|error| error.to_string())
+        library.close().map_err(|error| with_reason(&error))
     }
 
     pub fn call(&self, id: u32, name: &str, argument: &Value) -> Result<Value, String> {
@@ -81,6 +81,11 @@ impl Libraries {
             result.import(0)
         }
     }
+}
+
+/// On Windows the error itself only names the call that failed.
+fn with_reason(error: &libloading::Error) -> String {
+    std::error::Error::source(error).map_or_else(|| error.to_string(), |reason| format!("{error}: {reason}"))
 }
 
 fn not_open(id: u32) -> String {

@@ -1,12 +1,14 @@
 //! Waiting for the keyboard or the clock in a way that an interrupt can end, so that Ctrl-C returns to the REPL.
 
-use std::io::{self, BufRead, IsTerminal, Read, StdinLock};
+use std::io::{self, BufRead, ErrorKind, IsTerminal, Read, StdinLock};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::thread;
 use std::time::{Duration, Instant};
 
 use hvm_net::reducer::Monitor;
+
+use super::output::Output;
 
 /// How long an interrupt may go unnoticed.
 const SLICE: Duration = Duration::from_millis(50);
@@ -21,6 +23,7 @@ pub fn sleep(duration: Duration, monitor: &Monitor) {
 /// The standard input. On a terminal, an interrupt reads as its end.
 pub struct Stdin {
     monitor: Arc<Monitor>,
+    output: Output,
     is_terminal: bool,
     /// How many bytes the standard library's buffer holds, which it does not tell without blocking.
     buffered: usize,
@@ -29,8 +32,8 @@ pub struct Stdin {
 pub struct Locked<'a>(&'a mut Stdin, StdinLock<'static>);
 
 impl Stdin {
-    pub fn new(monitor: Arc<Monitor>) -> Stdin {
-        Stdin { monitor, is_terminal: io::stdin().is_terminal(), buffered: 0 }
+    pub fn new(monitor: Arc<Monitor>, output: Output) -> Stdin {
+        Stdin { monitor, output, is_terminal: io::stdin().is_terminal(), buffered: 0 }
     }
 
     pub fn lock(&mut self) -> Locked<'_> {
@@ -41,12 +44,25 @@ impl Stdin {
 impl BufRead for Locked<'_> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         let Locked(stdin, lock) = self;
-        while stdin.is_terminal && stdin.buffered == 0 && !input_arrives() {
-            if stdin.monitor.interrupt.load(Relaxed) {
-                return Ok(&[]);
+        if stdin.buffered == 0 {
+            stdin.output.flush();
+        }
+        let mut must_wait = stdin.is_terminal;
+        while stdin.buffered == 0 {
+            while must_wait && !input_arrives() {
+                if stdin.monitor.interrupt.load(Relaxed) {
+                    return Ok(&[]);
+                }
+            }
+            match lock.fill_buf() {
+                Ok([]) => return Ok(&[]),
+                Ok(bytes) => stdin.buffered = bytes.len(),
+                // Another process has made the stream non-blocking.
+                Err(error) if error.kind() == ErrorKind::WouldBlock => must_wait = true,
+                Err(error) => return Err(error),
             }
         }
-        lock.fill_buf().inspect(|bytes| stdin.buffered = bytes.len())
+        lock.fill_buf()
     }
 
     fn consume(&mut self, count: usize) {

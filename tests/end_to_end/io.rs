@@ -94,7 +94,7 @@ fn ctrl_c_stops_a_run_that_computes_or_waits() {
         child.stdout.as_mut().unwrap().read_exact(&mut [0; 2]).unwrap();
         // SAFETY: the child has not been waited for, so the id is still its own.
         assert_eq!(unsafe { libc::kill(child.id() as i32, libc::SIGINT) }, 0);
-        assert_eq!(finish(child, b"").says(130, &[]).stdout, "");
+        assert_eq!(std::os::unix::process::ExitStatusExt::signal(&child.wait().unwrap()), Some(libc::SIGINT));
     }
 }
 

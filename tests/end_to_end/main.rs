@@ -8,6 +8,7 @@ mod examples;
 mod io;
 mod programs;
 mod repl;
+mod scripts;
 mod sources;
 mod support;
 #[cfg(unix)]

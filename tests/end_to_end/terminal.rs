@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{Read, Write};
 use std::os::fd::FromRawFd;
-use std::os::unix::process::CommandExt;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::Child;
 use std::sync::mpsc::{self, Receiver};
 use std::{ptr, thread};
@@ -96,7 +96,7 @@ fn the_status_line_comes_after_the_output_and_is_erased() {
     terminal.until("started\r\n");
     terminal.until("interactions");
     terminal.press(CTRL_C);
-    assert_eq!(terminal.child.wait().unwrap().code(), Some(130));
+    assert_eq!(terminal.child.wait().unwrap().signal(), Some(libc::SIGINT));
     terminal.until("\r\x1b[K");
 }
 
