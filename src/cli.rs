@@ -2,10 +2,12 @@
 
 mod arguments;
 mod console;
+mod format;
 mod inspect;
 mod interrupt;
 mod profile;
 mod repl;
+mod replace;
 mod run;
 
 use std::mem::ManuallyDrop;
@@ -45,6 +47,10 @@ fn dispatch(Cli { command, global }: Cli) -> Outcome {
             run::command(&run, Target::Cpu, &global)
         }
         Command::Check(source) => load(&source, &[], &global).map(drop),
+        Command::Fmt(options) => format::command(&options),
+        Command::Lsp { .. } => {
+            bend_lsp::serve().map_err(|error| console::fail(&Diagnostic::error(error.to_string()), &SourceMap::new()))
+        }
         Command::Repl { file, limits } => repl::command(file.as_deref(), &limits),
         Command::Desugar { source, .. } => inspect::desugar(&*load(&source, &[], &global)?),
         Command::GenHvm(options) => inspect::gen_hvm(&*load(&options.source, &[], &global)?, &options),

@@ -23,6 +23,10 @@ pub enum Form {
 }
 
 pub fn read_file(path: &Path, sources: &mut SourceMap) -> Result<FileId, Diagnostic> {
+    sources.add_bytes(path.display().to_string(), &read_bytes(path)?)
+}
+
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Diagnostic> {
     let mut bytes = Vec::new();
     let limit = bend_syntax::MAX_FILE_BYTES as u64 + 1;
     if let Err(cause) = File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes)) {
@@ -31,7 +35,7 @@ pub fn read_file(path: &Path, sources: &mut SourceMap) -> Result<FileId, Diagnos
         let is_meant = cause.kind() == ErrorKind::NotFound && meant.is_file();
         return Err(if is_meant { error.with_hint(format!("did you mean `{}`?", meant.display())) } else { error });
     }
-    sources.add_bytes(path.display().to_string(), &bytes)
+    Ok(bytes)
 }
 
 impl Unit {

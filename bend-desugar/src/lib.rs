@@ -27,14 +27,16 @@ mod lower;
 mod modules;
 mod nest_io;
 mod options;
+mod outline;
 mod print;
 mod problem;
 mod terms;
 
 use bend_syntax::{Diagnostic, FileId, SourceMap};
-pub use files::{Disk, Files};
+pub use files::{Disk, Files, source_files};
 pub use nest_io::{io_steps, nest_io};
 pub use options::{Level, Options, Warning, Warnings};
+pub use outline::{ModuleOutline, Outline, outline};
 pub use print::print;
 use rustc_hash::FxHashMap;
 

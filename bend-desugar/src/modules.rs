@@ -42,6 +42,7 @@ pub const MAIN: ModuleId = 1;
 pub struct Module {
     /// What the full names of its definitions start with. Empty for the prelude and the main file.
     pub name: String,
+    pub files: Vec<FileId>,
     pub items: Vec<Item>,
     /// What each import among the items may draw on.
     pub imports: Vec<ImportSources>,
@@ -124,7 +125,7 @@ impl Reader<'_> {
             self.report.extend(diagnostics);
             items.extend(module.items);
         }
-        self.modules.push(Module { name: name.to_owned(), items, imports: Vec::new() });
+        self.modules.push(Module { name: name.to_owned(), files: files.to_vec(), items, imports: Vec::new() });
         self.modules.len() - 1
     }
 

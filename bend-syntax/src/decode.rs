@@ -1,4 +1,4 @@
-//! From a file's bytes to its text.
+//! From a file's bytes to its text, and back.
 //!
 //! A byte-order mark names the encoding. Without one the zero bytes do: code is mostly ASCII, which has no zero byte
 //! in UTF-8, one beside each character in UTF-16 and three in UTF-32.
@@ -47,6 +47,23 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, Undecodable> {
     let Some((&byte, rest)) = bytes[read..].split_first() else { return Ok(text) };
     let line = rest.iter().take_while(|byte| encoding == Encoding::Utf8 && !matches!(byte, b'\n' | b'\r')).count();
     Err(Undecodable { encoding, before: text, byte, after: String::from_utf8_lossy(&rest[..line]).into_owned() })
+}
+
+/// The bytes of a new text for a file, with the encoding, byte-order mark and line ends that it was `saved` with.
+pub fn encode_like(saved: &[u8], text: &str) -> Vec<u8> {
+    let old = decode(saved).unwrap_or_default();
+    let mark = if old.starts_with('\u{FEFF}') { "\u{FEFF}" } else { "" };
+    let has_crlf = old.split_once('\n').is_some_and(|(first_line, _)| first_line.ends_with('\r'));
+    let text = format!("{mark}{}", text.replace('\n', if has_crlf { "\r\n" } else { "\n" }));
+    match detect(saved) {
+        Encoding::Utf8 => text.into_bytes(),
+        Encoding::Utf16 { big_endian } => {
+            text.encode_utf16().flat_map(if big_endian { u16::to_be_bytes } else { u16::to_le_bytes }).collect()
+        }
+        Encoding::Utf32 { big_endian } => {
+            text.chars().map(u32::from).flat_map(if big_endian { u32::to_be_bytes } else { u32::to_le_bytes }).collect()
+        }
+    }
 }
 
 fn detect(bytes: &[u8]) -> Encoding {

@@ -16,7 +16,7 @@ use hvm_net::num::Op;
 use rustc_hash::FxHashMap;
 pub use token::{Tok, Token};
 
-use crate::ast::Operator;
+use crate::ast::{Operator, Syntax};
 use crate::{Diagnostic, FileId, MAX_NESTING, SYNTAX_WARNING, Span};
 
 /// What an item's first line says that it is.
@@ -29,6 +29,12 @@ pub enum ItemStart {
     Hvm,
     FunType,
     FunEquations,
+}
+
+impl ItemStart {
+    pub fn syntax(self) -> Syntax {
+        if matches!(self, ItemStart::FunEquations | ItemStart::FunType) { Syntax::Fun } else { Syntax::Imp }
+    }
 }
 
 pub struct Lexer<'s> {

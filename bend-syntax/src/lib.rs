@@ -24,12 +24,16 @@ mod recover;
 mod render;
 mod source;
 mod span;
+mod tokens;
 
+pub use decode::encode_like;
 pub use diagnostic::{Diagnostic, Label, Note, Severity, nearest_name};
 use hvm_net::text::{Book, Net};
+pub use lexer::{Tok, Token, is_name_byte};
 use parse::Parser;
 pub use source::{Location, MAX_FILE_BYTES, SourceMap};
 pub use span::{FileId, Span};
+pub use tokens::{TokenRun, tokenize};
 
 /// The deepest nesting of brackets, blocks and lambdas in Bend source.
 pub const MAX_NESTING: usize = 1_000;

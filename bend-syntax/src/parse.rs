@@ -88,8 +88,7 @@ impl<'s> Parser<'s> {
     }
 
     fn item(&mut self, start: ItemStart) {
-        let syntax =
-            if matches!(start, ItemStart::FunEquations | ItemStart::FunType) { Syntax::Fun } else { Syntax::Imp };
+        let syntax = start.syntax();
         self.in_stray_body &= start == ItemStart::FunEquations;
         let reported = self.builder.diagnostics.len();
         match self.parse_tokens(syntax) {

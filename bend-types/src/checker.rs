@@ -4,6 +4,7 @@ mod groups;
 mod infer;
 
 use bend_desugar::core::{Body, CtorId, DefId, Origin, Program, Term};
+use bend_syntax::Span;
 use rustc_hash::FxHashSet;
 
 use self::groups::recursive_groups;
@@ -30,6 +31,8 @@ pub struct Checker<'a> {
     pub ctors: Vec<Scheme>,
     /// The definitions whose bodies the explaining pass has seen.
     pub explained: FxHashSet<DefId>,
+    /// The use of a variable whose type is asked for, and that type once it has been met.
+    probe: Option<(Span, Option<Ty>)>,
     scope: Scope,
 }
 
@@ -38,7 +41,7 @@ impl<'a> Checker<'a> {
         let mut store = Store::new();
         let ctors = (0..program.ctors.len() as u32).map(|id| signature::constructor(&mut store, program, CtorId(id)));
         let (ctors, explained) = (ctors.collect(), FxHashSet::default());
-        let mut checker = Checker { program, store, defs: Vec::new(), ctors, explained, scope };
+        let mut checker = Checker { program, store, defs: Vec::new(), ctors, explained, probe: None, scope };
         checker.defs = (0..program.defs.len() as u32).map(|id| checker.declared(DefId(id))).collect();
         checker
     }
@@ -67,6 +70,20 @@ impl<'a> Checker<'a> {
 
     pub fn show_def(&mut self, def: DefId) -> String {
         Printer::new(self.program, &mut self.store).show(self.defs[def.index()].ty)
+    }
+
+    /// The explaining pass is the one that knows a variable's type from the annotations.
+    pub fn show_variable(&mut self, def: DefId, variable: Span) -> Option<String> {
+        self.explained.clear();
+        self.probe = Some((variable, None));
+        self.explain(&[def], &[self.defs[def.index()]]);
+        Some(Printer::new(self.program, &mut self.store).show(self.probe?.1?))
+    }
+
+    fn variable_type(&mut self, scheme: Scheme, span: Span) -> Ty {
+        let ty = self.store.instantiate(scheme);
+        self.probe.iter_mut().filter(|(asked, _)| *asked == span).for_each(|(_, found)| *found = Some(ty));
+        ty
     }
 
     fn check_group(&mut self, group: &[DefId]) -> Vec<TypeError> {

@@ -15,7 +15,7 @@ mod tests;
 mod unify;
 
 use bend_desugar::core::{DefId, Origin, Program};
-use bend_syntax::Diagnostic;
+use bend_syntax::{Diagnostic, Span};
 
 use crate::checker::{Checker, Scope};
 
@@ -33,6 +33,14 @@ pub fn type_of(program: &Program, def: DefId) -> Result<String, Vec<Diagnostic>>
     let mut errors = checker.check_from([def], |origin| origin != Origin::Prelude);
     errors.retain(|error| signature::source_def(program, error.def) == def || error.is_fatal());
     if errors.is_empty() { Ok(checker.show_def(def)) } else { Err(error::render(program, errors)) }
+}
+
+/// The type of the variable that a top-level definition uses at a place. Unchecked code that has no type gives none.
+pub fn type_of_variable(program: &Program, def: DefId, variable: Span) -> Option<String> {
+    let mut checker = Checker::new(program, Scope::Unannotated);
+    let errors = checker.check_from([def], |origin| origin != Origin::Prelude);
+    let is_untyped = !program.def(def).checked && errors.iter().any(|it| signature::source_def(program, it.def) == def);
+    if is_untyped { None } else { checker.show_variable(def, variable) }
 }
 
 fn check_where(program: &Program, wanted: impl Fn(Origin) -> bool) -> Vec<Diagnostic> {

@@ -25,6 +25,12 @@ Examples:
   bend run-gpu --gpu-only --adapter radeon main.bend
   bend run-cpu nets.hvm";
 
+const FMT_EXAMPLES: &str = "\
+Examples:
+  bend fmt main.bend lib
+  bend fmt --check .
+  bend fmt - < main.bend";
+
 const GEN_HVM_EXAMPLES: &str = "\
 Examples:
   bend gen-hvm main.bend > main.hvm
@@ -100,6 +106,15 @@ pub enum Command {
     RunRs(Run),
     /// Look for errors in a program without running it
     Check(Source),
+    /// Format source files in place
+    #[command(after_help = FMT_EXAMPLES)]
+    Fmt(Format),
+    /// Serve an editor, by the Language Server Protocol on the standard input and output
+    Lsp {
+        /// Has no effect: some editors pass it
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Evaluate expressions and definitions as you type them
     Repl {
         /// A file to load first
@@ -204,6 +219,16 @@ pub struct RunGpu {
     /// Use the adapter whose name and API, as `bend devices` shows them, hold these words
     #[arg(long, value_name = "NAME")]
     pub adapter: Option<String>,
+}
+
+#[derive(Args)]
+pub struct Format {
+    /// Files, folders to search for `.bend` files, or `-` to format the standard input to the standard output
+    #[arg(value_name = "PATH", value_hint = ValueHint::AnyPath)]
+    pub paths: Vec<PathBuf>,
+    /// Change nothing: name each file that is not formatted, and fail if there is one
+    #[arg(long)]
+    pub check: bool,
 }
 
 #[derive(Args)]

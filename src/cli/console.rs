@@ -23,7 +23,11 @@ pub type Outcome<T = ()> = Result<T, Exit>;
 const MOST_MESSAGES: usize = 50;
 
 pub fn print(text: &str) -> Outcome {
-    match write_patiently(io::stdout().lock(), text.as_bytes()) {
+    write(text.as_bytes())
+}
+
+pub fn write(bytes: &[u8]) -> Outcome {
+    match write_patiently(io::stdout().lock(), bytes) {
         Ok(()) => Ok(()),
         Err(cause) if cause.kind() == ErrorKind::BrokenPipe => Err(Exit::ClosedPipe),
         Err(cause) => Err(fail(&Diagnostic::error(format!("cannot write the output: {cause}")), &SourceMap::new())),

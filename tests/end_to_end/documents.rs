@@ -20,6 +20,11 @@ fn the_command_line() {
 }
 
 #[test]
+fn the_formatter() {
+    follow("docs/formatter.md");
+}
+
+#[test]
 fn dynamic_libraries() {
     follow("docs/dynamic-libraries.md");
 }

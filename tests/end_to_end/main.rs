@@ -5,7 +5,10 @@ mod command_line;
 mod documents;
 mod embedding;
 mod examples;
+mod formatter;
 mod io;
+#[cfg(unix)]
+mod language_server;
 mod programs;
 mod repl;
 mod scripts;

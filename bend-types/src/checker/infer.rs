@@ -59,7 +59,7 @@ impl<'c, 'a> Inference<'c, 'a> {
         self.store().earn_steps();
         let builtins = &self.checker.program.builtins;
         match &term.kind {
-            TermKind::Var(var) => self.checker.store.instantiate(self.locals[var.index()]),
+            TermKind::Var(var) => self.checker.variable_type(self.locals[var.index()], term.span),
             TermKind::Def(def) => self.checker.store.instantiate(self.checker.defs[def.index()]),
             TermKind::Ctor(ctor) => self.checker.store.instantiate(self.checker.ctors[ctor.index()]),
             TermKind::Num(number) => Ty::Num(number.ty),

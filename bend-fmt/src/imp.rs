@@ -1,0 +1,54 @@
+//! The pieces of an Imp item. The lexer has already found its statements and blocks.
+
+use bend_syntax::{Tok, TokenRun};
+
+use crate::piece::{INDENT, Kind, Piece, Seam};
+
+pub fn pieces<'s>(run: &TokenRun, source: &'s str) -> Vec<Piece<'s>> {
+    let mut pieces: Vec<Piece> = Vec::with_capacity(run.tokens.len());
+    // For each open bracket, whether it has a space inside it, as those around fields do.
+    let mut padded = Vec::new();
+    let mut depth = 0;
+    let mut previous = Tok::Newline;
+    for token in &run.tokens {
+        match token.kind {
+            Tok::Indent => depth += 1,
+            Tok::Dedent => depth -= 1,
+            Tok::Newline => pieces.last_mut().into_iter().for_each(|last| last.ends = 1),
+            _ if token.start == token.end => {}
+            kind => {
+                let before = pieces.last().filter(|_| !previous.is_layout());
+                let mut piece = Piece::after(before, token, source);
+                match before {
+                    // A head that goes on outside brackets must not look like its own block.
+                    None => (piece.shift, piece.hang) = (depth * INDENT, Some(2 * INDENT)),
+                    Some(_) if previous == Tok::Gap => piece.seam = Some(Seam::Between),
+                    Some(_) if piece.seam == Some(Seam::Edge) => piece.spaced = padded.last() == Some(&true),
+                    Some(before) => piece.spaced &= !is_attached(before, &piece),
+                }
+                if matches!(kind, Tok::For | Tok::If) && !padded.is_empty() {
+                    piece.seam = Some(Seam::Between);
+                }
+                if kind.opens() {
+                    padded.push(kind == Tok::LBrace && previous == Tok::Name);
+                    piece.aligns_items = true;
+                } else if kind.closes() {
+                    padded.pop();
+                }
+                pieces.push(piece);
+            }
+        }
+        previous = token.kind;
+    }
+    if let Some(net) = &run.net {
+        pieces.push(Piece { spaced: false, ends: 1, ..Piece::new(Kind::Frozen, source, net.clone()) });
+    }
+    pieces[0].starts_item = true;
+    pieces[0].stands_apart = run.net.is_some() || previous == Tok::Dedent;
+    pieces
+}
+
+/// Whether a piece calls or indexes the one before.
+fn is_attached(before: &Piece, piece: &Piece) -> bool {
+    before.token().is_some_and(Tok::ends_operand) && (piece.is(Tok::LParen) || piece.is(Tok::LBracket))
+}
