@@ -1,6 +1,8 @@
 //! The `bend` command.
 
 mod arguments;
+mod build;
+mod bundle;
 mod console;
 mod format;
 mod inspect;
@@ -13,11 +15,13 @@ mod run;
 use std::mem::ManuallyDrop;
 use std::process::ExitCode;
 
+use bend_desugar::{Disk, Files};
 use bend_syntax::{Diagnostic, FileId, SourceMap};
 use clap::CommandFactory;
 use hvm_net::text::Book;
 
 use self::arguments::{Cli, Command, Global, Source};
+use self::bundle::Bundle;
 use self::console::{Exit, Outcome};
 use crate::backend::Target;
 use crate::executable::run_warning;
@@ -26,8 +30,9 @@ use crate::unit::{Unit, read_file};
 
 /// Does what the process's arguments ask.
 pub fn main() -> ExitCode {
-    let cli = Cli::read();
-    match stack::deep(|| dispatch(cli)) {
+    let cli = Bundle::carried().map_or_else(|| Ok(Cli::read()), Cli::of_bundle);
+    let cli = cli.map_err(|error| console::fail(&error, &SourceMap::new()));
+    match cli.and_then(|cli| stack::deep(|| dispatch(cli))) {
         Ok(()) | Err(Exit::ClosedPipe) => ExitCode::SUCCESS,
         Err(Exit::Failed) => ExitCode::FAILURE,
         Err(Exit::Chosen(status)) => status.into(),
@@ -47,6 +52,7 @@ fn dispatch(Cli { command, global }: Cli) -> Outcome {
             run::command(&run, Target::Cpu, &global)
         }
         Command::Check(source) => load(&source, &[], &global).map(drop),
+        Command::Build(options) => build::command(&options, &global),
         Command::Fmt(options) => format::command(&options),
         Command::Lsp { .. } => {
             bend_lsp::serve().map_err(|error| console::fail(&Diagnostic::error(error.to_string()), &SourceMap::new()))
@@ -85,7 +91,11 @@ fn load(source: &Source, arguments: &[String], global: &Global) -> Outcome<Manua
         Cli::refuse("a `.hvm` file starts at `@main`, and takes no arguments and no `--entrypoint`");
     }
     let mut sources = SourceMap::new();
-    let file = read_file(&source.file, &mut sources).map_err(|error| console::fail(&error, &sources))?;
+    let file = match global.bundle.as_ref().and_then(|bundle| bundle.files.get(&source.file)) {
+        Some(text) => sources.add_text(source.file.display().to_string(), text),
+        None => read_file(&source.file, &mut sources).map_err(|error| console::fail(&error, &sources))?,
+    };
+    let files = global.bundle.as_ref().map_or(&Disk as &dyn Files, |bundle| bundle);
     let (content, diagnostics) = if is_hvm {
         load_hvm(file, &sources)
     } else {
@@ -95,7 +105,7 @@ fn load(source: &Source, arguments: &[String], global: &Global) -> Outcome<Manua
             folder: source.file.parent().map(ToOwned::to_owned),
             warnings: source.levels.0.clone(),
         };
-        let (unit, mut diagnostics) = Unit::load(file, &options, source.is_on("type-check"), &mut sources);
+        let (unit, mut diagnostics) = Unit::load(file, &options, files, source.is_on("type-check"), &mut sources);
         if source.asks_for_scott_encoding() {
             diagnostics.push(run_warning("`-Oadt-scott` has no effect: data is always encoded with a numeric tag"));
         }

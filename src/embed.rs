@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use bend_compile::view::View;
 use bend_desugar::core::{Body, CtorId, Def, DefId, Global, Origin, Term, TermKind};
-use bend_desugar::{Level, Warning};
+use bend_desugar::{Disk, Level, Warning};
 use bend_syntax::{Diagnostic, FileId, SourceMap};
 use hvm_net::port::Port;
 use hvm_net::reducer::Fault;
@@ -80,7 +80,7 @@ impl Program {
             let mut options = bend_desugar::Options { folder: folder.map(Path::to_owned), ..Default::default() };
             options.warnings.set(Warning::MissingMain, Level::Allow);
             options.warnings.set(Warning::UnusedDefinition, Level::Allow);
-            let (unit, diagnostics) = Unit::load(file, &options, true, &mut sources);
+            let (unit, diagnostics) = Unit::load(file, &options, &Disk, true, &mut sources);
             let shown = diagnostics.iter().filter(|diagnostic| unit.is_some() || diagnostic.is_error());
             let messages: Vec<_> = shown.map(|diagnostic| diagnostic.render(&sources, false)).collect();
             let unit = unit.ok_or_else(|| Error::new(ErrorKind::Compile, messages.join("\n\n")))?;

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use bend_compile::Compiled;
 use bend_desugar::core::{self, DefId, Global};
-use bend_desugar::{Disk, Names};
+use bend_desugar::{Files, Names};
 use bend_syntax::{Diagnostic, FileId, SourceMap, nearest_name};
 
 /// A main file with its imports and the prelude, free of errors.
@@ -43,11 +43,12 @@ impl Unit {
     pub fn load(
         file: FileId,
         options: &bend_desugar::Options,
+        files: &dyn Files,
         check_types: bool,
         sources: &mut SourceMap,
     ) -> (Option<Unit>, Vec<Diagnostic>) {
         let bend_desugar::Loaded { program, mut diagnostics, names } =
-            bend_desugar::load(file, options, &Disk, sources);
+            bend_desugar::load(file, options, files, sources);
         diagnostics.extend(program.iter().filter(|_| check_types).flat_map(bend_types::check));
         let program = program.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
         (program.map(|program| Unit { program, names }), diagnostics)

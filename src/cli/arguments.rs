@@ -1,12 +1,15 @@
 //! The commands and flags. The doc comments here are the text of `--help`.
 
+mod words;
+
 use std::ffi::OsString;
 use std::path::PathBuf;
 
 use bend_desugar::{Level, Warning, Warnings};
 use clap::builder::PossibleValuesParser;
-use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueHint};
+use clap::{ArgMatches, Args, FromArgMatches, Parser, Subcommand, ValueHint};
 
+use super::bundle::Bundle;
 use crate::backend::Settings;
 use crate::size::parse_size;
 
@@ -14,6 +17,7 @@ const EXAMPLES: &str = "\
 Examples:
   bend run-cpu main.bend                Run on every core
   bend run-gpu -s main.bend 20 -4       Run on the GPU with two arguments, and show figures
+  bend build main.bend -o app           Make one executable to hand over
   bend check main.bend                  Look for errors without running
   bend gen-hvm --svg main.bend > a.svg  Draw the net of `main`
   bend repl                             Try things out";
@@ -92,6 +96,9 @@ pub struct Global {
     /// The refusal of the first flag that was taken as a word for the program.
     #[arg(skip)]
     pub unknown_flag: Option<clap::Error>,
+    /// Where the program's files are, in an executable that `bend build` made.
+    #[arg(skip)]
+    pub bundle: Option<Bundle>,
 }
 
 #[derive(Subcommand)]
@@ -106,6 +113,8 @@ pub enum Command {
     RunRs(Run),
     /// Look for errors in a program without running it
     Check(Source),
+    /// Make one executable that runs a program where there is no Bend
+    Build(Build),
     /// Format source files in place
     #[command(after_help = FMT_EXAMPLES)]
     Fmt(Format),
@@ -222,6 +231,26 @@ pub struct RunGpu {
 }
 
 #[derive(Args)]
+pub struct Build {
+    #[command(flatten)]
+    pub source: Source,
+    /// Where to write the executable [default: the program's name, without `.bend`]
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub output: Option<PathBuf>,
+    /// Make it run on the GPU, or on the CPU where there is none
+    #[arg(long)]
+    pub gpu: bool,
+    /// Make it run on the GPU alone, and fail where there is none
+    #[arg(long)]
+    pub gpu_only: bool,
+    /// Make it leave out the `Result:` line
+    #[arg(short, long)]
+    pub quiet: bool,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+#[derive(Args)]
 pub struct Format {
     /// Files, folders to search for `.bend` files, or `-` to format the standard input to the standard output
     #[arg(value_name = "PATH", value_hint = ValueHint::AnyPath)]
@@ -298,55 +327,6 @@ impl FromArgMatches for Levels {
         given.sort_by_key(|&(place, _)| place);
         given.into_iter().for_each(|(_, (name, level))| _ = self.0.set_by_name(name, level));
         Ok(())
-    }
-}
-
-impl Cli {
-    /// Parses the process's arguments, or exits with status 2.
-    pub fn read() -> Cli {
-        // No flag starts with a digit, so that is a negative number in some radix.
-        let is_no_flag = |word: &OsString| matches!(word.as_encoded_bytes(), [b'-', b'0'..=b'9', ..]);
-        let mut words: Vec<OsString> = std::env::args_os().collect();
-        words.iter_mut().filter(|word| is_no_flag(word) || is_shielded(word.as_encoded_bytes())).for_each(shield);
-        let refusal = match Cli::try_parse_from(&words) {
-            Ok(cli) => return cli,
-            Err(refusal) => refusal,
-        };
-        for at in 1..words.len() {
-            let is_unknown = |error: clap::Error| error.kind() == clap::error::ErrorKind::UnknownArgument;
-            if words[at].as_encoded_bytes().starts_with(b"-")
-                && Cli::try_parse_from(&words[..=at]).is_err_and(is_unknown)
-            {
-                match Cli::try_parse_from(&words[..at]).map(|cli| cli.command) {
-                    Ok(Command::RunCpu(_) | Command::RunGpu(_) | Command::RunRs(_)) => shield(&mut words[at]),
-                    _ => refusal.exit(),
-                }
-            }
-        }
-        let mut cli = Cli::parse_from(words);
-        cli.global.unknown_flag = Some(refusal);
-        cli
-    }
-
-    /// Refuses a command line that only proves wrong after parsing.
-    pub fn refuse(message: &str) -> ! {
-        Cli::command().error(clap::error::ErrorKind::ArgumentConflict, message).exit()
-    }
-}
-
-/// A space in front keeps clap from reading a word as a flag.
-fn shield(word: &mut OsString) {
-    *word = [" ".into(), std::mem::take(word)].into_iter().collect();
-}
-
-fn is_shielded(word: &[u8]) -> bool {
-    word.starts_with(b" ") && word.trim_ascii_start().starts_with(b"-")
-}
-
-impl Run {
-    /// The arguments, as they were typed.
-    pub fn words(&self) -> Vec<String> {
-        self.arguments.iter().map(|word| word[usize::from(is_shielded(word.as_bytes()))..].to_owned()).collect()
     }
 }
 

@@ -218,7 +218,7 @@ fn check(session: &Session, added: Option<FileId>) -> Outcome<Checked> {
     options.warnings.set(Warning::MissingMain, Level::Allow);
     options.warnings.set(Warning::UnusedDefinition, Level::Allow);
     let (mut sources, joined) = session.join();
-    let (unit, diagnostics) = Unit::load(joined.file, &options, true, &mut sources);
+    let (unit, diagnostics) = Unit::load(joined.file, &options, &bend_desugar::Disk, true, &mut sources);
     let is_news = |diagnostic: &Diagnostic| diagnostic.is_error() || diagnostic.span().map(|span| span.file) == added;
     let news: Vec<_> = diagnostics.into_iter().map(|diagnostic| joined.locate(diagnostic)).filter(is_news).collect();
     console::report(&news, &sources);

@@ -20,6 +20,11 @@ fn the_command_line() {
 }
 
 #[test]
+fn executables() {
+    follow("docs/executables.md");
+}
+
+#[test]
 fn the_formatter() {
     follow("docs/formatter.md");
 }

@@ -5,6 +5,8 @@ mod command_line;
 mod documents;
 mod embedding;
 mod examples;
+#[cfg(unix)]
+mod executables;
 mod formatter;
 mod io;
 #[cfg(unix)]
