@@ -51,7 +51,11 @@ impl Executable {
     pub fn explain_fault(&self, fault: &Fault, source: Option<&core::Program>) -> Diagnostic {
         match *fault {
             Fault::DivisionByZero { site } => {
-                placed(Diagnostic::error("division by zero"), self.place(site, source), "the divisor is 0")
+                let place = self.place(site, source);
+                let span = place.as_ref().map(|place| place.span);
+                let trap = source.and_then(|source| source.traps.iter().find(|trap| trap.span() == span));
+                trap.cloned()
+                    .unwrap_or_else(|| placed(Diagnostic::error("division by zero"), place, "the divisor is 0"))
             }
             Fault::OutOfMemory { limit_bytes } => {
                 Diagnostic::error(format!("out of memory: the run needs more than {}", show_size(limit_bytes)))

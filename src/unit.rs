@@ -50,7 +50,8 @@ impl Unit {
         let bend_desugar::Loaded { program, mut diagnostics, names } =
             bend_desugar::load(file, options, files, sources);
         diagnostics.extend(program.iter().filter(|_| check_types).flat_map(bend_types::check));
-        let program = program.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
+        let mut program = program.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
+        program.iter_mut().for_each(bend_desugar::read_fields);
         (program.map(|program| Unit { program, names }), diagnostics)
     }
 

@@ -129,6 +129,10 @@ type Nat:
 def unreachable() -> Any:
   return *
 
+# Stands for `value.name` until the compiler puts a match in its place.
+def Field/read(value: Any, name: String) -> Any:
+  return unreachable()
+
 #{
   Makes a thunk of a value, usually a function that is still to get its arguments from `defer_arg`.
 #}

@@ -150,7 +150,7 @@ def IO/input() -> IO(Result(String, u24)):
 def IO/input/decode(line: Result(List(u24), u24)) -> Result(String, u24):
   with Result:
     bytes <- line
-    return wrap(String/drop_carriage_return(String/decode_utf8(bytes)))
+    return wrap(String/line_from(String/reverse(String/decode_utf8(bytes))))
 
 #{
   The words after the file on the command line, less the command's own flags and a `--`. A program that uses this is

@@ -22,6 +22,12 @@ def List/length/go(xs: List(T), count: u24, seen: List(T)) -> (u24, List(T)):
       return List/length/go(xs.tail, count + 1, List/Cons(xs.head, seen))
 
 #{
+  The number of items.
+#}
+def List/size(xs: List(T)) -> u24:
+  return List/fold(xs, 0, lambda count, *: count + 1)
+
+#{
   The items in the opposite order.
 #}
 def List/reverse(xs: List(T)) -> List(T):
@@ -72,6 +78,35 @@ def List/map(xs: List(A), f: A -> B) -> List(B):
       return List/Nil
     case List/Cons:
       return List/Cons(f(xs.head), List/map(xs.tail, f))
+
+#{
+  Applies `f` to each item, and joins the lists that it gives.
+#}
+def List/flat_map(xs: List(A), f: A -> List(B)) -> List(B):
+  match xs:
+    case List/Nil:
+      return List/Nil
+    case List/Cons:
+      return List/concat(f(xs.head), List/flat_map(xs.tail, f))
+
+#{
+  1 if `pred` is not 0 for some item, and otherwise 0. It stops at the first such item.
+#}
+def List/any(xs: List(T), pred: T -> u24) -> u24:
+  match xs:
+    case List/Nil:
+      return 0
+    case List/Cons:
+      if pred(xs.head):
+        return 1
+      else:
+        return List/any(xs.tail, pred)
+
+#{
+  1 if `pred` is not 0 for every item, and otherwise 0. It stops at the first item that fails.
+#}
+def List/all(xs: List(T), pred: T -> u24) -> u24:
+  return not List/any(xs, lambda item: not pred(item))
 
 #{
   Keeps the items for which `pred` is not 0.
@@ -196,6 +231,33 @@ def List/zip(xs: List(A), ys: List(B)) -> List((A, B)):
           return List/Nil
         case List/Cons:
           return List/Cons((xs.head, ys.head), List/zip(xs.tail, ys.tail))
+
+#{
+  Applies `f` to the items of two lists, pair by pair, as far as the shorter one goes.
+#}
+def List/zip_with(xs: List(A), ys: List(B), f: A -> B -> C) -> List(C):
+  match xs:
+    case List/Nil:
+      return List/Nil
+    case List/Cons:
+      match ys:
+        case List/Nil:
+          return List/Nil
+        case List/Cons:
+          return List/Cons(f(xs.head, ys.head), List/zip_with(xs.tail, ys.tail, f))
+
+#{
+  Pairs each item with its index: `List/enumerate([7, 8])` is `[(0, 7), (1, 8)]`.
+#}
+def List/enumerate(xs: List(T)) -> List((u24, T)):
+  return List/enumerate/go(xs, 0)
+
+def List/enumerate/go(xs: List(T), index: u24) -> List((u24, T)):
+  match xs:
+    case List/Nil:
+      return List/Nil
+    case List/Cons:
+      return List/Cons((index, xs.head), List/enumerate/go(xs.tail, index + 1))
 
 #{
   Sorts numbers of any one type, smallest first.

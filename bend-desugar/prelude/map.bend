@@ -49,6 +49,21 @@ def Map/get_check(map: Map(T), key: u24) -> (Maybe(T), Map(T)):
         return (found, Map/Node(map.value, map.left, right))
 
 #{
+  The value at `key`, or `fallback` if there is none.
+#}
+def Map/get_or(map: Map(T), key: u24, fallback: T) -> T:
+  match map:
+    case Map/Leaf:
+      return fallback
+    case Map/Node:
+      if key == 0:
+        return Maybe/unwrap_or(map.value, fallback)
+      elif key % 2 == 0:
+        return Map/get_or(map.left, key / 2, fallback)
+      else:
+        return Map/get_or(map.right, key / 2, fallback)
+
+#{
   1 if the map has `key` and otherwise 0, and the map.
 #}
 def Map/contains(map: Map(T), key: u24) -> (u24, Map(T)):
@@ -84,7 +99,8 @@ def Map/set/branch(key: u24, value: T) -> Map(T):
     return Map/Node(Maybe/None, Map/Leaf, Map/set/branch(key / 2, value))
 
 #{
-  The map with `f` applied to the value at `key`. A missing key changes nothing. `map[key] @= f` calls this.
+  The map with `f` applied to the value at `key`. A missing key changes nothing. `map[key] @= f` and
+  `map[key] += value` call this.
 #}
 def Map/map(map: Map(T), key: u24, f: T -> T) -> Map(T):
   match map:
@@ -97,3 +113,18 @@ def Map/map(map: Map(T), key: u24, f: T -> T) -> Map(T):
         return Map/Node(map.value, Map/map(map.left, key / 2, f), map.right)
       else:
         return Map/Node(map.value, map.left, Map/map(map.right, key / 2, f))
+
+#{
+  As `Map/map`, but a missing key gets `f(start)`. `Map/update(counts, key, 0, lambda n: n + 1)` counts a key.
+#}
+def Map/update(map: Map(T), key: u24, start: T, f: T -> T) -> Map(T):
+  match map:
+    case Map/Leaf:
+      return Map/set/branch(key, f(start))
+    case Map/Node:
+      if key == 0:
+        return Map/Node(Maybe/Some(f(Maybe/unwrap_or(map.value, start))), map.left, map.right)
+      elif key % 2 == 0:
+        return Map/Node(map.value, Map/update(map.left, key / 2, start, f), map.right)
+      else:
+        return Map/Node(map.value, map.left, Map/update(map.right, key / 2, start, f))

@@ -31,6 +31,12 @@ def unchecked Math/abs(n: N) -> N:
     return n
 
 #{
+  A number of any type with the other sign. `-n` calls this. A u24 has no sign, and wraps.
+#}
+def unchecked Math/negate(n: N) -> N:
+  return 0 - n
+
+#{
   A number of any type raised to a whole power. Integers wrap at 24 bits. For a fractional power of an f24, use `**`.
 #}
 def unchecked Math/pow(base: N, exponent: u24) -> N:

@@ -8,6 +8,19 @@ type String:
   Cons { head: u24, ~tail: String }
 
 #{
+  The number of characters.
+#}
+def String/length(s: String) -> u24:
+  return String/length/go(s, 0)
+
+def String/length/go(s: String, count: u24) -> u24:
+  match s:
+    case String/Nil:
+      return count
+    case String/Cons:
+      return String/length/go(s.tail, count + 1)
+
+#{
   1 if the strings are the same, and otherwise 0.
 #}
 def String/equals(s1: String, s2: String) -> u24:
@@ -27,6 +40,109 @@ def String/equals(s1: String, s2: String) -> u24:
             return String/equals(s1.tail, s2.tail)
           else:
             return 0
+
+#{
+  1 if `s` begins with `prefix`, and otherwise 0.
+#}
+def String/starts_with(s: String, prefix: String) -> u24:
+  match prefix:
+    case String/Nil:
+      return 1
+    case String/Cons:
+      match s:
+        case String/Nil:
+          return 0
+        case String/Cons:
+          if s.head == prefix.head:
+            return String/starts_with(s.tail, prefix.tail)
+          else:
+            return 0
+
+#{
+  1 if `part` stands anywhere in `s`, and otherwise 0.
+#}
+def String/contains(s: String, part: String) -> u24:
+  if String/starts_with(s, part):
+    return 1
+  else:
+    match s:
+      case String/Nil:
+        return 0
+      case String/Cons:
+        return String/contains(s.tail, part)
+
+#{
+  Puts `new` in place of each `old`, from the left. An empty `old` is found around every character.
+#}
+def String/replace(s: String, old: String, new: String) -> String:
+  return String/replace/go(s, old, String/length(old), new)
+
+def String/replace/go(s: String, old: String, size: u24, new: String) -> String:
+  if String/starts_with(s, old):
+    if size == 0:
+      return String/concat(new, String/replace/next(s, old, size, new))
+    else:
+      return String/concat(new, String/replace/go(String/drop(s, size), old, size, new))
+  else:
+    return String/replace/next(s, old, size, new)
+
+def String/replace/next(s: String, old: String, size: u24, new: String) -> String:
+  match s:
+    case String/Nil:
+      return String/Nil
+    case String/Cons:
+      return String/Cons(s.head, String/replace/go(s.tail, old, size, new))
+
+#{
+  All but the first `count` characters.
+#}
+def String/drop(s: String, count: u24) -> String:
+  if count == 0:
+    return s
+  else:
+    match s:
+      case String/Nil:
+        return String/Nil
+      case String/Cons:
+        return String/drop(s.tail, count - 1)
+
+#{
+  The characters in the opposite order.
+#}
+def String/reverse(s: String) -> String:
+  return String/reverse/go(s, String/Nil)
+
+def String/reverse/go(s: String, seen: String) -> String:
+  match s:
+    case String/Nil:
+      return seen
+    case String/Cons:
+      return String/reverse/go(s.tail, String/Cons(s.head, seen))
+
+#{
+  The string without the white space at its two ends. That is Unicode's, such as spaces, tabs and line ends.
+#}
+def String/trim(s: String) -> String:
+  return String/reverse(String/trim/start(String/reverse(String/trim/start(s))))
+
+def String/trim/start(s: String) -> String:
+  match s:
+    case String/Nil:
+      return String/Nil
+    case String/Cons:
+      if String/is_space(s.head):
+        return String/trim/start(s.tail)
+      else:
+        return String/Cons(s.head, s.tail)
+
+# A u24 wraps, so `code - first < count` tests a range.
+def String/is_space(code: u24) -> u24:
+  if code < 0x80:
+    return (code == ' ') | (code - '\t' < 5)
+  else:
+    breaks = (code == 0x85) | (code - 0x2028 < 2)
+    narrow = (code == 0xA0) | (code - 0x2000 < 11) | (code == 0x202F) | (code == 0x205F)
+    return breaks | narrow | (code == 0x1680) | (code == 0x3000)
 
 #{
   The characters of `first`, then those of `second`.
@@ -59,31 +175,65 @@ def String/join/go(parts: List(String), separator: String) -> String:
   Cuts a string at each `delimiter`. Empty pieces stay: `String/split("a,,b", ',')` is `["a", "", "b"]`.
 #}
 def String/split(s: String, delimiter: u24) -> List(String):
-  return String/split/go(s, delimiter, List/Nil)
+  return String/split/go(s, delimiter, String/Nil)
 
-def String/split/go(s: String, delimiter: u24, seen: List(u24)) -> List(String):
+def String/split/go(s: String, delimiter: u24, seen: String) -> List(String):
   match s:
     case String/Nil:
-      return [String/from_list(List/reverse(seen))]
+      return [String/reverse(seen)]
     case String/Cons:
       if s.head == delimiter:
-        return List/Cons(String/from_list(List/reverse(seen)), String/split/go(s.tail, delimiter, List/Nil))
+        return List/Cons(String/reverse(seen), String/split/go(s.tail, delimiter, String/Nil))
       else:
-        return String/split/go(s.tail, delimiter, List/Cons(s.head, seen))
+        return String/split/go(s.tail, delimiter, String/Cons(s.head, seen))
 
-def String/drop_carriage_return(line: String) -> String:
-  match line:
+#{
+  Cuts a string at each run of white space, and gives no empty piece: `String/words(" a  b")` is `["a", "b"]`.
+#}
+def String/words(s: String) -> List(String):
+  return String/words/go(s, String/Nil)
+
+def String/words/go(s: String, seen: String) -> List(String):
+  match s:
     case String/Nil:
-      return String/Nil
+      return String/last_piece(seen)
     case String/Cons:
-      match rest = line.tail:
-        case String/Nil:
-          if line.head == '\r':
-            return String/Nil
-          else:
-            return String/Cons(line.head, String/Nil)
-        case String/Cons:
-          return String/Cons(line.head, String/drop_carriage_return(rest))
+      if String/is_space(s.head):
+        match seen:
+          case String/Nil:
+            return String/words/go(s.tail, String/Nil)
+          case String/Cons:
+            return List/Cons(String/reverse(seen), String/words/go(s.tail, String/Nil))
+      else:
+        return String/words/go(s.tail, String/Cons(s.head, seen))
+
+#{
+  The lines, without their `\n` or `\r\n`. The last line needs no end, and none follows the last end.
+#}
+def String/lines(s: String) -> List(String):
+  return String/lines/go(s, String/Nil)
+
+def String/lines/go(s: String, seen: String) -> List(String):
+  match s:
+    case String/Nil:
+      return String/last_piece(seen)
+    case String/Cons:
+      if s.head == '\n':
+        return List/Cons(String/line_from(seen), String/lines/go(s.tail, String/Nil))
+      else:
+        return String/lines/go(s.tail, String/Cons(s.head, seen))
+
+# The piece whose characters are `seen`, last first, unless it is empty.
+def String/last_piece(seen: String) -> List(String):
+  match seen:
+    case String/Nil:
+      return List/Nil
+    case String/Cons:
+      return [String/reverse(seen)]
+
+# The line whose characters are `seen`, last first, less a `\r` at its end.
+def String/line_from(seen: String) -> String:
+  return String/reverse(String/drop(seen, String/starts_with(seen, "\r")))
 
 #{
   The code points of a string, for use with the `List` functions.
@@ -104,95 +254,3 @@ def String/from_list(codes: List(u24)) -> String:
       return String/Nil
     case List/Cons:
       return String/Cons(codes.head, String/from_list(codes.tail))
-
-#{
-  One byte for each character. It does not check that the characters are ASCII.
-#}
-def String/encode_ascii(str: String) -> List(u24):
-  return String/to_list(str)
-
-#{
-  One character for each byte.
-#}
-def String/decode_ascii(bytes: List(u24)) -> String:
-  return String/from_list(bytes)
-
-#{
-  The UTF-8 bytes of a string. A number that is no Unicode character is written as the replacement character.
-#}
-def String/encode_utf8(str: String) -> List(u24):
-  match str:
-    case String/Nil:
-      return List/Nil
-    case String/Cons:
-      if str.head < 0x80:
-        return List/Cons(str.head, String/encode_utf8(str.tail))
-      else:
-        return Utf8/encode_wide(str.head, String/encode_utf8(str.tail))
-
-# Puts the bytes of a character beyond ASCII in front of `rest`.
-def Utf8/encode_wide(code: u24, rest: List(u24)) -> List(u24):
-  if code < 0x800:
-    return List/Cons(0xC0 | (code >> 6), Utf8/encode_low(code, rest))
-  elif (code > 0x10FFFF) | ((code >> 11) == 0x1B):
-    return Utf8/encode_wide(Utf8/REPLACEMENT_CHARACTER, rest)
-  elif code < 0x10000:
-    return List/Cons(0xE0 | (code >> 12), Utf8/encode_low(code >> 6, Utf8/encode_low(code, rest)))
-  else:
-    rest = Utf8/encode_low(code >> 6, Utf8/encode_low(code, rest))
-    return List/Cons(0xF0 | (code >> 18), Utf8/encode_low(code >> 12, rest))
-
-def Utf8/encode_low(code: u24, rest: List(u24)) -> List(u24):
-  return List/Cons(0x80 | (code & 0x3F), rest)
-
-#{
-  Reads UTF-8. Each invalid sequence becomes one replacement character, and reading goes on after it.
-#}
-def String/decode_utf8(bytes: List(u24)) -> String:
-  match bytes:
-    case List/Nil:
-      return String/Nil
-    case List/Cons:
-      (code, rest) = Utf8/decode_lead(bytes.head, bytes.tail)
-      return String/Cons(code, String/decode_utf8(rest))
-
-#{
-  Reads one UTF-8 character, and gives it with the bytes that follow. With no bytes it gives `(0, [])`.
-#}
-def Utf8/decode_character(bytes: List(u24)) -> (u24, List(u24)):
-  match bytes:
-    case List/Nil:
-      return (0, List/Nil)
-    case List/Cons:
-      return Utf8/decode_lead(bytes.head, bytes.tail)
-
-# The bounds on the second byte rule out overlong forms, surrogates and numbers past 0x10FFFF.
-def Utf8/decode_lead(lead: u24, rest: List(u24)) -> (u24, List(u24)):
-  if lead < 0x80:
-    return (lead, rest)
-  elif (lead < 0xC2) | (lead > 0xF4):
-    return (Utf8/REPLACEMENT_CHARACTER, rest)
-  else:
-    missing = 1 + (lead > 0xDF) + (lead > 0xEF)
-    low = 0x80 + 0x20 * (lead == 0xE0) + 0x10 * (lead == 0xF0)
-    high = 0xBF - 0x20 * (lead == 0xED) - 0x30 * (lead == 0xF4)
-    return Utf8/decode_rest(lead & (0x3F >> missing), missing, low, high, rest)
-
-def Utf8/decode_rest(code: u24, missing: u24, low: u24, high: u24, bytes: List(u24)) -> (u24, List(u24)):
-  if missing == 0:
-    return (code, bytes)
-  else:
-    match bytes:
-      case List/Nil:
-        return (Utf8/REPLACEMENT_CHARACTER, List/Nil)
-      case List/Cons:
-        if (bytes.head < low) | (bytes.head > high):
-          return (Utf8/REPLACEMENT_CHARACTER, List/Cons(bytes.head, bytes.tail))
-        else:
-          return Utf8/decode_rest((code << 6) | (bytes.head & 0x3F), missing - 1, 0x80, 0xBF, bytes.tail)
-
-#{
-  U+FFFD, which stands in for what cannot be read as a character.
-#}
-def Utf8/REPLACEMENT_CHARACTER() -> u24:
-  return 0xFFFD

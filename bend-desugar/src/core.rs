@@ -4,9 +4,10 @@
 //! what they captured as their first parameters. A variable may be used any number of times. Sequences are vectors,
 //! so that a term's depth follows the nesting of the source and not its length.
 
-use bend_syntax::Span;
+use bend_syntax::{Diagnostic, Span};
 use hvm_net::num::{Num, NumType, Op};
 use hvm_net::text::Net;
+use rustc_hash::FxHashMap;
 
 macro_rules! ids {
     ($($(#[$doc:meta])* $name:ident),*) => {$(
@@ -39,6 +40,10 @@ pub struct Program {
     pub defs: Vec<Def>,
     pub types: Vec<DataType>,
     pub ctors: Vec<Ctor>,
+    /// The constructors that `value.field` can read, by field.
+    pub fields: FxHashMap<String, Vec<CtorId>>,
+    /// Errors that the compiler has put in the program, each as a division by zero at its first label.
+    pub traps: Vec<Diagnostic>,
     /// The main file's `main` or `Main`, or the entry point that the command line chose.
     pub main: Option<DefId>,
     /// Whether `main` reaches `IO/args`, so that the words of the command line are not read as terms.
@@ -60,6 +65,8 @@ pub struct Builtins {
     pub io_error: TypeId,
     /// `unreachable`, whose `*` remembers where it came from.
     pub unreachable: DefId,
+    /// `Field/read`, which marks `value.field`.
+    pub read_field: DefId,
     /// `IO/bind` and `IO/map`, each with its nested form.
     pub nested_io: [(DefId, DefId); 2],
 }
@@ -274,6 +281,24 @@ impl Program {
 
     pub fn ctor(&self, id: CtorId) -> &Ctor {
         &self.ctors[id.index()]
+    }
+
+    /// If a call is of `value.field`: the value, the field, and any arguments that the field is applied to.
+    pub fn as_field_read<'t>(&self, function: &Term, args: &'t [Term]) -> Option<(&'t Term, String, &'t [Term])> {
+        match (&function.kind, args) {
+            (TermKind::Def(def), [owner, Term { kind: TermKind::Str(name), .. }, rest @ ..])
+                if *def == self.builtins.read_field =>
+            {
+                Some((owner, name.iter().copied().filter_map(char::from_u32).collect(), rest))
+            }
+            _ => None,
+        }
+    }
+
+    /// The constructors that have a field, with its position in each, in the order of their ids.
+    pub fn ctors_with(&self, field: &str) -> impl Iterator<Item = (CtorId, usize)> {
+        let position = move |ctor| self.ctor(ctor).fields.iter().position(|it| it.name == field);
+        self.fields.get(field).into_iter().flatten().filter_map(move |&ctor| Some((ctor, position(ctor)?)))
     }
 }
 

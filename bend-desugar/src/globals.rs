@@ -29,6 +29,8 @@ pub struct Globals<'a> {
     pub ctors: Vec<Ctor>,
     /// By [`ModuleId`].
     pub scopes: Vec<FileScope>,
+    /// The constructors that `value.field` can read, by field.
+    fields: FxHashMap<String, Vec<CtorId>>,
 }
 
 /// A top-level function, before it is lowered.
@@ -87,6 +89,7 @@ impl<'a> Globals<'a> {
             }
         }
         globals.separate_full_names(report);
+        globals.index_fields();
         globals
     }
 
@@ -151,6 +154,31 @@ impl<'a> Globals<'a> {
                 self.decls[def.index()].name.push_str("__prelude");
             }
         }
+    }
+
+    /// The prelude's types must keep their tags, and so must a file's own copy of one, to match the prelude's values.
+    fn index_fields(&mut self) {
+        let layout =
+            |data: &DataType| data.ctors.iter().map(|ctor| self.ctors[ctor.index()].fields.len()).collect::<Vec<_>>();
+        for (data, source) in self.types.iter().zip(&self.type_sources) {
+            let in_prelude = self.scopes[PRELUDE].own.types.get(&source.def.name.text);
+            if in_prelude.is_some_and(|ty| layout(&self.types[ty.index()]) == layout(data)) {
+                continue;
+            }
+            for &ctor in &data.ctors {
+                for field in &self.ctors[ctor.index()].fields {
+                    self.fields.entry(field.name.clone()).or_default().push(ctor);
+                }
+            }
+        }
+    }
+
+    pub fn is_field(&self, name: &str) -> bool {
+        self.fields.contains_key(name)
+    }
+
+    pub fn field_names(&self) -> impl Iterator<Item = &str> {
+        self.fields.keys().map(String::as_str)
     }
 
     /// The full name, and where it is declared.
@@ -228,6 +256,7 @@ impl<'a> Globals<'a> {
             io: ty("IO"),
             io_error: ty("IOError"),
             unreachable: def("unreachable"),
+            read_field: def("Field/read"),
             nested_io: [(def("IO/bind"), def("IO/bind/nested")), (def("IO/map"), def("IO/map/nested"))],
         };
         let FileScope { own, imported } = self.scopes.swap_remove(MAIN);
@@ -235,7 +264,19 @@ impl<'a> Globals<'a> {
         for (name, global) in imported.values.into_iter().chain(self.scopes[PRELUDE].own.values.drain()) {
             names.entry(name).or_insert(global);
         }
-        (Program { defs, types: self.types, ctors: self.ctors, main, reads_words, builtins }, Names(names))
+        (
+            Program {
+                defs,
+                types: self.types,
+                ctors: self.ctors,
+                fields: self.fields,
+                traps: Vec::new(),
+                main,
+                reads_words,
+                builtins,
+            },
+            Names(names),
+        )
     }
 }
 

@@ -12,7 +12,7 @@
 //! | `checks` | Looks at the terms for misused unscoped variables, mixed numbers and unused definitions |
 //! | `entry` | Finds the entry point, and applies it to the program's arguments |
 //!
-//! [`nest_io`] comes later, and only on the way to rules.
+//! Two more come after type checking: [`read_fields`], and on the way to rules [`nest_io`].
 
 mod annotations;
 mod calls;
@@ -30,6 +30,7 @@ mod options;
 mod outline;
 mod print;
 mod problem;
+mod read_fields;
 mod terms;
 
 use bend_syntax::{Diagnostic, FileId, SourceMap};
@@ -38,6 +39,7 @@ pub use nest_io::{io_steps, nest_io};
 pub use options::{Level, Options, Warning, Warnings};
 pub use outline::{ModuleOutline, Outline, outline};
 pub use print::print;
+pub use read_fields::read_fields;
 use rustc_hash::FxHashMap;
 
 use crate::core::{Global, Program};

@@ -16,9 +16,11 @@ mod comprehensions;
 mod ending;
 mod equations;
 mod expressions;
+mod fields;
 mod fold;
 mod guess;
 mod hvm;
+mod logic;
 mod maps;
 mod matches;
 mod scope;
@@ -117,6 +119,8 @@ struct Lowerer<'a> {
     /// The unscoped variables of the innermost equation, fold or bend.
     unscoped: FxHashMap<&'a str, VarId>,
     has_unscoped: bool,
+    /// The variables whose constructor is known here, each with the name that its fields go by.
+    opened: FxHashSet<(&'a str, VarId)>,
     /// The type of the innermost `with` block.
     monad: Option<&'a Name>,
     /// Names that were reported as unbound, so that each is reported once.
@@ -146,6 +150,7 @@ impl<'a> Lowerer<'a> {
             inlined: Vec::new(),
             unscoped: FxHashMap::default(),
             has_unscoped: false,
+            opened: FxHashSet::default(),
             monad: None,
             unbound: FxHashSet::default(),
         }

@@ -13,7 +13,7 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use bend_syntax::ast::{Import, Item, ItemKind};
-use bend_syntax::{FileId, SourceMap, Span, parse_module};
+use bend_syntax::{Diagnostic, FileId, LOGIC_WORDS, SourceMap, Span, parse_module, parse_module_with};
 use rustc_hash::FxHashMap;
 
 use crate::Files;
@@ -27,8 +27,9 @@ macro_rules! prelude_files {
 }
 
 /// The path and the text of each file of the prelude. Together they are one module.
-const PRELUDE_FILES: &[(&str, &str)] =
-    prelude_files!("core", "list", "string", "tree", "map", "math", "convert", "random", "io", "file");
+const PRELUDE_FILES: &[(&str, &str)] = prelude_files!(
+    "core", "list", "string", "encoding", "tree", "map", "queue", "math", "convert", "random", "io", "file"
+);
 
 /// An imported name is tried as a file, so any of these only means that it is not one.
 const NO_SUCH_FILE: [ErrorKind; 4] =
@@ -69,6 +70,15 @@ pub fn imports_of(items: &[Item]) -> impl Iterator<Item = &Import> {
     items.iter().filter_map(|item| if let ItemKind::Import(import) = &item.kind { Some(import) } else { None })
 }
 
+fn value_name(item: &Item) -> Option<&str> {
+    match &item.kind {
+        ItemKind::Function(function) => Some(&function.name.text),
+        ItemKind::Hvm(net) => Some(&net.name.text),
+        ItemKind::Type(data) => data.is_object.then_some(&data.name.text),
+        ItemKind::Import(_) => None,
+    }
+}
+
 /// `folder/name`, either of which may be empty.
 pub fn join(folder: &str, name: &str) -> String {
     if folder.is_empty() || name.is_empty() { format!("{folder}{name}") } else { format!("{folder}/{name}") }
@@ -88,7 +98,8 @@ pub fn read_all(
 ) -> Vec<Module> {
     let main_path = PathBuf::from(sources.path(main));
     let root = folder.or(main_path.parent()).unwrap_or(Path::new("")).to_owned();
-    let mut reader = Reader { files, sources, report, root, modules: Vec::new(), by_name: FxHashMap::default() };
+    let mut reader =
+        Reader { files, sources, report, root, modules: Vec::new(), parsed: Vec::new(), by_name: FxHashMap::default() };
 
     let prelude: Vec<_> = PRELUDE_FILES.iter().map(|&(path, text)| reader.sources.add_text(path, text)).collect();
     reader.add("", &prelude);
@@ -102,8 +113,10 @@ pub fn read_all(
         let folder = module.name.rsplit_once('/').map_or("", |(folder, _)| folder).to_owned();
         let imports: Vec<Import> = imports_of(&module.items).cloned().collect();
         reader.modules[next].imports = imports.iter().map(|import| reader.follow(import, &folder)).collect();
+        reader.keep_imported_names(next);
         next += 1;
     }
+    reader.report.extend(reader.parsed.into_iter().flatten());
     reader.modules
 }
 
@@ -113,20 +126,38 @@ struct Reader<'a> {
     report: &'a mut Report,
     root: PathBuf,
     modules: Vec<Module>,
+    /// For each module, what the parser said of it.
+    parsed: Vec<Vec<Diagnostic>>,
     /// Every module that was looked for.
     by_name: FxHashMap<String, Option<ModuleId>>,
 }
 
 impl Reader<'_> {
     fn add(&mut self, name: &str, files: &[FileId]) -> ModuleId {
-        let mut items = Vec::new();
+        let (mut items, mut said) = (Vec::new(), Vec::new());
         for &file in files {
             let (module, diagnostics) = parse_module(self.sources, file);
-            self.report.extend(diagnostics);
+            said.extend(diagnostics);
             items.extend(module.items);
         }
+        self.parsed.push(said);
         self.modules.push(Module { name: name.to_owned(), files: files.to_vec(), items, imports: Vec::new() });
         self.modules.len() - 1
+    }
+
+    /// Parses a file again if an `import *` gives it `and`, `or` or `not`, which are then no operators.
+    fn keep_imported_names(&mut self, id: ModuleId) {
+        let module = &self.modules[id];
+        let mut names: Vec<&str> = Vec::new();
+        for (_, sources) in imports_of(&module.items).zip(&module.imports).filter(|(import, _)| import.names.is_none())
+        {
+            names.extend(sources.in_folder.iter().map(|(name, _)| name.as_str()));
+            names.extend(sources.file.iter().flat_map(|&file| &self.modules[file].items).filter_map(value_name));
+        }
+        if names.iter().any(|name| LOGIC_WORDS.contains(name)) {
+            let (again, said) = parse_module_with(self.sources, module.files[0], &names);
+            (self.modules[id].items, self.parsed[id]) = (again.items, said);
+        }
     }
 
     /// Reads the files that an import in a file of `folder` may mean.

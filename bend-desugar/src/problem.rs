@@ -6,7 +6,7 @@ use std::cell::Cell;
 use std::io;
 
 use bend_syntax::{Diagnostic, Severity, Span};
-pub use prose::advice_for;
+pub use prose::{advice_for, function_for_method};
 
 use crate::options::{Level, Warning, Warnings};
 
@@ -49,6 +49,7 @@ pub enum Problem {
     // Expressions
     Unbound { name: String, guess: Option<Guess> },
     Unscoped { name: String, fault: UnscopedFault, has_parts: bool },
+    UnknownField { name: String, nearest: Option<String> },
     ViciousCircle,
     NoParameterNames { callee: Option<String> },
     UnknownArgument { callee: String, name: String, nearest: Option<String>, params: Vec<String> },
@@ -85,6 +86,8 @@ pub enum Guess {
         owner: String,
         fields: Vec<String>,
     },
+    /// A call of a method, as in `xs.append(x)`, and the function that does it.
+    Method(&'static str),
     /// A constructor of the type that it names.
     Type {
         ctors: Vec<String>,

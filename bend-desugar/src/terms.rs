@@ -75,8 +75,22 @@ impl Term {
     /// The number of nodes, with one for each character of a string.
     pub(crate) fn size(&self) -> usize {
         let mut size = 0;
-        self.walk(&mut |term| size += if let TermKind::Str(text) = &term.kind { 1 + text.len() } else { 1 });
+        self.walk(&mut |term| size += term.own_size());
         size
+    }
+
+    /// Whether [`Term::size`] is at most `limit`, without reading all of a large term.
+    pub(crate) fn is_within(&self, limit: usize) -> bool {
+        let (mut size, mut unread) = (0, vec![self]);
+        while let Some(term) = unread.pop().filter(|_| size <= limit) {
+            size += term.own_size();
+            term.for_each_child(|child| unread.push(child));
+        }
+        size <= limit
+    }
+
+    fn own_size(&self) -> usize {
+        if let TermKind::Str(text) = &self.kind { 1 + text.len() } else { 1 }
     }
 
     /// Whether an unscoped variable is used anywhere in the term.

@@ -8,7 +8,8 @@ use std::{env, fs};
 const UPDATE: &str = "BEND_UPDATE_DOCS=1 cargo test -p bend-desugar --test prelude_docs";
 
 /// The prelude's files, in the order of the page.
-const SECTIONS: [&str; 10] = ["list", "string", "tree", "map", "core", "math", "convert", "random", "io", "file"];
+const SECTIONS: [&str; 12] =
+    ["list", "string", "encoding", "tree", "map", "queue", "core", "math", "convert", "random", "io", "file"];
 
 const INTRODUCTION: &str = "\
 # The prelude

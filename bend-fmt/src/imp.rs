@@ -26,7 +26,9 @@ pub fn pieces<'s>(run: &TokenRun, source: &'s str) -> Vec<Piece<'s>> {
                     Some(_) if piece.seam == Some(Seam::Edge) => piece.spaced = padded.last() == Some(&true),
                     Some(before) => piece.spaced &= !is_attached(before, &piece),
                 }
-                if matches!(kind, Tok::For | Tok::If) && !padded.is_empty() {
+                if matches!(kind, Tok::For | Tok::FilterIf | Tok::If | Tok::Else | Tok::And | Tok::Or)
+                    && !padded.is_empty()
+                {
                     piece.seam = Some(Seam::Between);
                 }
                 if kind.opens() {
@@ -48,7 +50,8 @@ pub fn pieces<'s>(run: &TokenRun, source: &'s str) -> Vec<Piece<'s>> {
     pieces
 }
 
-/// Whether a piece calls or indexes the one before.
+/// Whether a piece calls, indexes or reads a field of the one before.
 fn is_attached(before: &Piece, piece: &Piece) -> bool {
-    before.token().is_some_and(Tok::ends_operand) && (piece.is(Tok::LParen) || piece.is(Tok::LBracket))
+    before.token().is_some_and(Tok::ends_operand)
+        && (piece.is(Tok::LParen) || piece.is(Tok::LBracket) || piece.is(Tok::Field))
 }

@@ -80,6 +80,8 @@ impl<'s> Piece<'s> {
         let is_prefix = match before.text {
             // Without the space, `! [a]` would be a tree's node.
             "!" => !piece.text.starts_with('['),
+            // And `- 1` a literal.
+            "-" => before.is(Tok::Minus) && !piece.text.starts_with(|first: char| first.is_ascii_digit()),
             text => matches!(text, "~" | "λ" | "@"),
         };
         piece.spaced = !(is_prefix || before.opens() || piece.closes() || matches!(piece.text, "," | ";" | ":"));

@@ -30,6 +30,15 @@ fn imp_spacing() {
 }
 
 #[test]
+fn logic_negation_and_fields() {
+    check(
+        "def f(a):\n  return [ - a*-(g(a).x.y)if not(a)or - 1 else lambda(x,*):x for(a,b)in a if a  and b]",
+        "def f(a):\n  return [-a * -(g(a).x.y) if not (a) or - 1 else lambda (x, *): x for (a, b) in a if a and b]\n",
+    );
+    keeps("def f(a):\n  return not(a)\n\nnot a = a\n");
+}
+
+#[test]
 fn fun_spacing() {
     check(
         "f:A->B\nf(a,b){c d}=λ x@y(+ x  y) g(x:u24):u24=match x{A:1;_ :let y=2;y}",

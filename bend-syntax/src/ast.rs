@@ -327,6 +327,19 @@ pub enum ExprKind {
     /// `Ctor { field: value }`
     Construct(Name, Vec<(Name, Expr)>),
     Op(Operator, Box<Expr>, Box<Expr>),
+    /// `-value`
+    Negate(Box<Expr>),
+    Not(Box<Expr>),
+    And(Box<Expr>, Box<Expr>),
+    Or(Box<Expr>, Box<Expr>),
+    /// `then if condition else otherwise`
+    Conditional {
+        then: Box<Expr>,
+        condition: Box<Expr>,
+        otherwise: Box<Expr>,
+    },
+    /// `f(x).pos.y`, whose name is `pos.y`. After a variable the dots are part of an [`ExprKind::Var`].
+    Field(Box<Expr>, Name),
     /// `![left, right]`
     TreeNode(Box<Expr>, Box<Expr>),
     /// `!value`
@@ -340,11 +353,16 @@ pub enum ExprKind {
     Block(Block),
 }
 
-/// `[element for var in list if condition]`
+/// `[element for pattern in list if condition ...]`
 #[derive(Clone, Debug)]
 pub struct Comprehension {
     pub element: Expr,
-    pub var: Name,
-    pub list: Expr,
-    pub condition: Option<Expr>,
+    /// One or more, and the first is a `for`. Each sees the variables of those before it.
+    pub clauses: Vec<ComprehensionClause>,
+}
+
+#[derive(Clone, Debug)]
+pub enum ComprehensionClause {
+    For(Pattern, Expr),
+    If(Expr),
 }

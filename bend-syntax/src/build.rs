@@ -6,9 +6,11 @@
 mod control;
 mod definition;
 mod expression;
+mod operators;
 
 pub use control::{Case, Label, body};
 pub use definition::{Clause, Head, Param};
+pub use operators::{Infix, Prefix, Prefixed};
 
 use crate::ast::{Expr, Item, ItemKind, Name, Type};
 use crate::lexer::{literal, too_deep};

@@ -9,11 +9,13 @@ mod characters;
 mod fun;
 mod imp;
 pub mod literal;
+mod logic_words;
 mod token;
 
 pub use characters::unexpected as unexpected_character;
 use hvm_net::num::Op;
-use rustc_hash::FxHashMap;
+pub use logic_words::{LOGIC_WORDS, LogicNames};
+use rustc_hash::{FxHashMap, FxHashSet};
 pub use token::{Tok, Token};
 
 use crate::ast::{Operator, Syntax};
@@ -55,6 +57,11 @@ pub struct Lexer<'s> {
     pub ended_early: bool,
     /// The start of each `#{ #}` comment, by its end.
     block_comments: FxHashMap<usize, usize>,
+    /// The start of each bracket that has had a `for` in it.
+    comprehensions: FxHashSet<u32>,
+    /// The logic words that are read as names, and those that have been found to be names.
+    logic_names: LogicNames,
+    found_names: LogicNames,
 }
 
 /// An item's lexical errors past this many are follow-on noise.
@@ -93,7 +100,19 @@ impl<'s> Lexer<'s> {
             warnings: Vec::new(),
             ended_early: false,
             block_comments: FxHashMap::default(),
+            comprehensions: FxHashSet::default(),
+            logic_names: LogicNames::default(),
+            found_names: LogicNames::default(),
         }
+    }
+
+    pub fn with_names(self, names: LogicNames) -> Lexer<'s> {
+        Lexer { logic_names: names, found_names: names, ..self }
+    }
+
+    /// A lexer to read the text again with, if this one took a name for an operator.
+    pub fn corrected(&self) -> Option<Lexer<'s>> {
+        (self.found_names != self.logic_names).then(|| Lexer::new(self.text, self.file).with_names(self.found_names))
     }
 
     /// Reads the next item into `tokens`. Of an `hvm` definition it reads the head, up to the colon.
@@ -317,6 +336,7 @@ impl<'s> Lexer<'s> {
             };
             self.report(Diagnostic::error("a name cannot contain `__`").at(self.span_ahead(length)).with_hint(hint));
         }
+        self.found_names.add(text);
         self.push(kind, length);
     }
 

@@ -29,7 +29,7 @@ mod tokens;
 pub use decode::encode_like;
 pub use diagnostic::{Diagnostic, Label, Note, Severity, nearest_name};
 use hvm_net::text::{Book, Net};
-pub use lexer::{Tok, Token, is_name_byte};
+pub use lexer::{LOGIC_WORDS, Tok, Token, is_name_byte};
 use parse::Parser;
 pub use source::{Location, MAX_FILE_BYTES, SourceMap};
 pub use span::{FileId, Span};
@@ -49,6 +49,13 @@ pub const SYNTAX_WARNING: &str = "suspicious-syntax";
 /// Parses a `.bend` file. There may be warnings. Where there are errors, the module holds the items that had none.
 pub fn parse_module(sources: &SourceMap, file: FileId) -> (ast::Module, Vec<Diagnostic>) {
     Parser::new(sources.text(file), file).module()
+}
+
+/// [`parse_module`], for a file whose `import *` brings in these names, which may be some of [`LOGIC_WORDS`].
+pub fn parse_module_with(sources: &SourceMap, file: FileId, imported: &[&str]) -> (ast::Module, Vec<Diagnostic>) {
+    let mut names = lexer::LogicNames::default();
+    imported.iter().for_each(|name| names.add(name));
+    Parser::new(sources.text(file), file).with_names(names).module()
 }
 
 /// Parses a file that is one Fun term, such as a program argument.

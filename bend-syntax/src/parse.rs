@@ -4,7 +4,7 @@ use crate::ast::{Expr, HvmDef, ItemKind, Module, Name, Syntax, Type};
 use crate::build::{Builder, Parsed};
 use crate::explain::Scene;
 use crate::grammar::{self, Stop};
-use crate::lexer::{ItemStart, Lexer, Tok};
+use crate::lexer::{ItemStart, Lexer, LogicNames, Tok};
 use crate::recover::mend_line;
 use crate::{Diagnostic, FileId, MAX_ERRORS, hvm};
 
@@ -25,6 +25,10 @@ impl<'s> Parser<'s> {
         Parser { text, file, lexer: Lexer::new(text, file), builder: Builder::new(text, file), in_stray_body: false }
     }
 
+    pub fn with_names(self, names: LogicNames) -> Parser<'s> {
+        Parser { lexer: self.lexer.with_names(names), ..self }
+    }
+
     pub fn module(mut self) -> (Module, Vec<Diagnostic>) {
         let mut errors = 0;
         while errors < MAX_ERRORS
@@ -33,6 +37,9 @@ impl<'s> Parser<'s> {
             let reported = self.builder.diagnostics.len();
             self.item(start);
             errors += self.builder.diagnostics[reported..].iter().filter(|found| found.is_error()).count();
+        }
+        if let Some(lexer) = self.lexer.corrected() {
+            return Parser { lexer, ..Parser::new(self.text, self.file) }.module();
         }
         self.builder.close_function();
         let mut items = std::mem::take(&mut self.builder.items);

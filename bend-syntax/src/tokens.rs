@@ -17,7 +17,10 @@ pub struct TokenRun {
 /// The tokens of a file that has no syntax error.
 pub fn tokenize(sources: &SourceMap, file: FileId) -> Vec<TokenRun> {
     let text = sources.text(file);
-    let mut lexer = Lexer::new(text, file);
+    read(Lexer::new(text, file), text, file)
+}
+
+fn read(mut lexer: Lexer, text: &str, file: FileId) -> Vec<TokenRun> {
     let mut runs = Vec::new();
     while let Some(start) = lexer.item() {
         let net = (start == ItemStart::Hvm).then(|| {
@@ -28,5 +31,5 @@ pub fn tokenize(sources: &SourceMap, file: FileId) -> Vec<TokenRun> {
         net.iter().for_each(|net| lexer.resume_at(net.end));
         runs.push(TokenRun { syntax: start.syntax(), tokens: std::mem::take(&mut lexer.tokens), net });
     }
-    runs
+    lexer.corrected().map_or(runs, |lexer| read(lexer, text, file))
 }

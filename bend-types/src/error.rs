@@ -18,6 +18,7 @@ pub struct TypeError {
 pub enum Fault {
     Mismatch(Box<Mismatch>),
     NotAFunction { callee: Callee, ty: String, takes: usize, given: usize },
+    NoField { ty: String, field: String },
     Unscoped(VarId),
     Superposition,
     TooLarge,
@@ -185,6 +186,9 @@ impl TypeError {
                 Diagnostic::error(format!("{callee} takes {takes} argument{plural}, but is given {given}"))
                     .with_label(self.span, "one too many")
                     .with_note(format!("its type is `{ty}`"))
+            }
+            Fault::NoField { ty, field } => {
+                Diagnostic::error(format!("`{ty}` has no field `{field}` to read")).at(self.span)
             }
             Fault::Unscoped(var) => {
                 let variable = program.def(self.def).var_names[var.index()].trim_start_matches('$');

@@ -153,6 +153,20 @@ fn constructors_and_matches() {
 }
 
 #[test]
+fn a_field_has_its_declared_type() {
+    let types = "object Pair(A) { left: A, size: u24 }\nobject Leaf { size: f24 }\n";
+    accepts(&format!("{types}f (p: (Pair f24)) (q: Leaf) : (f24, u24, f24) = (p.left, p.size, q.size)"));
+    mismatch(&format!("{types}f (p: (Pair f24)) : u24 = (+ p.left 1)"), "1", "f24", "u24");
+    rejects(&format!("{types}f (q: Leaf) : u24 = q.left"), "`Leaf` has no field `left`");
+}
+
+#[test]
+fn logic_takes_conditions_and_negation_keeps_its_type() {
+    accepts("def f(x: f24, n: u24) -> f24:\n  return -x if x < 0.0 and not n else x");
+    mismatch("def f(x: f24) -> u24:\n  return 1 and x", "x", "u24", "f24");
+}
+
+#[test]
 fn a_matched_variable_fits_the_type_arguments_that_its_arm_does_not_use() {
     let signature = "f : (Result u24 String) -> (Result f24 String)\n";
     accepts(&format!("{signature}f r = match r {{ Result/Ok: (Result/Ok 1.0); Result/Err: r }}"));

@@ -63,9 +63,10 @@ pub fn compile_file(mut sources: SourceMap, file: FileId) {
     options.warnings.set(Warning::MissingMain, Level::Allow);
     let loaded = bend_desugar::load(file, &options, &NoFiles, &mut sources);
     assert_eq!(passes(&sources, &loaded.diagnostics), loaded.program.is_some());
-    if let Some(program) = loaded.program {
+    if let Some(mut program) = loaded.program {
         // Type checking can be turned off, so the compilers must take an ill-typed program too.
         passes(&sources, &bend_types::check(&program));
+        bend_desugar::read_fields(&mut program);
         compile_program(&program, &sources);
     }
 }

@@ -110,7 +110,7 @@ fn the_repl_outlives_ctrl_c_and_remembers_its_history() {
         terminal.until("interrupted");
     }
     terminal.ask(&format!("half typed{CTRL_C}"), "\r\n");
-    terminal.ask("List/flat\t([[6 * 7]])\r", "[42]\r\n");
+    terminal.ask("List/flatt\t([[6 * 7]])\r", "[42]\r\n");
     terminal.ask("\x04", "\r\n");
     assert!(terminal.child.wait().unwrap().success());
     Terminal::start(&scratch, &["repl"], "1").ask(&format!("{UP}\r"), "[42]\r\n");

@@ -13,6 +13,7 @@ use bend_syntax::ast::{Bend, Bind};
 
 use super::Lowerer;
 use super::ending::Ending;
+use super::logic::choose;
 use super::scope::Local;
 use crate::core::{Binder, Term};
 
@@ -23,12 +24,12 @@ impl<'a> Lowerer<'a> {
         let mut params = Vec::new();
         let body = self.isolated(|this| {
             params = this.parameters(&bend.state);
-            let condition = this.expr(&bend.condition);
+            let test = this.expr(&bend.condition);
             let step = this.scoped(|this| {
                 this.scope.bind("fork", Local::Fork(id));
                 this.branch(&bend.step, ending)
             });
-            Term::branch(span, condition, step, this.branch(&bend.base, ending))
+            choose(span, (&bend.condition, test), step, this.branch(&bend.base, ending))
         });
         self.define(id, body.under_lambdas(span, params.into_iter())).apply(span, initial)
     }

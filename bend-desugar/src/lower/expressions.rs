@@ -10,6 +10,7 @@ use bend_syntax::Span;
 use bend_syntax::ast::{self, Expr, ExprKind, PatternKind};
 use hvm_net::num::Num;
 
+use super::logic::choose;
 use super::scope::Local;
 use super::{Lowerer, mention};
 use crate::core::{Binder, Binding, Operator, Pattern, Term, TermKind, VarId};
@@ -32,6 +33,19 @@ impl<'a> Lowerer<'a> {
             ExprKind::Tuple(items) => TermKind::Tuple(self.exprs(items)),
             ExprKind::Sup(items) => TermKind::Sup(self.exprs(items)),
             ExprKind::Op(op, left, right) => return operation(span, *op, self.expr(left), self.expr(right)),
+            ExprKind::Negate(value) => {
+                let value = self.expr(value);
+                return self.builtin("Math/negate", span, vec![value]);
+            }
+            ExprKind::Not(_) | ExprKind::And(..) | ExprKind::Or(..) => return self.truth(expr),
+            ExprKind::Conditional { then, condition, otherwise } => {
+                let test = self.expr(condition);
+                return choose(span, (condition, test), self.enclosed(then), self.enclosed(otherwise));
+            }
+            ExprKind::Field(owner, path) => {
+                let owner = self.expr(owner);
+                return self.read_fields(owner, &path.text, path.span);
+            }
             ExprKind::Var(name) => return self.name(name, span),
             ExprKind::Lambda(params, body) => return self.lambda(span, params, |this| this.expr(body)),
             ExprKind::Call { callee, args, named } if named.is_empty() => {
@@ -93,6 +107,9 @@ impl<'a> Lowerer<'a> {
         }
         if let Some(tag) = self.globals.find_tag(self.module, name) {
             return Term::new(span, TermKind::Num(Num::u24(tag)));
+        }
+        if let Some(field) = self.field_of_variable(name, span) {
+            return field;
         }
         if self.unbound.insert(name) {
             let guess = self.guess_value(name);

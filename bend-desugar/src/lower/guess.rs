@@ -10,7 +10,7 @@ use bend_syntax::nearest_name;
 use super::Lowerer;
 use crate::core::{Global, Origin, TypeId};
 use crate::modules::{PRELUDE, origin};
-use crate::problem::{Guess, advice_for};
+use crate::problem::{Guess, advice_for, function_for_method};
 
 impl Lowerer<'_> {
     pub(super) fn guess_value(&self, name: &str) -> Option<Guess> {
@@ -56,7 +56,8 @@ impl Lowerer<'_> {
 
     /// `n-1` and `total/count` are names, and were meant as operations if their parts are variables and numbers.
     fn as_arithmetic(&self, name: &str) -> Option<Guess> {
-        let is_operand = |part: &str| self.scope.get(part).is_some() || part.parse::<f32>().is_ok();
+        let is_operand =
+            |part: &str| self.scope.get(part).is_some() || self.is_field_read(part) || part.parse::<f32>().is_ok();
         let is_call = |part: &str| self.globals.find_value(self.module, part).is_some();
         let subtracts = |part: &str| is_call(part) || part.split('/').all(is_operand);
         let spaced = |part: &str| if is_call(part) { part.to_owned() } else { part.replace('/', " / ") };
@@ -64,11 +65,23 @@ impl Lowerer<'_> {
         applies.then(|| Guess::Arithmetic(name.split('-').map(spaced).collect::<Vec<_>>().join(" - ")))
     }
 
+    fn is_field_read(&self, name: &str) -> bool {
+        name.rsplit_once('.').is_some_and(|(_, field)| self.globals.is_field(field))
+    }
+
     fn as_field(&self, name: &str) -> Option<Guess> {
-        let (owner, _) = name.rsplit_once('.').filter(|(owner, _)| self.scope.get(owner).is_some())?;
+        let (owner, field) = name.rsplit_once('.').filter(|(owner, _)| self.scope.get(owner).is_some())?;
         let is_field = |other: &&str| other.strip_prefix(owner).is_some_and(|rest| rest.starts_with('.'));
         let mut fields: Vec<String> = self.scope.names().filter(is_field).map(str::to_owned).collect();
         fields.sort();
+        if fields.is_empty() {
+            let nearest = || {
+                nearest_name(field, self.globals.field_names()).map(|near| Guess::Nearest(format!("{owner}.{near}")))
+            };
+            if let Some(guess) = function_for_method(field).map(Guess::Method).or_else(nearest) {
+                return Some(guess);
+            }
+        }
         Some(Guess::Field { owner: owner.to_owned(), fields })
     }
 

@@ -94,7 +94,8 @@ impl<'a> Lowerer<'a> {
             return Err(Problem::OpenNeedsOneCtor { ty: ty.text.clone(), count: ctors.len() });
         };
         let mut fields = Vec::new();
-        let body = self.scoped(|this| {
+        let opened = if let TermKind::Var(id) = scrutinee.kind { Some((var.text.as_str(), id)) } else { None };
+        let body = self.with_open(opened, |this| {
             fields.extend(globals.ctor(ctor).fields.iter().map(|it| this.declare(format!("{}.{}", var.text, it.name))));
             rest(this)
         });
@@ -217,7 +218,9 @@ impl<'a> Lowerer<'a> {
         let folds_a_field = subject.fold.is_some() && ctors.iter().flat_map(fields_of).any(|field| field.recursive);
         let rebuilt = folds_a_field.then(|| self.fresh(subject.name.unwrap_or("subject")));
         let mut fields = Vec::new();
-        let body = self.scoped(|this| {
+        let is_named = arm.name.as_ref().is_some_and(|name| globals.find_ctor(self.module, &name.text).is_some());
+        let opened = subject.name.filter(|_| is_named).map(|name| (name, rebuilt.unwrap_or(subject.var)));
+        let body = self.with_open(opened, |this| {
             let is_variable = |name: &&Name| globals.find_ctor(this.module, &name.text).is_none();
             let variable = arm.name.as_ref().filter(is_variable).map(|name| name.text.as_str());
             for name in subject.name.into_iter().chain(variable) {

@@ -17,6 +17,7 @@ use bend_syntax::ast::{Block, Expr, Function, InPlaceOp, Name, Pattern, PatternK
 
 use super::ending::{Ending, Target};
 use super::expressions::operation;
+use super::logic::choose;
 use super::scope::Local;
 use super::{Lowerer, MAX_COPIED_SIZE};
 use crate::annotations;
@@ -147,10 +148,10 @@ impl<'a> Lowerer<'a> {
             return self.refuse_depth(ending);
         }
         let Some(((condition, then), elifs)) = arms.split_first() else { return self.branch(otherwise, ending) };
-        let condition = self.expr(condition);
+        let test = self.expr(condition);
         let then = self.branch(then, ending);
         let otherwise = self.scoped(|this| this.if_chain(span, elifs, otherwise, ending));
-        Term::branch(span, condition, then, otherwise)
+        choose(span, (condition, test), then, otherwise)
     }
 
     /// Each mention is a copy of the value, or of a call of it: a chain of large copies would double at every link.

@@ -115,6 +115,15 @@ impl Problem {
                 say!("the unscoped variable `${name}` {what}")
                     .with_note(format!("it must be bound once and used once, in the same {parts}"))
             }
+            UnknownField { name, nearest } => {
+                let error = say!("none of the program's own types has a field `{name}`");
+                match function_for_method(&name) {
+                    Some(function) => explain(error, &name, Some(Guess::Method(function))),
+                    None => {
+                        suggest(error, nearest).with_note("the fields of the prelude's types are read in a `match`")
+                    }
+                }
+            }
             ViciousCircle => say!("unscoped variables tie this term to itself, in a vicious circle")
                 .with_note("it waits for its own value, or only it holds its value, so it can never reduce"),
             NoParameterNames { callee } => {
@@ -191,9 +200,12 @@ fn explain(diagnostic: Diagnostic, name: &str, guess: Option<Guess>) -> Diagnost
             .with_note(format!("`{name}` is one name, as names may contain `-` and `/`"))
             .with_hint(format!("put spaces around an operator: `{spaced}`")),
         Some(Guess::Field { owner, fields }) if fields.is_empty() => diagnostic
-            .with_note("a value's fields are in scope only where its constructor is known")
-            .with_hint(format!("use it in an arm of `match {owner}:`, or after `open Type: {owner}`")),
+            .with_note("outside a `match`, only the fields of the program's own types can be read")
+            .with_hint(format!("use it in an arm of `match {owner}:` for a constructor that has it")),
         Some(Guess::Field { owner, fields }) => diagnostic.with_note(format!("here `{owner}` has {}", list(&fields))),
+        Some(Guess::Method(function)) => {
+            diagnostic.with_hint(format!("there are no methods, and values never change: use `{function}`"))
+        }
         Some(Guess::Type { ctors }) => diagnostic.with_hint(format!("`{name}` is a type, made with {}", list(&ctors))),
         Some(Guess::OutOfScope) => diagnostic
             .with_note(format!("an earlier `{name}` is no longer in scope"))
@@ -211,12 +223,33 @@ pub fn advice_for(name: &str) -> Option<&'static str> {
         "input" => "to read a line, write `line <- IO/input()` in a `with IO:` block",
         "True" | "true" | "False" | "false" => "Bend has no booleans: write `1` for true and `0` for false",
         "None" | "null" | "nil" => "write `Maybe/None` for a missing value, or `*` for no value at all",
-        "not" => "write `x == 0` for `not x`",
-        "len" => "`List/length(xs)` gives the length, and the list again",
+        "len" => "`List/size(xs)` and `String/length(text)` give a length",
+        "exit" | "sys.exit" => "to end the run, write `* <- IO/exit(status)` in a `with IO:` block",
+        "sys.argv" => "to get the command line's words, write `words <- IO/args` in a `with IO:` block",
+        "sorted" => "`List/sort(xs)` sorts numbers, and `List/sort_by(xs, less)` anything",
+        "reversed" => "`List/reverse(xs)` gives the items in the opposite order",
         "range" => "`List/range` makes a list of numbers, and `bend` is the way to loop",
         "int" | "float" | "str" => "conversions are named by their types: `f24/to_u24`, `u24/to_f24`, `u24/to_string`",
         "fork" => "`fork` exists only in the `when` arm of a `bend`",
         "wrap" => "`wrap` exists only in a `with` block",
+        _ => return None,
+    })
+}
+
+/// What does the work of a Python method.
+pub fn function_for_method(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "append" | "extend" => "xs = List/concat(xs, more)",
+        "sort" => "xs = List/sort(xs)",
+        "reverse" => "xs = List/reverse(xs)",
+        "split" => "String/split(text, ',')` or `String/words(text)",
+        "splitlines" => "String/lines(text)",
+        "join" => "String/join(parts, separator)",
+        "strip" => "String/trim(text)",
+        "startswith" => "String/starts_with(text, prefix)",
+        "replace" => "String/replace(text, old, new)",
+        "get" => "Map/get_or(map, key, fallback)",
+        "length" | "size" => "List/size(xs)` or `String/length(text)",
         _ => return None,
     })
 }

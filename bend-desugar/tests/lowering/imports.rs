@@ -107,3 +107,8 @@ fn full_names_must_differ() {
 fn an_error_names_the_imported_file() {
     assert_says("import lib/a\n--- lib/a.bend\nb = nothing", &["lib/a.bend:1:5"]);
 }
+
+#[test]
+fn a_logic_word_from_a_star_import_stays_a_name() {
+    assert_lowers("from lib import *\ndef f(x):\n  return not(x) + 1\n--- lib.bend\nnot x = x", &["(+ (lib/not x) 1)"]);
+}

@@ -14,7 +14,7 @@ fn an_unbound_name_gets_a_guess() {
         ("Shape", "`Shape/Dot` and `Shape/Box`"),
         ("total-1", "`total - 1`"),
         ("total/2-total", "`total / 2 - total`"),
-        ("total.size", "`match total:`"),
+        ("total.head", "`match total:`"),
         ("print(1)", "IO/print"),
         ("True", "no booleans"),
         ("None", "Maybe/None"),
@@ -192,4 +192,13 @@ fn a_warning_has_the_level_that_it_is_given() {
     assert_says_with(from_the_parser, &options, &["error[suspicious-syntax]"]);
     assert!(options.warnings.set_by_name(bend_syntax::SYNTAX_WARNING, Level::Allow));
     assert!(load_with(from_the_parser, &options).1.is_empty());
+}
+
+#[test]
+fn a_field_that_cannot_be_there_is_refused() {
+    let types = "object Point { width }\ntype Shape = Dot | (Box size)\n";
+    assert_says(&format!("{types}f p = p.widht"), &["error", "did you mean `p.width`"]);
+    assert_says(&format!("{types}def f(p):\n  return f(p).widht"), &["error", "did you mean `width`"]);
+    assert_says(&format!("{types}f s = match s {{ Shape/Dot: s.size; _: 0 }}"), &["unbound variable `s.size`"]);
+    assert_says("def f(text):\n  return text.strip()", &["no methods", "String/trim"]);
 }

@@ -131,6 +131,19 @@ impl<'a> Names<'a> {
         parts.last().map(|part| part.symbol)
     }
 
+    /// Notes the `pos.x` of `f(a).pos.x`.
+    pub fn mention_fields(&mut self, path: &str, span: Span) {
+        let mut start = span.start as usize;
+        for field in path.split('.') {
+            let span = Span::new(span.file, start, start + field.len());
+            match self.field(field) {
+                Some(symbol) => self.record(field, span, &[Part::new(0..field.len(), symbol)]),
+                None => self.index.unsure_fields.push(span),
+            }
+            start += field.len() + 1;
+        }
+    }
+
     pub fn value(&self, name: &str) -> Option<Vec<Part>> {
         let known = |name: &str| match self.by_name.get(name).and_then(|places| places.last()) {
             Some(&at) => Some(self.index.locals[at].parts.clone()),

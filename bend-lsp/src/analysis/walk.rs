@@ -2,8 +2,8 @@
 
 use bend_desugar::ModuleOutline;
 use bend_syntax::ast::{
-    Bind, Block, Expr, ExprKind, Function, Item, ItemKind, Match, Name, Pattern, PatternKind, Stmt, StmtKind, Syntax,
-    Type, TypeKind,
+    Bind, Block, ComprehensionClause, Expr, ExprKind, Function, Item, ItemKind, Match, Name, Pattern, PatternKind,
+    Stmt, StmtKind, Syntax, Type, TypeKind,
 };
 use bend_syntax::{FileId, Span};
 use rustc_hash::FxHashMap;
@@ -283,8 +283,16 @@ impl<'a> Walk<'a> {
             ExprKind::Var(name) => _ = self.names.mention(name, expr.span),
             ExprKind::Unscoped(name) => self.unscoped(name, expr.span),
             ExprKind::List(items) | ExprKind::Tuple(items) | ExprKind::Sup(items) => self.exprs(items),
-            ExprKind::Op(_, left, right) | ExprKind::TreeNode(left, right) => self.exprs([&**left, right]),
-            ExprKind::TreeLeaf(value) => self.expr(value),
+            ExprKind::Op(_, left, right)
+            | ExprKind::And(left, right)
+            | ExprKind::Or(left, right)
+            | ExprKind::TreeNode(left, right) => self.exprs([&**left, right]),
+            ExprKind::TreeLeaf(value) | ExprKind::Negate(value) | ExprKind::Not(value) => self.expr(value),
+            ExprKind::Conditional { then, condition, otherwise } => self.exprs([&**then, condition, otherwise]),
+            ExprKind::Field(owner, path) => {
+                self.expr(owner);
+                self.names.mention_fields(&path.text, path.span);
+            }
             ExprKind::Map(entries) => self.exprs(entries.iter().flat_map(|(key, value)| [key, value])),
             ExprKind::Block(block) => _ = self.block(block),
             ExprKind::MapGet(map, key) => {
@@ -310,13 +318,18 @@ impl<'a> Walk<'a> {
                 let ctor = self.names.mention(&ctor.text, ctor.span);
                 self.named_arguments(ctor, fields);
             }
-            ExprKind::Comprehension(source) => {
-                self.expr(&source.list);
-                self.with_own_variables(expr.span.end, |this| {
-                    this.assign(&source.var.text, source.var.span, expr.span.start);
-                    this.exprs(source.condition.iter().chain([&source.element]));
-                });
-            }
+            ExprKind::Comprehension(source) => self.with_own_variables(expr.span.end, |this| {
+                for clause in &source.clauses {
+                    match clause {
+                        ComprehensionClause::For(pattern, list) => {
+                            this.expr(list);
+                            this.pattern(pattern, expr.span.start, false);
+                        }
+                        ComprehensionClause::If(condition) => this.expr(condition),
+                    }
+                }
+                this.expr(&source.element);
+            }),
         }
     }
 

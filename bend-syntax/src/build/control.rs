@@ -89,7 +89,11 @@ impl Builder<'_> {
         branches.insert(0, first);
         for (condition, _) in branches.iter().filter(|(condition, _)| matches!(condition.kind, ExprKind::TreeLeaf(_))) {
             let warning = Diagnostic::warning(SYNTAX_WARNING, "`!` makes a `Tree/Leaf`, and does not negate");
-            self.report(warning.at(condition.span).with_hint("to negate a condition, compare it with zero"));
+            self.report(
+                warning
+                    .at(condition.span)
+                    .with_hint("to negate a condition, write `not` in Imp, or compare it with zero"),
+            );
         }
         StmtKind::If(branches, otherwise)
     }

@@ -1,25 +1,10 @@
 //! Expressions, patterns and Imp's simple statements.
 
-use hvm_net::num::{Num, NumType, Op};
+use hvm_net::num::{Num, NumType};
 
 use super::Builder;
-use crate::ast::{Expr, ExprKind, InPlaceOp, Name, Operator, Pattern, PatternKind, StmtKind};
+use crate::ast::{Comprehension, ComprehensionClause, Expr, ExprKind, InPlaceOp, Name, Pattern, PatternKind, StmtKind};
 use crate::{Diagnostic, Span};
-
-/// How tightly an Imp operator binds. All associate to the left.
-fn precedence(operator: Operator) -> u8 {
-    match operator {
-        Operator::Plain(Op::Or) => 1,
-        Operator::Plain(Op::Xor) => 2,
-        Operator::Plain(Op::And) => 3,
-        Operator::Plain(Op::Eq | Op::Ne) => 4,
-        Operator::Plain(Op::Lt | Op::Gt | Op::Le | Op::Ge) => 5,
-        Operator::Plain(Op::Shl | Op::Shr) => 6,
-        Operator::Plain(Op::Add | Op::Sub) => 7,
-        Operator::Plain(Op::Mul | Op::Div | Op::Rem) => 8,
-        Operator::Pow => 9,
-    }
-}
 
 impl Builder<'_> {
     pub fn leaf(&self, start: u32, end: u32, kind: ExprKind) -> Expr {
@@ -29,27 +14,6 @@ impl Builder<'_> {
     /// An expression that holds others.
     pub fn nested(&mut self, span: Span, kind: ExprKind) -> Expr {
         Expr { span, kind: if self.fits(span, 1, 0) { kind } else { ExprKind::Era } }
-    }
-
-    /// Groups `a + b * c` by precedence. Each operand comes with the operator after it.
-    pub fn operators(&mut self, operands: Vec<(Expr, Operator)>, last: Expr) -> Expr {
-        let span = operands[0].0.span.to(last.span);
-        if !self.fits(span, 0, operands.len()) {
-            return Expr { span, kind: ExprKind::Era };
-        }
-        let join = |right: Expr, (left, op): (Expr, Operator)| Expr {
-            span: left.span.to(right.span),
-            kind: ExprKind::Op(op, Box::new(left), Box::new(right)),
-        };
-        // Left operands whose right one is not finished, loosest first.
-        let mut waiting: Vec<(Expr, Operator)> = Vec::new();
-        for (mut operand, op) in operands {
-            while let Some(left) = waiting.pop_if(|(_, before)| precedence(*before) >= precedence(op)) {
-                operand = join(operand, left);
-            }
-            waiting.push((operand, op));
-        }
-        waiting.into_iter().rfold(last, join)
     }
 
     pub fn imp_call(&mut self, callee: Expr, all: Vec<(Option<Name>, Expr)>) -> ExprKind {
@@ -69,6 +33,25 @@ impl Builder<'_> {
 
     pub fn var_pattern(&self, name: Name) -> Pattern {
         Pattern { span: name.span, kind: PatternKind::Var(name.text) }
+    }
+
+    /// One or more patterns with commas between them.
+    pub fn tuple_pattern(&self, span: Span, mut parts: Vec<Pattern>) -> Pattern {
+        if parts.len() == 1 { parts.remove(0) } else { Pattern { span, kind: PatternKind::Tuple(parts) } }
+    }
+
+    pub fn comprehension(
+        &mut self,
+        element: Expr,
+        first: ComprehensionClause,
+        mut clauses: Vec<ComprehensionClause>,
+    ) -> ExprKind {
+        // Each further clause stands inside those before it.
+        if !self.fits(element.span, clauses.len(), 0) {
+            return ExprKind::Era;
+        }
+        clauses.insert(0, first);
+        ExprKind::Comprehension(Box::new(Comprehension { element, clauses }))
     }
 
     pub fn number_pattern(&mut self, span: Span, value: Num) -> PatternKind {

@@ -3,10 +3,11 @@
 use super::Scene;
 use crate::ast::Syntax;
 use crate::hints::{DEF, RETURN};
-use crate::lexer::{Tok, Token};
+use crate::lexer::{LOGIC_WORDS, Tok, Token};
 
 const PREFIX: &str = "this definition is in the Fun syntax, where the operator comes first: `(+ a b)`; \
                       for the Imp syntax, start a function with `def name(a, b):`";
+const IN: &str = "there is no `in` operator: use `List/any`, `String/contains` or `Map/contains`";
 const WRAP: &str = "an expression can go on over several lines only inside brackets: put it in parentheses";
 const TYPED_VARIABLE: &str = "only parameters, results and fields take a type, and not variables";
 const DOCSTRING: &str = "there are no docstrings: put a `#{ ... #}` comment above the definition";
@@ -29,6 +30,7 @@ fn imp_hint(scene: &Scene) -> Option<&'static str> {
     let is_op = |kind: Option<Tok>| matches!(kind, Some(Tok::Op(_)));
     let after_op = is_op(scene.behind().next().map(|token| token.kind));
     let starts_line = scene.ahead().next().is_some_and(|token| token.first_on_line) && !scene.word().is_empty();
+    let is_logic_name = |token: Token| token.kind == Tok::Name && LOGIC_WORDS.contains(&scene.text(token));
     let line_has_brace = || scene.line().iter().any(|token| token.kind == Tok::LBrace);
     Some(match (scene.previous_word(), scene.word()) {
         _ if expects("Indent") && matches!(opener, "match" | "switch" | "fold" | "case") => {
@@ -40,17 +42,26 @@ fn imp_hint(scene: &Scene) -> Option<&'static str> {
         _ if scene.kind() == Some(Tok::Indent) => "only a line that ends with `:` opens a block",
         ("\"\"", word) if word.starts_with('"') => DOCSTRING,
         ("f", word) if word.starts_with('"') => "there are no f-strings: join strings with a function",
-        (_, "and") | ("&", "&") => "there is no `and` or `&&`: comparisons give 1 or 0, so write `(a < b) & (b < c)`",
-        (_, "or") | ("|", "|") => "there is no `or` or `||`: comparisons give 1 or 0, so write `(a < b) | (b < c)`",
-        ("not", _) | (_, "not") => "there is no `not`: compare with zero, as in `x == 0`",
+        ("&", "&") => "there is no `&&`: write `and`",
+        ("|", "|") => "there is no `||`: write `or`",
+        (_, "not") if scene.ahead().nth(1).is_some_and(|next| scene.text(next) == "in") => IN,
+        _ if scene.line().iter().copied().chain(scene.ahead().take(1)).any(is_logic_name) => {
+            "`and`, `or` and `not` are operators only in a file that does not also use them as names"
+        }
         (_, "is") | ("==" | "!=", "=") => "numbers are compared with `==` and `!=`; look at other values with `match`",
         (_, "mod" | "div" | "xor") => "the operators are `%`, `/` and `^`",
-        (_, "in") if !expects("for") => "there is no `in` operator: search the list with `fold`",
-        (_, "for") => "a comprehension has one `for`, and stands in square brackets: `[f(x) for x in list]`",
+        (_, "in") if !expects("for") => IN,
+        (_, "for") => "a comprehension stands in square brackets: `[f(x) for x in list]`",
+        _ if expects("else") && !starts_line && scene.line().iter().skip(1).any(|token| token.kind == Tok::If) => {
+            "a value with an `if` needs an `else`: `a if condition else b`"
+        }
+        (_, "else") if scene.line().iter().any(|token| token.kind == Tok::FilterIf) => {
+            "an `if` after `for` only filters; to choose a value, write `[a if condition else b for x in list]`"
+        }
         ("if" | "match" | "switch" | "fold" | "bend", _) | (_, "if" | "else")
             if !starts_line && line != scene.previous_word() =>
         {
-            "in the Imp syntax a branch is a statement, not an expression: assign or return in each arm"
+            "in the Imp syntax this is a statement: assign or return in each arm, or write `a if condition else b`"
         }
         (_, "elif" | "else") if starts_line => "line it up with its `if`, or with the `when` of its `bend`",
         _ if expects("case") && !expects("return") => "each arm starts with `case`, as in `case List/Nil:`",
@@ -68,17 +79,15 @@ fn imp_hint(scene: &Scene) -> Option<&'static str> {
             "a `def` ends its first line with `:`; a Fun equation, `name x = ...`, has no `def`"
         }
         (_, "=") if after_op => "the in-place operators are `+= -= *= /= &= |= ^= @=`; otherwise write `x = x % y`",
-        (_, word) if word.starts_with('.') => "a field is read from a variable, after `open Type: x` or in a `match x`",
+        (_, word) if word.starts_with('.') => {
+            "there are no methods: call a function, as in `String/join(parts, separator)`"
+        }
         (word, _) if word.ends_with(['-', '/']) && word.len() > 1 => {
             "a name may contain `-` and `/`: put a space before the operator"
         }
         ("+", "+") => "there is no `++`: write `x += 1`, or join lists with `List/concat`",
-        (_, "-") if expects("lambda") => "`-` is a sign only directly before digits: to negate, write `0 - x`",
         (_, "[") if expects("Op") => "only a variable that holds a map can be indexed: give the value a name first",
         ("lambda" | "λ", ":") => "a lambda needs a parameter; name an unused one `_`",
-        ("lambda" | "λ" | "for", "(") | (_, ",") if expects("in") || expects("Word") && !expects("(") => {
-            "only a name can be bound here; take a tuple apart with an assignment, `(a, b) = pair`"
-        }
         (_, ":") if expects("InPlace") => TYPED_VARIABLE,
         (":", word) if expects("Newline") && !word.is_empty() => "a block starts on a line of its own, indented",
         (_, ";") => "each statement takes a line of its own",

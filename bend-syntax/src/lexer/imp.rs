@@ -23,8 +23,8 @@ enum Place {
     LambdaParams,
 }
 
-/// Operators of other languages. No comma is implied beside them, so `f(a and b)` is an error with a hint.
-const FOREIGN_OPERATORS: [&str; 8] = ["and", "or", "not", "is", "else", "xor", "mod", "div"];
+/// Operators of other languages. No comma is implied beside them, so `f(a mod b)` is an error with a hint.
+const FOREIGN_OPERATORS: [&str; 4] = ["is", "xor", "mod", "div"];
 
 impl<'s> Lexer<'s> {
     /// Reads the whole text as one expression.
@@ -187,7 +187,10 @@ impl<'s> Lexer<'s> {
             }
             ("import", Some(Tok::Name)) if in_import => self.push(Tok::Import, word.len()),
             ("as", Some(Tok::Name)) if in_import => self.push(Tok::As, word.len()),
-            _ if in_import => self.push(Tok::Name, word.len()),
+            _ if in_import => {
+                self.found_names.add(word.rsplit('/').next().unwrap_or(word));
+                self.push(Tok::Name, word.len());
+            }
             _ => self.name(Tok::Name, word.len()),
         }
     }
@@ -195,6 +198,8 @@ impl<'s> Lexer<'s> {
     fn expression_token(&mut self, place: Place) {
         if self.last().is_some_and(Tok::ends_operand) {
             if let Some((kind, length)) = self.infix(place) {
+                self.comprehensions
+                    .extend(self.brackets.last().filter(|_| kind == Tok::For).map(|bracket| bracket.start));
                 return self.push(kind, length);
             }
             if self.implies_comma(place) {
@@ -203,14 +208,27 @@ impl<'s> Lexer<'s> {
         }
         match self.word() {
             Some(("lambda", _)) if self.last() != Some(Tok::Lambda) => self.push(Tok::Lambda, "lambda".len()),
+            Some((word @ "not", rest)) if self.negates(place, rest) => self.push(Tok::Not, word.len()),
             Some((word, _)) if !self.at_number() => {
                 if place == Place::Target {
                     self.check_target(word);
                 }
                 self.name(Tok::Name, word.len());
             }
+            None if self.peek() == Some(b'-') && !self.at_number() && !self.rest().starts_with("->") => {
+                self.push(Tok::Minus, 1)
+            }
             _ => self.common_token(),
         }
+    }
+
+    /// Whether a `not` before `rest` is the operator, and not a name that is being bound.
+    fn negates(&self, place: Place, rest: &str) -> bool {
+        let is_bound = place == Place::LambdaParams
+            || self.last() == Some(Tok::For)
+            || rest.starts_with(['=', ',', ':', ')', '}'])
+            || rest.starts_with("<-");
+        !is_bound && self.logic_names.operator("not").is_some()
     }
 
     /// The operator or keyword that goes on from an operand.
@@ -230,8 +248,14 @@ impl<'s> Lexer<'s> {
             _ if place == Place::LambdaParams => return None,
             "for" => Tok::For,
             "in" => Tok::In,
+            "if" if self.brackets.last().is_some_and(|it| self.comprehensions.contains(&it.start)) => Tok::FilterIf,
             "if" => Tok::If,
+            "else" => Tok::Else,
             "with" => Tok::With,
+            "and" | "or" => self.logic_names.operator(word)?,
+            _ if word.len() > 1 && word.starts_with('.') && self.text[..self.pos].ends_with([')', ']', '}']) => {
+                Tok::Field
+            }
             _ => return None,
         };
         Some((kind, word.len()))
@@ -242,9 +266,9 @@ impl<'s> Lexer<'s> {
         if self.word().is_none() && !self.rest().starts_with(['"', '\'', '`', '$', '!', 'λ']) {
             return false;
         }
-        let before = self.tokens.last().map_or("", |&token| self.text_of(token));
         let word = split_word(self.rest()).0;
-        let is_foreign = before == "not" || word.starts_with('.') || FOREIGN_OPERATORS.contains(&word);
+        let is_foreign =
+            self.logic_names.operator(word).is_some() || word.starts_with('.') || FOREIGN_OPERATORS.contains(&word);
         place == Place::LambdaParams || !is_foreign
     }
 

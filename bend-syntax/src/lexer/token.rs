@@ -16,6 +16,8 @@ pub struct Token {
 pub enum Tok {
     Name,
     Unscoped,
+    /// `.name`, directly after a closing bracket.
+    Field,
     /// A number, a character or a symbol.
     Num(Num),
     Str,
@@ -34,6 +36,8 @@ pub enum Tok {
     /// `![`
     TreeOpen,
     Bang,
+    /// `-` before an operand that is no literal.
+    Minus,
     Bar,
     Colon,
     Comma,
@@ -47,6 +51,7 @@ pub enum Tok {
     /// `lambda`, `λ` or `@`
     Lambda,
 
+    And,
     As,
     Ask,
     Bend,
@@ -63,8 +68,10 @@ pub enum Tok {
     In,
     Let,
     Match,
+    Not,
     Object,
     Open,
+    Or,
     Return,
     Switch,
     Type,
@@ -73,6 +80,8 @@ pub enum Tok {
     With,
     /// Fun's `else` before a colon, which belongs to a `bend` and not to an `if`.
     BendElse,
+    /// The `if` of a comprehension, which has no `else`.
+    FilterIf,
 
     // The rest cover no text.
     Newline,
@@ -89,7 +98,8 @@ pub enum Tok {
 impl Tok {
     /// Whether an Imp operand, or a Fun term, can end with this.
     pub fn ends_operand(self) -> bool {
-        self.closes() || matches!(self, Tok::Name | Tok::Unscoped | Tok::Num(_) | Tok::Str | Tok::Nat(_) | Tok::Star)
+        self.closes()
+            || matches!(self, Tok::Name | Tok::Field | Tok::Unscoped | Tok::Num(_) | Tok::Str | Tok::Nat(_) | Tok::Star)
     }
 
     pub fn is_layout(self) -> bool {

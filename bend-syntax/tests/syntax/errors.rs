@@ -11,13 +11,13 @@ fn habits_from_python_and_c_get_a_hint() {
         ("if a:\n  return 1\nreturn 2", "2:3", "has no `else`"),
         ("for i in xs:\n  x = i", "2:3", "use `bend`"),
         ("while(x):\n  x = 1", "2:3", "use `bend`"),
-        ("return f(a and b)", "2:14", "(a < b) & (b < c)"),
-        ("return a || b", "2:13", "(a < b) | (b < c)"),
-        ("return f(not a)", "2:16", "x == 0"),
-        ("return a if b else c", "2:12", "a statement, not an expression"),
+        ("and = 1\nreturn a and b", "3:12", "as names"),
+        ("return a || b", "2:13", "write `or`"),
+        ("return a not in b", "2:12", "no `in` operator"),
+        ("return a if b", "2:16", "needs an `else`"),
+        ("return [x for x in a if b else c]", "2:29", "only filters"),
         ("print(x)", "2:3", "IO/print"),
         ("return a // b", "2:12", "write `/`"),
-        ("return -x", "2:10", "0 - x"),
         ("x %= 2", "2:6", "in-place operators"),
         ("x: u24 = 1", "2:4", "not variables"),
         ("let x = 1", "2:3", "needs no keyword"),
@@ -25,7 +25,7 @@ fn habits_from_python_and_c_get_a_hint() {
         ("if x = 1:\n  return 1\nelse:\n  return 2", "2:8", "`==`"),
         ("if x {\n  return 1\n}", "3:12", "no braces"),
         ("x = a +\n  b", "2:10", "in parentheses"),
-        ("return g(p().x)", "2:15", "a field is read"),
+        ("return \",\".join(x)", "2:13", "no methods"),
         ("match x:\n  case Some(y):\n    return y", "3:14", "only the constructor"),
         ("match x:\ncase A:\n  return 1", "3:3", "indent each `case`"),
         ("\"\"\"Doc.\"\"\"", "2:5", "docstrings"),
@@ -128,8 +128,8 @@ fn one_run_reports_each_faulty_item_and_keeps_the_others() {
 
 #[test]
 fn one_run_reports_each_faulty_line_of_a_function() {
-    let source = in_main("for i in xs:\n  x = a or b\nif not x:\n  print(x)\nelse\n  return -x");
-    let expected = [("2:3", "for"), ("3:11", "or"), ("4:10", "not"), ("5:5", "print"), ("6:7", "`:`"), ("7:12", "-")];
+    let source = in_main("for i in xs:\n  x = a || b\nif x is y:\n  print(x)\nelse\n  return x ++ y");
+    let expected = [("2:3", "for"), ("3:12", "or"), ("4:8", "is"), ("5:5", "print"), ("6:7", "`:`"), ("7:15", "++")];
     assert_messages(&parse_bytes(source.as_bytes()).1, &expected);
 }
 

@@ -149,9 +149,20 @@ pub fn expr(value: &Expr) -> String {
         }
         ExprKind::MapGet(map, key) => format!("{}[{}]", map.text, expr(key)),
         ExprKind::Comprehension(each) => {
-            let condition = spaced(each.condition.as_slice(), expr);
-            format!("[{} for {} in {}{condition}]", expr(&each.element), each.var.text, expr(&each.list))
+            let clause = |clause: &ComprehensionClause| match clause {
+                ComprehensionClause::For(item, list) => format!("for {} in {}", pattern(item), expr(list)),
+                ComprehensionClause::If(condition) => expr(condition),
+            };
+            format!("[{}{}]", expr(&each.element), spaced(&each.clauses, clause))
         }
+        ExprKind::Negate(value) => format!("(- {})", expr(value)),
+        ExprKind::Not(value) => format!("(NOT {})", expr(value)),
+        ExprKind::And(left, right) => format!("(AND {} {})", expr(left), expr(right)),
+        ExprKind::Or(left, right) => format!("(OR {} {})", expr(left), expr(right)),
+        ExprKind::Conditional { then, condition, otherwise } => {
+            format!("(IF {} {} {})", expr(condition), expr(then), expr(otherwise))
+        }
+        ExprKind::Field(owner, path) => format!("(. {} {})", expr(owner), path.text),
         ExprKind::Block(body) => block(body),
     }
 }

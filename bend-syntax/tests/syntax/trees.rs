@@ -31,6 +31,35 @@ fn check_files(cases: &[(&str, &str)]) {
 }
 
 #[test]
+fn logic_negation_and_conditionals_bind_as_in_python() {
+    let cases = [
+        ("not a == b and c or d", "(OR (AND (NOT (== a b)) c) d)"),
+        ("a or not(b) and c | d", "(OR a (AND (NOT b) (| c d)))"),
+        ("-a ** -b * -1", "(* (- (** a (- b))) -1)"),
+        ("f(a -b, -c)", "(f (- a b) (- c))"),
+        ("a or b if c else d if e else f", "(IF c (OR a b) (IF e d f))"),
+        ("lambda (a, *), b: a if b else c", "λ(a, *) b.(IF b a c)"),
+        ("[a if b else c for a, b in d if e for f in g]", "[(IF b a c) for (a, b) in d e for f in g]"),
+        ("-f(a).b.c(d)", "(- ((. (f a) b.c) d))"),
+    ];
+    check(parse_imp_expr, &cases);
+}
+
+#[test]
+fn a_logic_word_that_a_file_binds_stays_a_name() {
+    let used = "def f():\n  return g(a and b, not(c) + 1)\n";
+    for (binding, expected) in [
+        ("", "(g (AND a b) (NOT (+ c 1)))"),
+        ("not x = x", "(g (AND a b) (+ (not c) 1))"),
+        ("import lib/not", "(g (AND a b) (+ (not c) 1))"),
+        ("def h():\n  (not, x) = y\n  return lambda and: 1", "(g a and b (+ (not c) 1))"),
+    ] {
+        let shown = tree(format!("{used}{binding}"));
+        assert!(shown.contains(expected), "{shown}");
+    }
+}
+
+#[test]
 fn literals_are_the_same_in_both_syntaxes() {
     let cases = [
         ("[1_000, 0xFf, 0b101, 16777215]", "[1000, 255, 5, 16777215]"),

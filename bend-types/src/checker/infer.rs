@@ -1,6 +1,7 @@
 //! Inferring a term's type from its parts, left to right.
 
 mod explain;
+mod fields;
 mod patterns;
 
 use bend_desugar::core::{DefId, Operator, Term, TermKind, TypeId};
@@ -78,6 +79,10 @@ impl<'c, 'a> Inference<'c, 'a> {
                 self.store().arrow(param, result)
             }
             TermKind::App(function, args) => {
+                if let Some((owner, field, args)) = self.checker.program.as_field_read(function, args) {
+                    let ty = self.infer_field(owner, field, term.span);
+                    return self.apply(term, ty, args);
+                }
                 if let Some(lifted) = self.claim_lifted(function) {
                     let result = self.store().fresh();
                     self.check_lifted(lifted, args, result, Reason::Recursion);

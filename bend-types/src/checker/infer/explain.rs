@@ -48,7 +48,7 @@ impl Inference<'_, '_> {
                 self.expect_of(term, expected, thunk, reason);
                 self.check(inner, ty, Reason::WithBlock);
             }
-            TermKind::App(function, args) => {
+            TermKind::App(function, args) if self.checker.program.as_field_read(function, args).is_none() => {
                 if let Some(lifted) = self.claim_lifted(function) {
                     self.check_lifted(lifted, args, expected, reason);
                     return true;

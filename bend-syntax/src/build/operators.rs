@@ -1,0 +1,128 @@
+//! Groups a chain of Imp's operators by their precedence, as in `-a * b if not c else d`.
+
+use hvm_net::num::Op;
+
+use super::Builder;
+use crate::Span;
+use crate::ast::{Expr, ExprKind, Operator};
+
+pub enum Prefix {
+    Minus(Span),
+    Not(Span),
+}
+
+pub enum Infix {
+    Op(Operator),
+    And,
+    Or,
+    /// `if condition else`
+    IfElse(Box<Expr>),
+}
+
+/// An operand, and the operators in front of it.
+pub type Prefixed = (Vec<Prefix>, Expr);
+
+/// From the loosest to the tightest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Precedence {
+    IfElse,
+    Or,
+    And,
+    Not,
+    BitOr,
+    BitXor,
+    BitAnd,
+    Equality,
+    Order,
+    Shift,
+    Sum,
+    Product,
+    Minus,
+    Power,
+}
+
+/// An operator whose right operand is not finished.
+enum Waiting {
+    Prefix(Prefix),
+    Infix(Expr, Infix),
+}
+
+impl Builder<'_> {
+    /// Each operand comes with the operator after it.
+    pub fn operators(&mut self, operands: Vec<(Prefixed, Infix)>, (last_prefixes, last): Prefixed) -> Expr {
+        let (prefixes, first) =
+            operands.first().map_or((&last_prefixes, &last), |((prefixes, first), _)| (prefixes, first));
+        let span = prefixes.first().map_or(first.span, Prefix::span).to(last.span);
+        let count = last_prefixes.len() + operands.iter().map(|((prefixes, _), _)| 1 + prefixes.len()).sum::<usize>();
+        if !self.fits(span, 0, count) {
+            return Expr { span, kind: ExprKind::Era };
+        }
+        let mut waiting: Vec<Waiting> = Vec::new();
+        for ((prefixes, mut operand), infix) in operands {
+            waiting.extend(prefixes.into_iter().map(Waiting::Prefix));
+            while let Some(before) = waiting.pop_if(|before| before.ends_at(&infix)) {
+                operand = before.finish(operand);
+            }
+            waiting.push(Waiting::Infix(operand, infix));
+        }
+        waiting.extend(last_prefixes.into_iter().map(Waiting::Prefix));
+        waiting.into_iter().rfold(last, |right, before| before.finish(right))
+    }
+}
+
+impl Prefix {
+    fn span(&self) -> Span {
+        let (Prefix::Minus(span) | Prefix::Not(span)) = self;
+        *span
+    }
+}
+
+impl Infix {
+    fn precedence(&self) -> Precedence {
+        match self {
+            Infix::IfElse(_) => Precedence::IfElse,
+            Infix::Or => Precedence::Or,
+            Infix::And => Precedence::And,
+            Infix::Op(Operator::Plain(Op::Or)) => Precedence::BitOr,
+            Infix::Op(Operator::Plain(Op::Xor)) => Precedence::BitXor,
+            Infix::Op(Operator::Plain(Op::And)) => Precedence::BitAnd,
+            Infix::Op(Operator::Plain(Op::Eq | Op::Ne)) => Precedence::Equality,
+            Infix::Op(Operator::Plain(Op::Lt | Op::Gt | Op::Le | Op::Ge)) => Precedence::Order,
+            Infix::Op(Operator::Plain(Op::Shl | Op::Shr)) => Precedence::Shift,
+            Infix::Op(Operator::Plain(Op::Add | Op::Sub)) => Precedence::Sum,
+            Infix::Op(Operator::Plain(Op::Mul | Op::Div | Op::Rem)) => Precedence::Product,
+            Infix::Op(Operator::Pow) => Precedence::Power,
+        }
+    }
+}
+
+impl Waiting {
+    /// All operators associate to the left, but `if` and `else`.
+    fn ends_at(&self, next: &Infix) -> bool {
+        let own = match self {
+            Waiting::Prefix(Prefix::Minus(_)) => Precedence::Minus,
+            Waiting::Prefix(Prefix::Not(_)) => Precedence::Not,
+            Waiting::Infix(_, infix) => infix.precedence(),
+        };
+        own >= next.precedence() && own != Precedence::IfElse
+    }
+
+    fn finish(self, right: Expr) -> Expr {
+        let (end, right) = (right.span, Box::new(right));
+        let (start, kind) = match self {
+            Waiting::Prefix(Prefix::Minus(span)) => (span, ExprKind::Negate(right)),
+            Waiting::Prefix(Prefix::Not(span)) => (span, ExprKind::Not(right)),
+            Waiting::Infix(left, infix) => {
+                let (span, left) = (left.span, Box::new(left));
+                let kind = match infix {
+                    Infix::Op(operator) => ExprKind::Op(operator, left, right),
+                    Infix::And => ExprKind::And(left, right),
+                    Infix::Or => ExprKind::Or(left, right),
+                    Infix::IfElse(condition) => ExprKind::Conditional { then: left, condition, otherwise: right },
+                };
+                (span, kind)
+            }
+        };
+        Expr { span: start.to(end), kind }
+    }
+}
