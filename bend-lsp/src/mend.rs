@@ -9,20 +9,31 @@
 //!
 //! Every other line keeps its place, so positions in the mended text are those of the real one.
 
-use bend_syntax::{Diagnostic, SourceMap, parse_module};
+use std::ops::Range;
 
-/// The most times that a text is parsed to mend it.
-const MAX_ROUNDS: usize = 8;
+use bend_syntax::{Diagnostic, SourceMap, Span, parse_module};
+
+/// The most times that the faulty part of a text is parsed to mend it.
+const MAX_ROUNDS: usize = 12;
 
 /// The text mended as far as it can be, or `None` if it has no syntax error.
 pub fn mend(text: &str) -> Option<String> {
-    let real: Vec<&str> = text.split('\n').collect();
+    let Parsed { items, faulty } = parse(text);
+    let (&first, &last) = faulty.first().zip(faulty.last())?;
+    let lines: Vec<&str> = text.split('\n').collect();
+    let start = items.iter().rfind(|item| item.end <= first).map_or(0, |item| item.end);
+    let end = items.iter().find(|item| item.start > last).map_or(lines.len(), |item| item.start);
+    let mended = mend_lines(&lines[start..end]);
+    Some([&lines[..start], &[mended.as_str()], &lines[end..]].concat().join("\n"))
+}
+
+fn mend_lines(real: &[&str]) -> String {
     let mut mended: Vec<String> = real.iter().map(|&line| line.to_owned()).collect();
     let mut attempts = vec![0; real.len()];
-    for round in 0..MAX_ROUNDS {
-        let faulty = faulty_lines(&mended);
+    for _ in 0..MAX_ROUNDS {
+        let faulty = parse(&mended.join("\n")).faulty;
         if faulty.is_empty() {
-            return (round > 0).then(|| mended.join("\n"));
+            break;
         }
         for line in faulty {
             // An error on a line that is already gone is the fault of the code above it.
@@ -32,16 +43,24 @@ pub fn mend(text: &str) -> Option<String> {
             attempts[line] += 1;
         }
     }
-    Some(mended.join("\n"))
+    mended.join("\n")
 }
 
-fn faulty_lines(lines: &[String]) -> Vec<usize> {
+/// The lines of each sound item, and those that have an error, counted from 0.
+struct Parsed {
+    items: Vec<Range<usize>>,
+    faulty: Vec<usize>,
+}
+
+fn parse(text: &str) -> Parsed {
     let mut sources = SourceMap::new();
-    let file = sources.add_text("", lines.join("\n"));
-    let errors = parse_module(&sources, file).1.into_iter().filter(Diagnostic::is_error);
-    let mut faulty: Vec<usize> = errors.filter_map(|error| Some(sources.locate(error.span()?).line - 1)).collect();
+    let file = sources.add_text("", text);
+    let (module, diagnostics) = parse_module(&sources, file);
+    let line = |offset: u32| sources.locate(Span { file, start: offset, end: offset }).line - 1;
+    let errors = diagnostics.iter().filter(|found| found.is_error()).filter_map(Diagnostic::span);
+    let mut faulty: Vec<usize> = errors.map(|span| line(span.start)).collect();
     faulty.dedup();
-    faulty
+    Parsed { items: module.items.iter().map(|item| line(item.span.start)..line(item.span.end) + 1).collect(), faulty }
 }
 
 fn is_code(line: &str) -> bool {
