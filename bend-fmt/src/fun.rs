@@ -180,9 +180,11 @@ impl Reader<'_> {
     fn if_chain(&mut self) {
         self.control(Self::term, Self::term);
         while self.is_at(Tok::Elif) {
+            self.mark(Seam::Clause);
             self.control(Self::term, Self::term);
         }
         if self.is_at(Tok::Else) {
+            self.mark(Seam::Clause);
             self.control(|_| {}, Self::term);
         }
     }

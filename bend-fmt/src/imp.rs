@@ -26,10 +26,8 @@ pub fn pieces<'s>(run: &TokenRun, source: &'s str) -> Vec<Piece<'s>> {
                     Some(_) if piece.seam == Some(Seam::Edge) => piece.spaced = padded.last() == Some(&true),
                     Some(before) => piece.spaced &= !is_attached(before, &piece),
                 }
-                if matches!(kind, Tok::For | Tok::FilterIf | Tok::If | Tok::Else | Tok::And | Tok::Or)
-                    && !padded.is_empty()
-                {
-                    piece.seam = Some(Seam::Between);
+                if !padded.is_empty() {
+                    piece.seam = piece.seam.or(seam_before(kind, piece.text));
                 }
                 if kind.opens() {
                     padded.push(kind == Tok::LBrace && previous == Tok::Name);
@@ -54,4 +52,14 @@ pub fn pieces<'s>(run: &TokenRun, source: &'s str) -> Vec<Piece<'s>> {
 fn is_attached(before: &Piece, piece: &Piece) -> bool {
     before.token().is_some_and(Tok::ends_operand)
         && (piece.is(Tok::LParen) || piece.is(Tok::LBracket) || piece.is(Tok::Field))
+}
+
+/// Where else an expression may be split, if it is inside brackets.
+fn seam_before(token: Tok, text: &str) -> Option<Seam> {
+    match token {
+        Tok::For | Tok::FilterIf | Tok::If | Tok::Else => Some(Seam::Clause),
+        Tok::And | Tok::Or => Some(Seam::Logic),
+        Tok::Op(_) if !text.starts_with(['*', '/', '%']) => Some(Seam::Operator),
+        _ => None,
+    }
 }

@@ -16,13 +16,19 @@ pub enum Kind {
     Frozen,
 }
 
-/// A place where a line that is too long may be split.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// A place where a line that is too long may be split. The kinds are tried in this order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Seam {
-    /// Before a region's content, or before its closing bracket. These are tried first.
+    /// Before a region's content, or before its closing bracket.
     Edge,
     /// Between two of a region's parts.
     Between,
+    /// Before a `for`, an `if` or an `else`.
+    Clause,
+    /// Before an `and` or an `or`.
+    Logic,
+    /// Before an operator that binds less tightly than `*`.
+    Operator,
 }
 
 #[derive(Clone, Debug)]

@@ -28,13 +28,15 @@ pub fn split(line: &mut [Piece], indent: usize) -> bool {
     if indent + full_width <= MAX_WIDTH || indent > MAX_WIDTH / 2 || line.iter().any(is_fixed) {
         return false;
     }
-    let Some((region, seams)) = widest_region(line) else { return false };
+    let Some((region, mut seams)) = widest_region(line) else { return false };
     // Splitting a small part of the line would only make it harder to read.
     if 3 * width(&line[region]) < full_width {
         return false;
     }
-    let edges: Vec<usize> = seams.iter().copied().filter(|&at| line[at].seam == Some(Seam::Edge)).collect();
-    let chosen = if edges.is_empty() { fill(line, seams, MAX_WIDTH - indent) } else { edges };
+    let kind = seams.iter().filter_map(|&at| line[at].seam).min();
+    seams.retain(|&at| line[at].seam == kind);
+    let is_row = kind == Some(Seam::Operator) || kind == Some(Seam::Between) && has_only_atoms(line, &seams);
+    let chosen = if is_row { fill(line, &seams, MAX_WIDTH - indent) } else { seams };
     chosen.iter().for_each(|&at| line[at].breaks = 1);
     !chosen.is_empty()
 }
@@ -66,18 +68,23 @@ fn widest_region(line: &[Piece]) -> Option<(Range<usize>, Vec<usize>)> {
     regions.filter(|(_, seams)| !seams.is_empty()).max_by_key(|(region, _)| width(&line[region.clone()]))
 }
 
-/// The seams to break at: all of them, but in a row of literals and names only as many as the room asks for.
-fn fill(line: &[Piece], seams: Vec<usize>, room: usize) -> Vec<usize> {
-    let starts = || [0].into_iter().chain(seams.iter().copied());
-    let parts = || starts().zip(seams.iter().copied().chain([line.len()]));
-    if parts().any(|(start, end)| line[start + 1..end].iter().any(|piece| !piece.is(Tok::Comma))) {
-        return seams;
+/// What stands before, between and after the seams.
+fn parts(line: &[Piece], seams: &[usize]) -> impl Iterator<Item = Range<usize>> {
+    let (starts, ends) = ([0].into_iter().chain(seams.iter().copied()), seams.iter().copied().chain([line.len()]));
+    starts.zip(ends).map(|(start, end)| start..end)
+}
+
+fn has_only_atoms(line: &[Piece], seams: &[usize]) -> bool {
+    parts(line, seams).all(|part| line[part][1..].iter().all(|piece| piece.is(Tok::Comma)))
+}
+
+/// As few of the seams as the room asks for.
+fn fill(line: &[Piece], seams: &[usize], room: usize) -> Vec<usize> {
+    let mut breaks = Vec::new();
+    for part in parts(line, seams).skip(1) {
+        if width(&line[breaks.last().copied().unwrap_or(0)..part.end]) > room {
+            breaks.push(part.start);
+        }
     }
-    let mut first = 0;
-    let overflowing = parts().skip(1).filter(|&(start, end)| {
-        let overflows = width(&line[first..end]) > room;
-        first = if overflows { start } else { first };
-        overflows
-    });
-    overflowing.map(|(start, _)| start).collect()
+    breaks
 }

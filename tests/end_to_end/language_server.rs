@@ -198,6 +198,18 @@ fn rename_refuses_to_change_the_program() {
 }
 
 #[test]
+fn a_field_that_is_read_without_open_is_known_by_its_name() {
+    let text = "object P { x, y }\nobject Q { y }\ndef f(p):\n  return p.x + f(p).x + p.y\n";
+    let mut client = Client::with(&[("a.bend", text)]);
+    let mut rename = |place| renamed(&mut client, ["a.bend"; 2], place, "z").map(|[text, _]| text);
+    assert_eq!(rename("p.‸x"), Ok(text.replace('x', "z")));
+    assert_eq!(rename("‸p.y"), Ok(text.replace('p', "z")));
+    assert!(rename("x, ‸y").unwrap_err().contains("a.bend:4 may mean any"));
+    let items = client.ask("completion", "a.bend", "p.‸y", json!({})).unwrap();
+    assert_eq!([&items[0]["label"], &items[1]["label"], &items[2]], [&json!("p.x"), &json!("p.y"), &Value::Null]);
+}
+
+#[test]
 fn half_written_code_is_completed_and_followed() {
     let mut client = project();
     let mut complete = |text: String, place| {
