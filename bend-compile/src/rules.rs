@@ -1,13 +1,16 @@
 //! Compiles core terms to fused rules. Only what `main` reaches is compiled.
 //!
 //! [`compile`] is the list of passes. Between the first and the last two, functions are in the form that `flow` defines,
-//! and are kept in a `module`. `analysis` and `prune` serve several passes.
+//! and are kept in a `module`. `analysis`, `cost` and `prune` serve several passes.
 
 mod analysis;
+mod constants;
+mod cost;
 mod fallback;
 mod flow;
 mod group;
 mod linearize;
+mod lookalikes;
 mod lower;
 mod module;
 mod parallel_loops;
@@ -40,9 +43,13 @@ pub fn compile(program: &core::Program, main: DefId, options: &Options) -> Resul
     let mut module = module::Module::new(program);
     let entry = lower::lower(&mut module, main);
     module.check_limits()?;
+    constants::share_constants(&mut module, entry);
     let pure = specialise::specialise(&mut module, entry, options.inline);
     parallel_loops::add_parallel_variants(&mut module, &pure);
     group::group_calls(&mut module, entry);
+    specialise::unbox_objects(&mut module, entry, options.inline);
+    group::group_calls(&mut module, entry);
+    lookalikes::add_lookalikes(&mut module, entry);
     fallback::add_fallbacks(&mut module, entry);
     module.check_limits()?;
     let linear = linearize::linearize(&mut module, entry);

@@ -1,5 +1,6 @@
 //! What a thread's worker shares with its native code and with other threads.
 
+use std::sync::Mutex;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicU32, AtomicU64, AtomicUsize};
 
@@ -7,6 +8,12 @@ use hvm_net::heap::FreeLists;
 
 /// Room for the registers of a rule and of all that it has inlined.
 pub const SCRATCH_WORDS: usize = 512;
+
+/// How many jobs are running or waiting to. Only a running job adds to it, so one that reads 1 is alone for as long as it
+/// shares nothing, and native code then counts references with no atomics.
+#[derive(Default)]
+#[repr(C, align(128))]
+pub struct Jobs(pub AtomicUsize);
 
 /// Native code finds this in a register of its own. It is aligned so that no two share a cache line.
 #[repr(C, align(128))]
@@ -26,6 +33,8 @@ pub struct Context {
 
     pub interpreted_interactions: AtomicU64,
     pub running: AtomicBool,
+    /// Held during a job. Whoever holds it between jobs may give the free lists up.
+    pub in_use: Mutex<()>,
     /// No poke for work comes before this time, in nanoseconds since the machine was made.
     pub quiet_until: AtomicU64,
     /// Where the stack stood when the work in hand began.
@@ -46,6 +55,7 @@ impl Context {
             scratch: std::array::from_fn(|_| AtomicU32::new(0)),
             interpreted_interactions: AtomicU64::new(0),
             running: AtomicBool::new(false),
+            in_use: Mutex::new(()),
             quiet_until: AtomicU64::new(0),
             stack_top: AtomicUsize::new(0),
             deepest: AtomicUsize::new(0),

@@ -4,10 +4,12 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use hvm_net::heap::FreeLists;
+use hvm_net::port::Port;
 use hvm_net::rules::{Pc, RuleId};
 use hvm_net::worker::{Driver, Flow, Worker};
 
 use crate::Tiering;
+use crate::constants::Constants;
 use crate::context::{Context, stack_pointer};
 use crate::jit::{self, Tier, Tiered};
 use crate::shared::Shared;
@@ -16,9 +18,18 @@ use crate::shared::Shared;
 /// leaving native code nests once each time, and this keeps it in a little stack.
 const MAX_NESTING: u32 = 1000;
 
+const SHALLOW_STACK: usize = 64 << 10;
+
 pub struct Native {
     pub tier: Tier,
     pub always_unwind: bool,
+    /// Whether it has been asked for work since it last entered a parallel variant.
+    pub was_asked: bool,
+    /// Its wait between pokes that find nothing to share, in nanoseconds.
+    pub patience: u64,
+    pub deep_rest_until: u64,
+    /// The heap's top when it last gave its free lists up.
+    pub top_seen: u32,
     shared: Arc<Shared>,
     stack_limit: usize,
 }
@@ -27,8 +38,16 @@ impl Native {
     /// The worker for one of the shared contexts.
     pub fn worker(shared: &Arc<Shared>, index: usize) -> Worker<Native> {
         let tier = Tier::new(shared.contexts[index].clone(), shared.jit.clone());
-        let native =
-            Native { tier, always_unwind: shared.options.always_unwind, shared: shared.clone(), stack_limit: 0 };
+        let native = Native {
+            tier,
+            always_unwind: shared.options.always_unwind,
+            was_asked: false,
+            patience: 0,
+            deep_rest_until: 0,
+            top_seen: 0,
+            shared: shared.clone(),
+            stack_limit: 0,
+        };
         Worker::new(shared.program.clone(), shared.heap.clone(), native)
     }
 
@@ -41,7 +60,22 @@ impl Native {
     fn wants_parallel_variant(&self) -> bool {
         let (options, threads) = (&self.shared.options, self.shared.threads());
         let is_test = options.always_unwind || options.tiering == Tiering::Eager;
-        threads > 1 && (is_test || (1..threads).contains(&self.shared.jobs.load(Relaxed)))
+        threads > 1 && (is_test || self.was_asked)
+    }
+
+    /// Unwinding a deep stack is costly, so after doing that for nothing a worker answers only while its stack is shallow.
+    #[cold]
+    fn declines_poke(&self) -> bool {
+        let pointer = stack_pointer();
+        let is_deep = pointer + SHALLOW_STACK < self.context().stack_top.load(Relaxed);
+        if !is_deep || pointer < self.stack_limit || self.shared.now() >= self.deep_rest_until {
+            return false;
+        }
+        self.clear_poke();
+        if self.shared.must_stop() {
+            self.context().poke();
+        }
+        !self.context().is_poked()
     }
 
     /// Starts work on this thread, whose stack has room for `bytes` more and a margin.
@@ -81,14 +115,18 @@ impl Driver for Native {
         context.interpreted_interactions.store(worker.interactions, Relaxed);
         native.always_unwind
             || native.tier.nesting > MAX_NESTING
-            || context.note_depth() < context.stack_limit.load(Relaxed)
+            || context.note_depth() < context.stack_limit.load(Relaxed) && !native.declines_poke()
     }
 
     #[inline]
     fn enter(worker: &mut Worker<Self>, rule: RuleId, base: usize) -> Option<Flow> {
         match worker.program().rule(rule).parallel_variant {
             Some(variant) if worker.driver.wants_parallel_variant() => {
+                worker.driver.was_asked = false;
                 worker.driver.context().quiet_until.store(0, Relaxed);
+                if worker.driver.shared.idle_threads() > 0 {
+                    worker.driver.context().poke();
+                }
                 Some(worker.call(variant, base))
             }
             _ => jit::enter(worker, rule, base),
@@ -96,10 +134,26 @@ impl Driver for Native {
     }
 
     #[inline]
-    fn observe(worker: &mut Worker<Self>, pc: Pc, base: usize) {
+    fn observe(worker: &mut Worker<Self>, pc: Pc, base: usize) -> Option<Port> {
+        let (constants, mut resolved) = (constants_of(worker), 0);
+        if constants.are_used() {
+            if let Some(result) = constants.result_at(worker, pc, base) {
+                return Some(result);
+            }
+            resolved = constants.resolve_inputs(worker, pc, base);
+        }
         if let Some(profile) = &worker.driver.shared.options.profile {
             profile.counter(pc).fetch_add(1, Relaxed);
         }
-        jit::observe(worker, pc, base);
+        jit::observe(worker, pc, base, resolved);
+        None
     }
+}
+
+/// The constants, for use while the worker changes.
+#[inline]
+fn constants_of<'a>(worker: &Worker<Native>) -> &'a Constants {
+    // SAFETY: the caller uses it only while the worker is running, and the worker keeps them alive. Cloning the `Arc`
+    // instead would be a counter that every thread writes.
+    unsafe { &*Arc::as_ptr(&worker.driver.shared.constants) }
 }

@@ -12,12 +12,14 @@ mod exit;
 mod feedback;
 mod module;
 mod plan;
+mod release;
 mod rep;
 mod translate;
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicPtr, AtomicU64};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use hvm_net::heap::Heap;
@@ -27,7 +29,8 @@ use hvm_net::worker::{Driver, Flow, Worker};
 use self::exit::Exit;
 use self::feedback::Feedback;
 use self::module::{Batch, Code};
-use crate::context::{Context, SCRATCH_WORDS};
+use crate::constants::Constants;
+use crate::context::{Context, Jobs, SCRATCH_WORDS};
 use crate::{Options, Profile, Tiering};
 
 /// Larger rules stay in the interpreter.
@@ -85,6 +88,10 @@ pub struct Jit {
     callbacks: Callbacks,
     program: Arc<Program>,
     heap: Arc<Heap>,
+    /// `None` where there is only one thread.
+    jobs: Option<Arc<Jobs>>,
+    constants: Arc<Constants>,
+    field_counts: Box<[u8]>,
     count: bool,
     profile: Option<Arc<Profile>>,
     eager: bool,
@@ -101,10 +108,19 @@ pub struct Jit {
 struct History {
     batches: Vec<Batch>,
     time: Duration,
+    /// Why nothing more is compiled.
+    failure: Option<String>,
 }
 
 impl Jit {
-    pub fn new(program: Arc<Program>, heap: Arc<Heap>, options: &Options, callbacks: Callbacks) -> Jit {
+    pub fn new(
+        program: Arc<Program>,
+        heap: Arc<Heap>,
+        jobs: Arc<Jobs>,
+        constants: Arc<Constants>,
+        options: &Options,
+        callbacks: Callbacks,
+    ) -> Jit {
         let eager = options.tiering == Tiering::Eager;
         Jit {
             feedback: Feedback::new(&program, if eager { 2 } else { 40 }),
@@ -114,6 +130,9 @@ impl Jit {
             count: options.count,
             profile: options.profile.clone(),
             callbacks,
+            jobs: (options.threads > 1).then_some(jobs),
+            constants,
+            field_counts: release::field_counts(&program),
             eager,
             program,
             heap,
@@ -122,8 +141,13 @@ impl Jit {
 
     pub fn summary(&self) -> String {
         let rules = (0..self.table.len()).filter(|&index| self.code(RuleId(index as u32)).is_some()).count();
-        let time = self.history.lock().map_or(Duration::ZERO, |history| history.time);
-        format!("{rules} rules, compiled in {:.1} ms", time.as_secs_f64() * 1e3)
+        let history = self.history.lock().unwrap_or_else(PoisonError::into_inner);
+        let failure = history
+            .failure
+            .as_ref()
+            .map(|reason| format!("; the rest is interpreted, as {reason}"))
+            .unwrap_or_default();
+        format!("{rules} rules, compiled in {:.1} ms{failure}", history.time.as_secs_f64() * 1e3)
     }
 
     fn code(&self, rule: RuleId) -> Option<&Code> {
@@ -136,12 +160,16 @@ impl Jit {
     fn catch_up(&self) {
         let Ok(mut history) = self.history.try_lock() else { return };
         let started = Instant::now();
-        let Some(plan) = plan::plan(self) else { return };
-        let batch = match module::compile(self, &plan, history.batches.len()) {
-            Ok(batch) => batch,
-            Err(error) => {
-                // The interpreter gives the same answers, so a system that forbids generated code only loses speed.
-                debug_assert!(false, "cannot compile: {error}");
+        let number = history.batches.len();
+        let compile = || plan::plan(self).map(|plan| module::compile(self, &plan, number));
+        let batch = match catch_unwind(AssertUnwindSafe(compile)) {
+            Ok(None) => return,
+            Ok(Some(Ok(batch))) => batch,
+            // The interpreter gives the same answers, so a system that forbids generated code only loses speed.
+            failure => {
+                let reason = failure.ok().flatten().and_then(Result::err).map(|error| error.to_string());
+                history.failure = Some(reason.unwrap_or_else(|| "the compiler panicked".into()));
+                assert!(!self.eager, "cannot compile: {:?}", history.failure);
                 return self.threshold.store(u64::MAX, Relaxed);
             }
         };
@@ -181,11 +209,12 @@ pub fn enter(worker: &mut Worker<impl Tiered>, rule: RuleId, base: usize) -> Opt
     flow
 }
 
-/// Notes what the instruction that the interpreter is about to run sees.
+/// Notes what the instruction that the interpreter is about to run sees. `resolved` has a bit for each input that
+/// was a reference to a constant.
 #[inline]
-pub fn observe(worker: &mut Worker<impl Tiered>, pc: Pc, base: usize) {
+pub fn observe(worker: &mut Worker<impl Tiered>, pc: Pc, base: usize, resolved: u32) {
     if let Some(jit) = &worker.driver.tier().jit {
-        jit.feedback.observe(worker, pc, base);
+        jit.feedback.observe(worker, pc, base, resolved);
         worker.driver.tier_mut().interpreted += 1;
     }
 }

@@ -3,6 +3,7 @@
 //! Each thread is an [`hvm_net::worker::Worker`]. This crate adds when to unwind and whom to give the work to
 //! (`team`, `ticker`), and native code for the rules that turn out to be hot (`jit`). It knows nothing of Bend.
 
+mod constants;
 mod context;
 mod driver;
 mod jit;
@@ -10,6 +11,7 @@ mod profile;
 mod shared;
 mod team;
 mod ticker;
+mod unfold;
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -91,13 +93,13 @@ impl Cpu {
     /// The words that are neither free nor constants.
     pub fn words_in_use(&mut self) -> u64 {
         let image_words = self.shared.program.image.len();
-        self.heap().words_in_use(image_words)
+        self.heap().words_in_use(image_words) - self.shared.constants.words()
     }
 
     /// Reduces until nothing is left or the deadline has passed, and gives what is left.
     fn run(&mut self, redexes: Vec<Redex>, deadline: Option<Instant>) -> Result<Vec<Redex>, Fault> {
         self.ticker.wake();
-        let left = team::run_briefly(&self.shared, &mut self.caller, redexes)?;
+        let left = unfold::run_briefly(&self.shared, &mut self.caller, redexes)?;
         if left.is_empty() || deadline.is_some_and(|deadline| deadline <= Instant::now()) {
             return Ok(left);
         }
@@ -112,7 +114,7 @@ impl Cpu {
     fn run_sampled(&mut self, mut redexes: Vec<Redex>, profile: &Profile) -> Result<(), Fault> {
         let mut total = Duration::ZERO;
         while !redexes.is_empty() {
-            redexes = team::widen(&mut self.caller, redexes, Profile::WIDEST)?;
+            redexes = unfold::widen(&mut self.caller, redexes, Profile::WIDEST)?;
             let (width, started) = (redexes.len().clamp(1, Profile::WIDEST), Instant::now());
             // Slices grow with the run, so that a long one has a few hundred.
             redexes = self.run(redexes, Some(started + (total / 64).max(Duration::from_millis(1))))?;
@@ -162,7 +164,10 @@ impl Reducer for Cpu {
 
 impl Partner for Cpu {
     fn heap(&mut self) -> &Heap {
-        self.shared.heap.give_up(self.caller.driver.free_lists());
+        for context in &self.shared.contexts {
+            let _idle = context.in_use.lock();
+            self.shared.heap.give_up(&context.free_lists);
+        }
         &self.shared.heap
     }
 
@@ -174,7 +179,7 @@ impl Partner for Cpu {
     ) -> Result<Vec<Redex>, Fault> {
         loop {
             redexes = self.run(redexes, Instant::now().checked_add(patience))?;
-            redexes = team::widen(&mut self.caller, redexes, width)?;
+            redexes = unfold::widen(&mut self.caller, redexes, width)?;
             if redexes.is_empty() || redexes.len() >= width {
                 return Ok(redexes);
             }

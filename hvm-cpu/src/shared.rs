@@ -2,18 +2,24 @@
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::time::{Duration, Instant};
 
 use hvm_net::heap::Heap;
 use hvm_net::reducer::Fault;
 use hvm_net::rules::Program;
 
-use crate::context::Context;
+use crate::constants::Constants;
+use crate::context::{Context, Jobs};
 use crate::jit::{Callbacks, Jit};
 use crate::{Options, Tiering};
 
-const MAX_PATIENCE_NANOS: u64 = 2_000_000;
+const MAX_PATIENCE_NANOS: u64 = 8_000_000;
+
+/// The wait after one that was too short.
+pub fn longer(patience_nanos: u64) -> u64 {
+    (patience_nanos * 2 + 4_000).min(MAX_PATIENCE_NANOS)
+}
 
 pub struct Shared {
     pub program: Arc<Program>,
@@ -23,9 +29,9 @@ pub struct Shared {
     /// One for each thread, and then the caller's.
     pub contexts: Vec<Arc<Context>>,
     pub born: Instant,
-    /// Jobs that are running or waiting to.
-    pub jobs: AtomicUsize,
-    /// The current wait between pokes.
+    pub jobs: Arc<Jobs>,
+    pub constants: Arc<Constants>,
+    /// The least wait between pokes of one worker. It grows while the pieces that are shared prove too small.
     pub patience_nanos: AtomicU64,
     /// When the run is to pause, in nanoseconds since `born`.
     pub deadline: AtomicU64,
@@ -36,12 +42,16 @@ impl Shared {
     pub fn new(program: Arc<Program>, mut options: Options, callbacks: Callbacks) -> Result<Shared, Fault> {
         options.threads = if options.profile.is_some() { 1 } else { options.threads.max(1) };
         let heap = Arc::new(Heap::new(&program.image, options.memory_bytes)?);
+        let (jobs, constants) = (Arc::new(Jobs::default()), Arc::new(Constants::new(&program)));
         let compiles = options.tiering != Tiering::Never && crate::has_native_code();
         Ok(Shared {
-            jit: compiles.then(|| Arc::new(Jit::new(program.clone(), heap.clone(), &options, callbacks))),
+            jit: compiles.then(|| {
+                Arc::new(Jit::new(program.clone(), heap.clone(), jobs.clone(), constants.clone(), &options, callbacks))
+            }),
             contexts: (0..=options.threads).map(|_| Arc::new(Context::new())).collect(),
             born: Instant::now(),
-            jobs: AtomicUsize::new(0),
+            jobs,
+            constants,
             patience_nanos: AtomicU64::new(0),
             deadline: AtomicU64::new(u64::MAX),
             failed: AtomicBool::new(false),
@@ -68,7 +78,7 @@ impl Shared {
 
     /// How many threads have no job.
     pub fn idle_threads(&self) -> usize {
-        self.threads().saturating_sub(self.jobs.load(Relaxed))
+        self.threads().saturating_sub(self.jobs.0.load(Relaxed))
     }
 
     pub fn patience(&self) -> Duration {
@@ -95,9 +105,18 @@ impl Shared {
             .for_each(|context| context.poke());
     }
 
+    /// Lets any worker have the free lists of those that have no job.
+    pub fn gather_free_lists(&self) {
+        for context in &self.contexts[..self.threads()] {
+            if let Ok(_idle) = context.in_use.try_lock() {
+                self.heap.give_up(&context.free_lists);
+            }
+        }
+    }
+
     pub fn adjust_patience(&self, paid_off: bool) {
         let patience = self.patience_nanos.load(Relaxed);
-        let adjusted = if paid_off { patience / 4 } else { (patience * 2 + 2_000).min(MAX_PATIENCE_NANOS) };
+        let adjusted = if paid_off { patience / 4 } else { longer(patience) };
         self.patience_nanos.store(adjusted, Relaxed);
     }
 }

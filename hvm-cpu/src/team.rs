@@ -1,69 +1,68 @@
-//! Spreads the work over rayon's threads, only when one of them has none.
+//! Work stealing on rayon's threads, only when one of them has nothing to do.
 //!
 //! A job runs its redexes natively and shares nothing. When there are fewer jobs than threads, a running worker is poked.
-//! It unwinds, deals its outermost redexes out as new jobs, and goes on with the innermost. A poke that finds nothing
-//! to share, or only crumbs, doubles the wait before the next, so a serial program loses almost nothing to idle cores.
+//! It unwinds, deals its outermost redexes out as new jobs, and goes on with the innermost. A poke that finds nothing to
+//! share doubles that worker's wait before the next, so a serial program loses almost nothing to idle cores. Pieces that
+//! prove too small double everyone's.
 
+use std::any::Any;
 use std::collections::VecDeque;
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::atomic::Ordering::{AcqRel, Relaxed};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
 
 use hvm_net::node::Redex;
 use hvm_net::reducer::Fault;
 use hvm_net::worker::{Driver, Worker};
-use rayon::{Scope, ThreadPool, ThreadPoolBuilder};
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::driver::Native;
-use crate::shared::Shared;
+use crate::shared::{Shared, longer};
+use crate::unfold::{Sequences, check, take_redexes};
 
-/// The stack that a run may use on its caller's thread, of which nothing is known.
-const CALLER_STACK: usize = 96 << 10;
 const MAX_STACK: u64 = 512 << 20;
 /// Room under the limit, for the interpreter and for Cranelift.
 const STACK_MARGIN: usize = 8 << 20;
 
-/// A job that ends sooner than this was not worth handing over.
-const WORTHWHILE_JOB: Duration = Duration::from_micros(40);
-/// After unwinding for nothing, a worker is left alone for this long for each frame that it made.
+/// Where a job ends sooner than this after work was shared, the sharing was not worth it.
+const WORTHWHILE_NANOS: u64 = 100_000;
+/// After unwinding for nothing, a worker keeps a deep stack for this long for each frame that it made.
 const REST_NANOS_PER_FRAME: u64 = 4_000;
-/// How many items of a sequence one poke may turn into redexes.
-const RUN_AHEAD: usize = 256;
+const MAX_REST_NANOS: u64 = 4_000_000_000;
+/// How many items of a sequence one poke may turn into redexes, for each idle thread and in all.
+const ITEMS_PER_THREAD: usize = 256;
+const MAX_ITEMS: usize = 4096;
+/// A job sets a long queue aside once the heap has grown by this many words while nothing took its results.
+const MAX_LEAD_WORDS: u32 = 1 << 20;
+const LONG_QUEUE: usize = 64;
 
 pub struct Team {
-    shared: Arc<Shared>,
     pool: ThreadPool,
+    crew: Arc<Crew>,
+}
+
+/// What the jobs of a run share.
+struct Crew {
+    shared: Arc<Shared>,
     workers: Vec<Mutex<Worker<Native>>>,
+    sequences: Sequences,
     stack_bytes: usize,
-    /// The redexes that jobs have left at a pause, or the first fault.
-    outcome: Mutex<Result<Vec<Redex>, Fault>>,
+    outcome: Mutex<Outcome>,
+    has_ended: Condvar,
+}
+
+#[derive(Default)]
+struct Outcome {
+    /// The queues that jobs have set aside, or left at a pause.
+    left: Vec<Vec<Redex>>,
+    fault: Option<Fault>,
+    panic: Option<Box<dyn Any + Send>>,
+    is_final: bool,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-fn take_redexes(worker: &mut Worker<Native>) -> Vec<Redex> {
-    worker.frames.drain(..).chain(worker.links.drain(..)).collect()
-}
-
-fn check(shared: &Shared, worker: &mut Worker<Native>) -> Result<(), Fault> {
-    worker.driver.context().interpreted_interactions.store(worker.interactions, Relaxed);
-    if shared.options.monitor.interrupt.load(Relaxed) { Err(Fault::Interrupted) } else { worker.check() }
-}
-
-/// Reduces on this thread until the ticker's next poke, or until the stack would grow deep. Gives what is left.
-pub fn run_briefly(shared: &Shared, worker: &mut Worker<Native>, redexes: Vec<Redex>) -> Result<Vec<Redex>, Fault> {
-    worker.driver.begin(CALLER_STACK);
-    redexes.into_iter().for_each(|redex| worker.push(redex));
-    let unwound = worker.unwound;
-    while worker.step()
-        && worker.fault.is_none()
-        && !worker.driver.context().is_poked()
-        && worker.unwound < unwound + 64
-    {}
-    worker.driver.context().running.store(false, Relaxed);
-    check(shared, worker).map(|()| take_redexes(worker))
 }
 
 impl Team {
@@ -74,145 +73,171 @@ impl Team {
         let builder = ThreadPoolBuilder::new().num_threads(shared.threads()).stack_size(stack_bytes + STACK_MARGIN);
         let pool = builder.build().map_err(|error| Fault::Backend(format!("cannot start the threads: {error}")))?;
         let workers = (0..shared.threads()).map(|index| Mutex::new(Native::worker(&shared, index))).collect();
-        Ok(Team { shared, pool, workers, stack_bytes, outcome: Mutex::new(Ok(Vec::new())) })
+        let (sequences, outcome) = (Sequences::of(&shared.program), Mutex::default());
+        Ok(Team {
+            pool,
+            crew: Arc::new(Crew { shared, workers, sequences, stack_bytes, outcome, has_ended: Condvar::new() }),
+        })
     }
 
     /// Reduces until nothing is left or the deadline has passed, and gives what is left.
+    ///
+    /// The caller sleeps meanwhile. In a scope of rayon's, a caller from another pool would run that pool's jobs, and one
+    /// of them may wait for this very call.
     pub fn run(&self, redexes: Vec<Redex>, deadline: Option<Instant>) -> Result<Vec<Redex>, Fault> {
-        let nanos = |deadline: Instant| deadline.saturating_duration_since(self.shared.born).as_nanos() as u64;
-        self.shared.deadline.store(deadline.map_or(u64::MAX, nanos), Relaxed);
-        self.shared.jobs.store(1, Relaxed);
-        self.pool.scope(|scope| self.job(scope, redexes));
-        self.shared.deadline.store(u64::MAX, Relaxed);
-        lock(&self.outcome).as_mut().map(std::mem::take).map_err(|fault| fault.clone())
+        let (crew, shared) = (self.crew.clone(), &self.crew.shared);
+        let nanos = |deadline: Instant| deadline.saturating_duration_since(shared.born).as_nanos() as u64;
+        shared.deadline.store(deadline.map_or(u64::MAX, nanos), Relaxed);
+        shared.jobs.0.store(1, Relaxed);
+        self.pool.spawn(move || crew.job(redexes));
+        let waited = self.crew.has_ended.wait_while(lock(&self.crew.outcome), |outcome| !outcome.is_final);
+        let mut outcome = waited.unwrap_or_else(PoisonError::into_inner);
+        outcome.is_final = false;
+        shared.deadline.store(u64::MAX, Relaxed);
+        if let Some(panic) = outcome.panic.take() {
+            resume_unwind(panic);
+        }
+        outcome.fault.clone().map_or(Ok(std::mem::take(&mut outcome.left).concat()), Err)
+    }
+}
+
+impl Crew {
+    fn job(self: Arc<Self>, mut redexes: Vec<Redex>) {
+        let (shared, index) = (&*self.shared, rayon::current_thread_index().unwrap_or(0));
+        loop {
+            let ending = catch_unwind(AssertUnwindSafe(|| self.work(index, redexes)));
+            let mut outcome = lock(&self.outcome);
+            let has_lead = matches!(&ending, Ok(Ok(left)) if !left.is_empty());
+            match ending {
+                Ok(Ok(left)) => outcome.left.extend(has_lead.then_some(left)),
+                Ok(Err(fault)) => _ = outcome.fault.get_or_insert(fault),
+                Err(panic) => outcome.panic = Some(panic),
+            }
+            if outcome.fault.is_some() || outcome.panic.is_some() {
+                shared.failed.store(true, Relaxed);
+                shared.contexts.iter().for_each(|context| context.poke());
+            }
+            // A job that has run out of work may be what a queue was set aside for. The last job must take it anyway.
+            let may_go_on = (!has_lead || shared.jobs.0.load(Relaxed) == 1) && !shared.must_stop();
+            if let Some(queue) = may_go_on.then(|| outcome.left.pop()).flatten() {
+                redexes = queue;
+                continue;
+            }
+            outcome.is_final = shared.jobs.0.fetch_sub(1, AcqRel) == 1;
+            if outcome.is_final {
+                return self.has_ended.notify_one();
+            }
+            drop(outcome);
+            return shared.ask_for_work(index, 1);
+        }
     }
 
-    fn job<'s>(&'s self, scope: &Scope<'s>, redexes: Vec<Redex>) {
-        let (shared, index, started) = (&*self.shared, rayon::current_thread_index().unwrap_or(0), Instant::now());
-        // Only this thread ever takes this lock.
-        let worker = &mut *lock(&self.workers[index]);
-        let context = worker.driver.tier.context.clone();
+    /// Gives the redexes that are left, if the run must stop or this job is too far ahead.
+    fn work(self: &Arc<Self>, index: usize, redexes: Vec<Redex>) -> Result<Vec<Redex>, Fault> {
+        let (shared, context) = (&*self.shared, &self.shared.contexts[index]);
+        // Only this thread ever takes the first lock.
+        let (worker, _in_use) = (&mut *lock(&self.workers[index]), lock(&context.in_use));
         worker.driver.begin(self.stack_bytes);
         redexes.into_iter().for_each(|redex| worker.push(redex));
         if shared.idle_threads() > 0 {
             shared.ask_for_work(index, 1);
         }
-        let mut unwound = worker.unwound;
-        while worker.step() {
+        let (mut unwound, mut shared_at, mut lead) = (worker.unwound, shared.now(), Lead::new(worker));
+        while worker.step() && !lead.is_too_far(worker, shared) {
             if context.is_poked() || worker.fault.is_some() || shared.heap.is_exhausted() {
                 worker.driver.clear_poke();
                 if check(shared, worker).is_err() || shared.must_stop() {
                     break;
                 }
-                self.share(scope, worker, worker.unwound - unwound);
-                unwound = worker.unwound;
+                if self.share(worker, worker.unwound - unwound) {
+                    shared_at = shared.now();
+                }
+                (unwound, lead.queued) = (worker.unwound, worker.frames.len());
             }
         }
         context.running.store(false, Relaxed);
-        shared.heap.give_up(worker.driver.free_lists());
-        let (checked, left) = (check(shared, worker), take_redexes(worker));
-        if checked.is_err() || !left.is_empty() {
-            self.record(checked.map(|()| left));
+        shared.adjust_patience(shared.now() - shared_at >= WORTHWHILE_NANOS);
+        // Lists that stay with their thread stay in its cache, so they are only given up when memory is wanted.
+        let top = shared.heap.top();
+        if std::mem::replace(&mut worker.driver.top_seen, top) != top || u64::from(top) * 8 > shared.heap.limit_bytes()
+        {
+            shared.heap.give_up(worker.driver.free_lists());
         }
-        shared.adjust_patience(started.elapsed() >= WORTHWHILE_JOB);
-        if shared.jobs.fetch_sub(1, Relaxed) <= shared.threads() {
-            shared.ask_for_work(index, 1);
-        }
+        let left = take_redexes(worker);
+        check(shared, worker).map(|()| left)
     }
 
-    fn record(&self, ending: Result<Vec<Redex>, Fault>) {
-        let mut outcome = lock(&self.outcome);
-        match (&mut *outcome, ending) {
-            (Ok(all), Ok(left)) => all.extend(left),
-            (Ok(_), Err(fault)) => {
-                *outcome = Err(fault);
-                self.shared.failed.store(true, Relaxed);
-                self.shared.contexts.iter().for_each(|context| context.poke());
-            }
-            (Err(_), _) => {}
-        }
-    }
-
-    /// Answers a poke, for which the worker has just made `unwound` frames.
-    fn share<'s>(&'s self, scope: &Scope<'s>, worker: &mut Worker<Native>, unwound: u64) {
-        let shared = &*self.shared;
-        let idle = shared.idle_threads();
+    /// Answers a poke, for which the worker has just made `unwound` frames. Says whether there was anything to share.
+    fn share(self: &Arc<Self>, worker: &mut Worker<Native>, unwound: u64) -> bool {
+        let (shared, idle) = (&*self.shared, self.shared.idle_threads());
         if idle == 0 {
-            return;
+            return false;
         }
-        run_ahead(worker);
-        let mut piles = vec![Vec::new(); idle.min((worker.frames.len() + worker.links.len()).saturating_sub(1))];
-        let mut rest = 0;
+        let rest = self.sequences.run_ahead(worker, MAX_ITEMS.min(idle * ITEMS_PER_THREAD));
+        let piles = deal(worker, rest, idle);
+        let (now, driver) = (shared.now(), &mut worker.driver);
+        driver.was_asked = true;
+        driver.patience = if piles.is_empty() { longer(driver.patience) } else { 0 };
         if piles.is_empty() {
-            shared.adjust_patience(false);
-            rest = unwound * REST_NANOS_PER_FRAME;
-        } else {
-            let mut turn = 0;
-            let has_links = !worker.links.is_empty();
-            deal(&mut worker.frames, !has_links, &mut piles, &mut turn);
-            deal(&mut worker.links, has_links, &mut piles, &mut turn);
+            driver.deep_rest_until =
+                driver.deep_rest_until.max(now + MAX_REST_NANOS.min(unwound * REST_NANOS_PER_FRAME));
         }
-        let rest = rest.max(shared.patience_nanos.load(Relaxed));
-        worker.driver.context().quiet_until.store(shared.now() + rest, Relaxed);
-        shared.jobs.fetch_add(piles.len(), Relaxed);
+        driver.context().quiet_until.store(now + driver.patience.max(shared.patience_nanos.load(Relaxed)), Relaxed);
+        let count = piles.len();
+        shared.jobs.0.fetch_add(count, Relaxed);
         for pile in piles {
-            scope.spawn(move |scope| self.job(scope, pile));
+            let crew = self.clone();
+            rayon::spawn(move || crew.job(pile));
         }
+        count > 0
     }
 }
 
-/// Deals a queue out to the piles and back to itself in turn, oldest first. That is fair both when all are alike and
-/// when each is half the one before.
-fn deal(queue: &mut VecDeque<Redex>, keeps_newest: bool, piles: &mut [Vec<Redex>], turn: &mut usize) {
-    let newest = if keeps_newest { queue.pop_back() } else { None };
-    queue.retain(|&redex| {
-        let pile = piles.get_mut(*turn).map(|pile| pile.push(redex));
-        *turn = (*turn + 1) % (piles.len() + 1);
-        pile.is_none()
-    });
-    queue.extend(newest);
+/// Watches for a job that makes results faster than another takes them, and so would hold them all at once.
+struct Lead {
+    queued: usize,
+    /// The heap's top when its results began to wait.
+    top: Option<u32>,
 }
 
-/// Runs the rule of the frame at `index` up to its first calls, and queues those.
-fn unfold_once(worker: &mut Worker<Native>, index: usize) {
-    if let Some(frame) = worker.frames.remove(index).and_then(Redex::as_frame) {
-        let before = std::mem::replace(&mut worker.driver.always_unwind, true);
-        worker.run_frame(frame);
-        worker.driver.always_unwind = before;
+impl Lead {
+    fn new(worker: &Worker<Native>) -> Lead {
+        Lead { queued: worker.frames.len(), top: None }
     }
-}
 
-/// Where work is a sequence, such as a costly function mapped over a list, unwinding gives one item and the rest.
-/// This follows the rest, which is the last call of each group, for as long as it goes on giving items.
-fn run_ahead(worker: &mut Worker<Native>) {
-    let (mut index, mut barren) = (0, 0);
-    if worker.frames.len() > 3 {
-        return;
-    }
-    while index < worker.frames.len() && worker.frames.len() < RUN_AHEAD && barren < 3 && worker.fault.is_none() {
-        let before = worker.frames.len();
-        unfold_once(worker, index);
-        barren = if worker.frames.len() > before { 0 } else { barren + 1 };
-        index = before - 1;
-    }
-}
-
-/// Unfolds redexes breadth first, until there are `width` or they have stopped multiplying.
-pub fn widen(worker: &mut Worker<Native>, redexes: Vec<Redex>, width: usize) -> Result<Vec<Redex>, Fault> {
-    worker.driver.begin(CALLER_STACK);
-    redexes.into_iter().for_each(|redex| worker.push(redex));
-    let (mut widest, mut barren) = (0, 0);
-    for _ in 0..width * 64 {
-        let count = worker.frames.len() + worker.links.len();
-        (widest, barren) = if count > widest { (count, 0) } else { (widest, barren + 1) };
-        if count == 0 || count >= width || barren > 256 + 4 * widest || worker.fault.is_some() {
-            break;
+    /// Asked after each step. One that shortens the queue has left its result waiting.
+    #[inline]
+    fn is_too_far(&mut self, worker: &Worker<Native>, shared: &Shared) -> bool {
+        let before = std::mem::replace(&mut self.queued, worker.frames.len());
+        if before < LONG_QUEUE || self.queued >= before {
+            self.top = None;
+            return false;
         }
-        match worker.links.pop_front() {
-            Some(Redex(left, right)) => worker.interact(left, right),
-            None => unfold_once(worker, 0),
-        }
+        let top = shared.heap.top();
+        top - *self.top.get_or_insert(top) > MAX_LEAD_WORDS && shared.jobs.0.load(Relaxed) > 1
     }
-    worker.driver.context().running.store(false, Relaxed);
-    worker.check().map(|()| take_redexes(worker))
+}
+
+/// Takes a pile for each idle thread, as far as there are redexes. A worker that has the `rest` of a sequence keeps just
+/// that, and otherwise it has a share like the others.
+fn deal(worker: &mut Worker<Native>, rest: Option<Redex>, idle: usize) -> Vec<Vec<Redex>> {
+    let count = worker.frames.len() + worker.links.len() + usize::from(rest.is_some());
+    let mut piles = vec![Vec::new(); idle.min(count.saturating_sub(1))];
+    if !piles.is_empty() {
+        let (mut turn, hands, has_links) = (0, piles.len() + usize::from(rest.is_none()), !worker.links.is_empty());
+        let mut deal = |queue: &mut VecDeque<Redex>, keeps_newest: bool| {
+            let newest = if keeps_newest && rest.is_none() { queue.pop_back() } else { None };
+            // In turn and oldest first, which is fair both when all are alike and when each is half the one before.
+            queue.retain(|&redex| {
+                let pile = piles.get_mut(turn).map(|pile| pile.push(redex));
+                turn = (turn + 1) % hands;
+                pile.is_none()
+            });
+            queue.extend(newest);
+        };
+        deal(&mut worker.frames, !has_links);
+        deal(&mut worker.links, has_links);
+    }
+    worker.frames.extend(rest);
+    piles
 }

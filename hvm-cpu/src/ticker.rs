@@ -56,7 +56,7 @@ impl Drop for Ticker {
 }
 
 fn watch(shared: &Shared, flags: &Flags) {
-    let (mut idle_ticks, mut pause, mut published) = (0, TICK / 4, 0);
+    let (mut idle_ticks, mut pause, mut published, mut top) = (0, TICK / 4, 0, 0);
     while !flags.ended.load(SeqCst) {
         flags.dozing.store(idle_ticks > IDLE_TICKS, SeqCst);
         thread::park_timeout(if idle_ticks > IDLE_TICKS { DOZE } else { pause });
@@ -69,6 +69,10 @@ fn watch(shared: &Shared, flags: &Flags) {
         monitor.interactions.fetch_add(interactions.saturating_sub(published), Relaxed);
         monitor.heap_bytes.fetch_max(u64::from(shared.heap.top()) * 4, Relaxed);
         published = published.max(interactions);
+
+        if std::mem::replace(&mut top, shared.heap.top()) != top {
+            shared.gather_free_lists();
+        }
 
         // A run that is still on its caller's thread is not a short one.
         shared.contexts[shared.threads()].poke();

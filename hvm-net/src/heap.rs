@@ -226,8 +226,11 @@ impl Heap {
 
     /// Empties a worker's lists, so that others can use what it freed.
     pub fn give_up(&self, lists: &FreeLists) {
-        for class in 0..CLASSES as u32 {
-            self.add_spare(class, lists.head(class));
+        let mut classes = (0..CLASSES as u32).filter(|&class| lists.head(class) != Port::ZERO).peekable();
+        let Some(mut spare) = classes.peek().map(|_| self.spare()) else { return };
+        for class in classes {
+            spare[class as usize].push(lists.head(class));
+            self.spare_classes.fetch_or(1 << class, Relaxed);
             lists.set_head(class, Port::ZERO);
         }
     }

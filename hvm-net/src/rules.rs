@@ -58,6 +58,18 @@ pub struct Rule {
     /// For a loop, a rule with the same parameters and meaning that costs more and has more parallelism. A back end
     /// may enter it instead.
     pub parallel_variant: Option<RuleId>,
+    pub constant: Option<Constant>,
+}
+
+/// A hint that a rule with no parameters always gives the same value, in which there is no classic net. A back end may
+/// ignore it, and run the rule like any other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Constant {
+    /// The rule is a call and a return. Its result may be kept, and given again in the place of running it.
+    Once,
+    /// The rule is a tail call of such a rule, whose result may never be looked at. A reference to that rule may be
+    /// given instead.
+    Later,
 }
 
 #[derive(Clone, Debug)]

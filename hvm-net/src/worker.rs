@@ -32,9 +32,12 @@ pub trait Driver: Sized {
         None
     }
 
-    /// Sees each instruction before the interpreter runs it, with its registers at `base`.
+    /// Sees each instruction before the interpreter runs it, with its registers at `base`. It may end a rule that
+    /// owns nothing, by giving its one result.
     #[inline]
-    fn observe(_worker: &mut Worker<Self>, _pc: Pc, _base: usize) {}
+    fn observe(_worker: &mut Worker<Self>, _pc: Pc, _base: usize) -> Option<Port> {
+        None
+    }
 }
 
 /// How a call ended.

@@ -11,6 +11,11 @@ use super::module::{Code, Module};
 pub const APPLIED: u8 = 1;
 pub const SPLIT: u8 = 2;
 pub const MATCHED: u8 = 4;
+/// It is put in a closure or in recursive data, or passed to an unknown function.
+pub const STORED: u8 = 8;
+/// It is looked at before any arm is chosen.
+pub const STRICT: u8 = 16;
+pub const INSPECTED: u8 = APPLIED | SPLIT | MATCHED;
 
 // Of a function.
 pub const GIVES_TUPLE: u8 = 1;
@@ -51,7 +56,8 @@ impl Facts {
                 let params = function.params.iter().copied().zip(own + 1..).collect();
                 let mut scan =
                     Scan { facts: &mut facts, edges: &mut edges, module, own, params, made: FxHashMap::default() };
-                body.walk(&mut |block| scan.block(block));
+                scan.first_block(body);
+                body.walk_hot(&mut |block| scan.block(block));
             }
         }
         let mut changed: Vec<usize> = (0..edges.len()).filter(|&entry| facts.bits[entry] != 0).collect();
@@ -96,6 +102,22 @@ struct Scan<'a> {
 }
 
 impl Scan<'_> {
+    fn first_block(&mut self, block: &Block) {
+        for (action, args) in block.steps() {
+            match action {
+                Some(Action::Op { .. } | Action::Cast { .. } | Action::Split) => {
+                    args.iter().for_each(|&arg| self.mark(arg, STRICT))
+                }
+                Some(Action::Call(Callee::Value)) => self.mark(args[0], STRICT),
+                Some(Action::Call(Callee::Function(callee))) => self.passes(callee, args, STRICT),
+                Some(Action::Make(_) | Action::Move) | None => {}
+            }
+        }
+        if let End::Branch(branch) = &block.end {
+            self.mark(Atom::Var(branch.scrutinee), STRICT);
+        }
+    }
+
     fn block(&mut self, block: &Block) {
         for stmt in &block.stmts {
             if let Action::Make(shape) = stmt.action {
@@ -105,16 +127,20 @@ impl Scan<'_> {
         for (action, args) in block.steps() {
             match action {
                 Some(Action::Split) => self.mark(args[0], SPLIT),
-                Some(Action::Call(Callee::Value)) => self.applies(args[0]),
+                Some(Action::Call(Callee::Value)) => {
+                    self.applies(args[0]);
+                    args[1..].iter().for_each(|&arg| self.mark(arg, STORED));
+                }
                 Some(Action::Call(Callee::Function(callee))) => {
                     self.inherit(callee, EFFECT);
-                    self.passes(callee, args, APPLIED | SPLIT | MATCHED);
+                    self.passes(callee, args, INSPECTED | STORED);
                     if args.len() > self.module.function(callee).params.len() {
                         self.applies(callee.as_value());
                     }
                 }
-                Some(Action::Make(shape)) if shape.is_closure() => {
-                    if let Some(code) = args[0].constant().and_then(FnId::named_by) {
+                Some(Action::Make(shape)) if !self.module.is_record(shape) => {
+                    args.iter().for_each(|&arg| self.mark(arg, STORED));
+                    if let Some(code) = args[0].constant().and_then(FnId::named_by).filter(|_| shape.is_closure()) {
                         self.passes(code, &args[1..], APPLIED);
                     }
                 }

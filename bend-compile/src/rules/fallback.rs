@@ -13,7 +13,7 @@
 //!
 //! A resuming function stops at the next branch and calls that one's, so each statement is copied only once.
 
-use bend_desugar::core::TypeId;
+use bend_desugar::core::{CtorId, TypeId};
 use hvm_net::node::Shape;
 use hvm_net::port::Port;
 use rustc_hash::FxHashMap;
@@ -34,11 +34,12 @@ struct Fallbacks {
 }
 
 impl Fallbacks {
-    /// Adds the arms to every branch of a function.
+    /// Adds an arm to every branch of a function that has no fallback yet.
     fn add_to(&mut self, module: &mut Module, function: FnId) {
-        if let Some(body) = module.body(function).filter(|body| matches!(body.end, End::Branch(_))) {
-            let mut body = Block::clone(&body);
-            self.visit(module, function, &mut body);
+        if let Some(mut body) = module.take_body(function) {
+            if let End::Branch(_) = body.end {
+                self.visit(module, function, &mut body);
+            }
             module.define(function, body);
         }
     }
@@ -63,11 +64,12 @@ impl Fallbacks {
                     body: self.visit(module, function, &mut arm.body),
                 };
                 let mut arms: Vec<Arm> = branch.arms.iter_mut().map(copy).collect();
-                arms.push(self.arm(module, branch, resume, &captures, 1));
+                let is_open = !branch.has_fallback();
+                arms.extend(is_open.then(|| self.arm(module, branch, resume, &captures, 1)));
                 let again = Branch { arms, ..**branch };
                 module.define(resume, Block::new(Vec::new(), End::Branch(Box::new(again))));
-                let arm = self.arm(module, branch, resume, &captures, results);
-                branch.arms.push(arm);
+                let arm = is_open.then(|| self.arm(module, branch, resume, &captures, results));
+                branch.arms.extend(arm);
                 let args = atoms_of(&module.function(resume).params);
                 return Block::new(stmts, End::Tail(Callee::Function(resume), args));
             }
@@ -103,10 +105,7 @@ impl Fallbacks {
         let data = source.data_type(ty);
         let mut arms = Vec::new();
         for &ctor in &data.ctors {
-            let fields = module.fresh_vars(source.ctor(ctor).fields.len());
-            let (shape, mut stmts) = (module.shape(ctor), Vec::new());
-            let built = module.make(shape, atoms_of(&fields), &mut stmts);
-            let mut body = Block::new(stmts, End::Tail(Callee::Value, vec![Atom::Var(then), built]));
+            let Arm { label, fields, mut body } = rebuilding_arm(module, ctor, then);
             if !fields.is_empty() {
                 let name = format!("{}.rebuild", source.ctor(ctor).name);
                 let (rebuild, mut stmts) = (declare_cold(module, name, 0, [vec![then], fields].concat()), Vec::new());
@@ -114,7 +113,7 @@ impl Fallbacks {
                 let closure = module.closure(rebuild, &[Atom::Var(then)], &mut stmts);
                 body = Block::new(stmts, End::Return(vec![closure]));
             }
-            arms.push(Arm { label: Label::Case(source.ctor(ctor).tag), fields: Vec::new(), body });
+            arms.push(Arm { label, fields: Vec::new(), body });
         }
         // As in the classic encoding, the last of several constructors takes every tag past its own.
         match &mut arms[..] {
@@ -132,8 +131,30 @@ impl Fallbacks {
         let (decoder, mut stmts) =
             (declare_cold(module, format!("{}.decode", data.name), 0, vec![value, then]), Vec::new());
         let closure = module.closure(choose, &[Atom::Var(then)], &mut stmts);
-        module.define(decoder, Block::new(stmts, End::Tail(Callee::Value, vec![Atom::Var(value), closure])));
+        let mut body = Block::new(stmts, End::Tail(Callee::Value, vec![Atom::Var(value), closure]));
+        // A string for a list is common enough to be told apart at once.
+        if let Some(other) = module.lookalike(ty) {
+            let mut arms: Vec<Arm> = data.ctors.iter().map(|&ctor| rebuilding_arm(module, ctor, then)).collect();
+            arms.push(Arm { label: Label::Fallback, fields: Vec::new(), body });
+            body = Block::new(
+                Vec::new(),
+                End::Branch(Box::new(Branch { scrutinee: value, ty: Some(other), site: 0, arms })),
+            );
+        }
+        module.define(decoder, body);
         *self.decoders.entry(ty).or_insert(decoder)
+    }
+}
+
+/// An arm that builds a constructor from its fields, and applies `then` to it.
+fn rebuilding_arm(module: &mut Module, ctor: CtorId, then: Var) -> Arm {
+    let (declared, shape, mut stmts) = (module.source.ctor(ctor), module.shape(ctor), Vec::new());
+    let fields = module.fresh_vars(declared.fields.len());
+    let built = module.make(shape, atoms_of(&fields), &mut stmts);
+    Arm {
+        label: Label::Case(declared.tag),
+        fields,
+        body: Block::new(stmts, End::Tail(Callee::Value, vec![Atom::Var(then), built])),
     }
 }
 

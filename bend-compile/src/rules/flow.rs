@@ -28,7 +28,7 @@ pub struct Stmt {
     pub dsts: Vec<Var>,
     pub action: Action,
     pub args: Vec<Atom>,
-    /// Whether it is a call in one group with the next statement. Only the last passes see it set.
+    /// Whether it is a call in one group with the next statement.
     pub with_next: bool,
 }
 
@@ -58,7 +58,7 @@ pub enum Callee {
     Value,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Block {
     pub stmts: Vec<Stmt>,
     pub end: End,
@@ -79,7 +79,8 @@ pub struct Branch {
     /// The type that is matched, or `None` to switch on a number.
     pub ty: Option<TypeId>,
     pub site: u32,
-    /// Cases in increasing order, then the default if one is needed, and at last the fallback once it is added.
+    /// Cases in increasing order, then the default if there is one, and at last the fallback once it is added. With no
+    /// default, the fallback takes whatever has no case.
     pub arms: Vec<Arm>,
 }
 
@@ -147,6 +148,12 @@ pub fn sorted(vars: VarSet) -> Vec<Var> {
     vars
 }
 
+impl Default for End {
+    fn default() -> End {
+        End::Return(Vec::new())
+    }
+}
+
 impl Stmt {
     pub fn new(dsts: Vec<Var>, action: Action, args: Vec<Atom>) -> Stmt {
         Stmt { dsts, action, args, with_next: false }
@@ -154,6 +161,12 @@ impl Stmt {
 
     pub fn is_call(&self) -> bool {
         matches!(self.action, Action::Call(_))
+    }
+}
+
+impl Branch {
+    pub fn has_fallback(&self) -> bool {
+        self.arms.last().is_some_and(|arm| arm.label == Label::Fallback)
     }
 }
 
@@ -202,6 +215,34 @@ impl Block {
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Block)) {
         visit(self);
         self.end.arms().iter().for_each(|arm| arm.body.walk(visit));
+    }
+
+    /// The same, leaving out the arms that are fallbacks.
+    pub fn walk_hot<'a>(&'a self, visit: &mut impl FnMut(&'a Block)) {
+        visit(self);
+        self.end.arms().iter().filter(|arm| arm.label != Label::Fallback).for_each(|arm| arm.body.walk_hot(visit));
+    }
+
+    /// Has it read `by` wherever it reads `var`. Its free variables are then out of date.
+    pub fn replace(&mut self, var: Var, by: Var) {
+        let replace = |atoms: &mut Vec<Atom>| {
+            atoms.iter_mut().filter(|atom| atom.var() == Some(var)).for_each(|atom| *atom = Atom::Var(by))
+        };
+        self.stmts.iter_mut().for_each(|stmt| replace(&mut stmt.args));
+        match &mut self.end {
+            End::Return(atoms) | End::Tail(_, atoms) => replace(atoms),
+            End::Branch(branch) => {
+                branch.scrutinee = if branch.scrutinee == var { by } else { branch.scrutinee };
+                branch.arms.iter_mut().for_each(|arm| arm.body.replace(var, by));
+            }
+        }
+    }
+
+    /// How many statements and ends it has, outside fallbacks.
+    pub fn size(&self) -> usize {
+        let mut size = 0;
+        self.walk_hot(&mut |block| size += block.stmts.len() + 1);
+        size
     }
 
     pub fn calls(&self, function: FnId) -> bool {

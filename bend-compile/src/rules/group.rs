@@ -1,70 +1,197 @@
-//! Orders a block's statements so that calls which do not depend on each other stand together, as a group.
+//! Orders a block's statements so that costly calls which do not depend on each other stand together, as a group.
 //!
 //! ```text
-//! a = n - 1; x = f(a); y = x * 2; b = n - 2; z = f(b)
+//! a = n - 1; x = f(a); b = n - 2; y = f(b)       a = n - 1; b = n - 2; x = f(a) & y = f(b)
 //!
-//! a = n - 1; b = n - 2; [x = f(a), z = f(b)]; y = x * 2
+//! t = g(x); u = h(t); r = map(xs)                u = map.strand(x) & r = map(xs)
+//!                                                map.strand(x): t = g(x); tail call h(t)
 //! ```
+//!
+//! Calls that depend on each other form a *strand*, which becomes one member of the group. Run one after another, the
+//! members then hold no more temporaries than the source's order would: above, `t` is gone before `map` goes on.
+
+mod order;
 
 use rustc_hash::FxHashMap;
 
-use super::flow::{Action, Block, Callee, FnId, Stmt, Var, vars_in};
+use self::order::Recursion;
+use super::cost::Costs;
+use super::flow::{Action, Atom, Block, Callee, End, FnId, Stmt, Var, VarSet, atoms_of, vars_in};
 use super::module::Module;
 
-/// Statements are reordered in windows of this many calls, so that a long function holds few values at once.
-const WINDOW: usize = 64;
+/// A bit for each costly call of a window, in order.
+type Calls = u64;
+
+/// Statements are reordered in windows of this many costly calls, so that a long function holds few values at once.
+const WINDOW: usize = Calls::BITS as usize;
 const _: () = assert!(WINDOW <= hvm_net::node::frame::MAX_WAITING);
 
 pub fn group_calls(module: &mut Module, entry: FnId) {
-    for function in module.reached(entry) {
-        if let Some(body) = module.body(function) {
-            let mut body = Block::clone(&body);
-            group_in(module, function, &mut body);
+    let (mut costs, mut pending) = (Costs::default(), module.reached(entry));
+    while let Some(function) = pending.pop() {
+        // The cost must be known before the body is taken.
+        costs.is_unbounded(Action::Call(Callee::Function(function)), module);
+        if let Some(body) = module.take_body(function) {
+            let recursion = Recursion::of(function, &module.function(function).params, &body);
+            let body = Grouper { module, costs: &mut costs, pending: &mut pending, function, recursion }.block(body);
             module.define(function, body);
         }
     }
 }
 
-fn group_in(module: &Module, function: FnId, block: &mut Block) {
-    let levels = levels(module, &block.stmts);
-    let mut ranked: Vec<(usize, Stmt)> = levels.into_iter().zip(block.stmts.drain(..)).collect();
-    // A call of the function itself comes last, where native code can turn it into a loop.
-    ranked
-        .sort_by_key(|(level, stmt)| (*level, stmt.is_call(), stmt.action == Action::Call(Callee::Function(function))));
-    let mut ranked = ranked.into_iter().peekable();
-    while let Some((level, stmt)) = ranked.next() {
-        let with_next = stmt.is_call() && ranked.peek().is_some_and(|(next, _)| *next == level);
-        block.stmts.push(Stmt { with_next, ..stmt });
+struct Grouper<'a, 's> {
+    module: &'a mut Module<'s>,
+    costs: &'a mut Costs,
+    /// Strands are functions, with groups of their own.
+    pending: &'a mut Vec<FnId>,
+    function: FnId,
+    recursion: Recursion,
+}
+
+/// A statement, and the costly calls that it waits for, itself included.
+struct Step {
+    stmt: Stmt,
+    is_costly: bool,
+    after: Calls,
+}
+
+impl Grouper<'_, '_> {
+    fn block(&mut self, Block { stmts, mut end, .. }: Block) -> Block {
+        end.arms_mut().iter_mut().for_each(|arm| arm.body = self.block(std::mem::take(&mut arm.body)));
+        let (mut windows, mut calls) = (vec![Vec::new()], 0);
+        for stmt in stmts {
+            let is_costly = self.costs.is_unbounded(stmt.action, self.module);
+            if is_costly && calls == WINDOW {
+                windows.push(Vec::new());
+                calls = 0;
+            }
+            calls += usize::from(is_costly);
+            let last = windows.len() - 1;
+            windows[last].push(Step { stmt: Stmt { with_next: false, ..stmt }, is_costly, after: 0 });
+        }
+        // From the last window back, so that what is used after each is known.
+        let (mut used, mut returns, mut parts) = (end.free(), matches!(end, End::Return(_)), Vec::new());
+        for window in windows.into_iter().rev() {
+            let inputs: Vec<Var> = window.iter().flat_map(|step| vars_in(&step.stmt.args)).collect();
+            parts.push(self.window(window, &used, std::mem::take(&mut returns)));
+            used.extend(inputs);
+        }
+        Block::new(parts.into_iter().rev().flatten().collect(), end)
     }
-    block.end.arms_mut().iter_mut().for_each(|arm| group_in(module, function, &mut arm.body));
+
+    /// `used` has the variables that are used after these steps, and `returns` says that only a return follows them.
+    fn window(&mut self, mut steps: Vec<Step>, used: &VarSet, returns: bool) -> Vec<Stmt> {
+        let mut out = Vec::new();
+        while !steps.is_empty() {
+            self.find_dependencies(&mut steps);
+            let strands = first_strands(&steps);
+            out.extend(steps.extract_if(.., |step| step.after == 0).map(|step| step.stmt));
+            match strands[..] {
+                [] => {}
+                [_] => out.push(steps.remove(0).stmt),
+                _ => self.group(&strands, &mut steps, used, returns, &mut out),
+            }
+        }
+        out
+    }
+
+    fn find_dependencies(&self, steps: &mut [Step]) {
+        let (mut made_by, mut read_by): (FxHashMap<Var, Calls>, FxHashMap<Var, Calls>) = Default::default();
+        let mut next: Calls = 1;
+        for step in steps {
+            // Where the source had a value handed back after reading it, other uses still wait, and so can change it in place.
+            let read = self.values_read(&step.stmt);
+            let readers = |var: Var| read_by.get(&var).filter(|_| !read.contains(&var));
+            step.after = vars_in(&step.stmt.args)
+                .flat_map(|var| made_by.get(&var).into_iter().chain(readers(var)))
+                .fold(0, |all, calls| all | calls);
+            if step.is_costly {
+                step.after |= next;
+                next <<= 1;
+            }
+            made_by.extend(step.stmt.dsts.iter().map(|&dst| (dst, step.after)));
+            read.into_iter().for_each(|var| *read_by.entry(var).or_default() |= step.after);
+        }
+    }
+
+    /// The arguments that a call only reads, and that its function handed back in the source.
+    fn values_read(&self, stmt: &Stmt) -> Vec<Var> {
+        let Action::Call(Callee::Function(callee)) = stmt.action else { return Vec::new() };
+        self.module.readers.get(&callee).into_iter().flatten().filter_map(|&index| stmt.args[index].var()).collect()
+    }
+
+    /// Takes the strands out of `steps`, and writes them as one group.
+    fn group(&mut self, strands: &[Calls], steps: &mut Vec<Step>, used: &VarSet, returns: bool, out: &mut Vec<Stmt>) {
+        let all = strands.iter().fold(0, |all, strand| all | strand);
+        let is_last = returns && steps.iter().all(|step| step.after & !all == 0);
+        let extends = is_last && self.recursion.extends_result(steps.iter().map(|step| &step.stmt));
+        let members: Vec<Vec<Stmt>> = strands.iter().map(|&strand| self.take_strand(steps, strand, extends)).collect();
+        let later: VarSet = steps.iter().flat_map(|step| vars_in(&step.stmt.args)).collect();
+        let is_used = |var: &Var| used.contains(var) || later.contains(var);
+        let mut calls: Vec<Stmt> = members.into_iter().map(|member| self.one_call(member, is_used)).collect();
+        self.recursion.place(&mut calls, is_last);
+        let last = calls.len() - 1;
+        out.extend(calls.into_iter().enumerate().map(|(index, call)| Stmt { with_next: index < last, ..call }));
+    }
+
+    /// A strand has its costly calls, what may take a small part of their results, and what those need. If the function
+    /// `extends` its result, it has all that it can, so that only the new nodes are left to follow the recursion.
+    fn take_strand(&self, steps: &mut Vec<Step>, strand: Calls, extends: bool) -> Vec<Stmt> {
+        let is_inside = |step: &Step| step.after & !strand == 0;
+        let takes_all = extends && !steps.iter().any(|step| is_inside(step) && self.recursion.is_own(&step.stmt));
+        let (mut needed, mut member) = (VarSet::default(), Vec::new());
+        steps.reverse();
+        for step in steps.extract_if(.., |step| {
+            let shrinks = step.stmt.is_call() || step.stmt.action == Action::Split;
+            let is_wanted = takes_all || shrinks || step.stmt.dsts.iter().any(|dst| needed.contains(dst));
+            (is_inside(step) && is_wanted).then(|| needed.extend(vars_in(&step.stmt.args))).is_some()
+        }) {
+            member.push(step.stmt);
+        }
+        steps.reverse();
+        member.reverse();
+        // Halves that nothing in the strand looks at are better taken after it.
+        if !takes_all && member[1..].iter().all(|stmt| stmt.action == Action::Split) {
+            steps.splice(0..0, member.drain(1..).map(|stmt| Step { stmt, is_costly: false, after: strand }));
+        }
+        member
+    }
+
+    fn one_call(&mut self, mut member: Vec<Stmt>, is_used: impl Fn(&Var) -> bool) -> Stmt {
+        if member.len() == 1 {
+            return member.remove(0);
+        }
+        let last = member[member.len() - 1].clone();
+        let mut dsts: Vec<Var> = member.iter().flat_map(|stmt| &stmt.dsts).copied().filter(is_used).collect();
+        if dsts.is_empty() {
+            dsts.clone_from(&last.dsts);
+        }
+        let read: VarSet = member.iter().flat_map(|stmt| self.values_read(stmt)).collect();
+        let end = match last.action {
+            Action::Call(callee) if dsts == last.dsts => {
+                member.pop();
+                End::Tail(callee, last.args)
+            }
+            _ => End::Return(atoms_of(&dsts)),
+        };
+        let (strand, params) = self.module.outline(self.function, "strand", dsts.len(), Block::new(member, end));
+        self.module.readers.insert(strand, (0..params.len()).filter(|&index| read.contains(&params[index])).collect());
+        self.pending.push(strand);
+        Stmt::new(dsts, Action::Call(Callee::Function(strand)), params.into_iter().map(Atom::Var).collect())
+    }
 }
 
-/// For each statement, how many groups must have ended before it can start.
-fn levels(module: &Module, stmts: &[Stmt]) -> Vec<usize> {
-    let (mut ready_at, mut read_until): (FxHashMap<Var, usize>, FxHashMap<Var, usize>) = Default::default();
-    let (mut floor, mut highest, mut calls) = (0, 0, 0);
-    let level_of = |stmt: &Stmt| {
-        // Where the source had a value handed back after reading it, other uses still wait, and so can change it in place.
-        let read = value_read(module, stmt);
-        let waits = |var: Var| ready_at.get(&var).max(read_until.get(&var).filter(|_| Some(var) != read)).copied();
-        let level = vars_in(&stmt.args).filter_map(waits).fold(floor, usize::max);
-        let ready = level + usize::from(stmt.is_call());
-        if let Some(until) = read.map(|var| read_until.entry(var).or_default()) {
-            *until = ready.max(*until);
+/// The strands of the longest run of costly calls, from the first, that has several. Otherwise the first call alone.
+fn first_strands(steps: &[Step]) -> Vec<Calls> {
+    let (mut strands, mut best): (Vec<Calls>, Vec<Calls>) = Default::default();
+    for step in steps.iter().filter(|step| step.is_costly) {
+        let joined =
+            strands.extract_if(.., |strand| *strand & step.after != 0).fold(step.after, |all, strand| all | strand);
+        strands.push(joined);
+        if strands.len() > 1 || best.is_empty() {
+            best.clone_from(&strands);
         }
-        ready_at.extend(stmt.dsts.iter().map(|&dst| (dst, ready)));
-        highest = highest.max(ready);
-        calls += usize::from(stmt.is_call());
-        if calls == WINDOW {
-            (floor, calls) = (highest, 0);
-        }
-        level
-    };
-    stmts.iter().map(level_of).collect()
-}
-
-/// The argument that a call only reads, and that its function handed back in the source.
-fn value_read(module: &Module, stmt: &Stmt) -> Option<Var> {
-    let Action::Call(Callee::Function(callee)) = stmt.action else { return None };
-    stmt.args[*module.readers.get(&callee)?].var()
+    }
+    best.sort_by_key(|strand| strand.trailing_zeros());
+    best
 }

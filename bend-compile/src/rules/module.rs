@@ -5,10 +5,10 @@ use std::rc::Rc;
 use bend_desugar::core::{self, CtorId, DefId, TypeId};
 use bend_syntax::{Diagnostic, Span};
 use hvm_net::node::Shape;
-use hvm_net::port::Port;
+use hvm_net::port::{Kind, Port};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::flow::{Action, Atom, Block, Callee, FnId, Stmt, Var, atoms_of, closure_parts};
+use super::flow::{Action, Atom, Block, Callee, FnId, Stmt, Var, atoms_of, closure_parts, sorted};
 use super::primitive::Primitive;
 use crate::{Site, Sites};
 
@@ -38,8 +38,10 @@ pub struct Module<'a> {
     pub optimised: FxHashMap<FnId, FnId>,
     /// For a loop, a function with the same meaning and more parallelism.
     pub parallel_variants: FxHashMap<FnId, FnId>,
-    /// For a function that no longer hands back an argument that it only reads, which one that is.
-    pub readers: FxHashMap<FnId, usize>,
+    /// The parameters that a function only reads, and that it handed back in the source.
+    pub readers: FxHashMap<FnId, Vec<usize>>,
+    /// The constants that are computed once, and kept.
+    pub kept: FxHashSet<FnId>,
     /// What each `@name` stands for, in each `hvm` definition that is reached.
     pub net_refs: FxHashMap<DefId, FxHashMap<String, Port>>,
     pub sites: Sites,
@@ -61,6 +63,7 @@ impl<'a> Module<'a> {
             optimised: FxHashMap::default(),
             parallel_variants: FxHashMap::default(),
             readers: FxHashMap::default(),
+            kept: FxHashSet::default(),
             net_refs: FxHashMap::default(),
             sites: Sites::default(),
             ctors: Vec::new(),
@@ -113,6 +116,31 @@ impl<'a> Module<'a> {
         FnId(self.functions.len() as u32 - 1)
     }
 
+    /// Adds a function that is part of another, with what the body uses for its parameters. Gives those too.
+    pub fn outline(&mut self, parent: FnId, role: &str, results: usize, body: Block) -> (FnId, Vec<Var>) {
+        let (params, Function { name, site, cold, .. }) = (sorted(body.free.clone()), self.function(parent));
+        let (name, site, cold) = (format!("{name}.{role}"), *site, *cold);
+        let id = self.declare(name, site, params.clone());
+        let function = &mut self.functions[id.index()];
+        (function.results, function.cold) = (results as u32, cold);
+        self.define(id, body);
+        (id, params)
+    }
+
+    /// Takes a function's body, to be changed and defined again.
+    pub fn take_body(&mut self, id: FnId) -> Option<Block> {
+        let body = self.body(id)?;
+        self.functions[id.index()].code = Code::Pending;
+        Some(Rc::unwrap_or_clone(body))
+    }
+
+    /// Whether a node of this shape is a tuple, or data of a type that is not declared to hold itself.
+    pub fn is_record(&self, shape: Shape) -> bool {
+        let Some(index) = shape.as_ctor() else { return shape == Shape::TUPLE };
+        let ctors = &self.source.data_type(self.source.ctor(self.ctors[index]).ty).ctors;
+        ctors.iter().all(|&ctor| self.source.ctor(ctor).fields.iter().all(|field| !field.recursive))
+    }
+
     pub fn define(&mut self, id: FnId, body: Block) {
         self.functions[id.index()].code = Code::Flow(Rc::new(body));
     }
@@ -121,9 +149,14 @@ impl<'a> Module<'a> {
         if let Some(&id) = self.primitives.get(&primitive) {
             return id;
         }
-        let (name, params, results) = primitive.signature(self.source);
+        let (mut name, params, results) = primitive.signature(self.source);
+        let mut site = 0;
+        // A result shows an endless constant by the name of this rule.
+        if let Primitive::Once(constant) = primitive {
+            Function { name, site, .. } = self.function(constant).clone();
+        }
         let (params, cold) = (self.fresh_vars(params), primitive.is_cold());
-        self.functions.push(Function { name, site: 0, params, results, code: Code::Primitive(primitive), cold });
+        self.functions.push(Function { name, site, params, results, code: Code::Primitive(primitive), cold });
         *self.primitives.entry(primitive).or_insert(FnId(self.functions.len() as u32 - 1))
     }
 
@@ -145,6 +178,13 @@ impl<'a> Module<'a> {
         Shape(self.first_shape(ctor.ty).0 + ctor.tag)
     }
 
+    /// `String` for `List`, and the other way round. Their constructors have the same fields, and code for one is often
+    /// given the other.
+    pub fn lookalike(&self, ty: TypeId) -> Option<TypeId> {
+        let core::Builtins { list, string, .. } = self.source.builtins;
+        [(list, string), (string, list)].into_iter().find(|pair| pair.0 == ty).map(|pair| pair.1)
+    }
+
     /// An immortal node.
     pub fn constant(&mut self, shape: Shape, fields: Rc<[Port]>) -> Port {
         *self.constant_ports.entry((shape, fields.clone())).or_insert_with(|| {
@@ -156,6 +196,18 @@ impl<'a> Module<'a> {
     pub fn constant_node(&self, port: Port) -> (Shape, &[Port]) {
         let (shape, fields) = &self.constants[port.address() as usize / 2];
         (*shape, fields)
+    }
+
+    /// The shape and the fields of a constant. A function is a closure with no captures.
+    pub fn parts_of(&self, port: Port) -> Option<(Shape, Vec<Atom>)> {
+        match port.kind() {
+            Kind::ATOM => Some((Shape(port.payload()), Vec::new())),
+            Kind::FUN => Some((Shape::closure(0), vec![Atom::Const(port)])),
+            _ => port.is_node().then(|| {
+                let (shape, fields) = self.constant_node(port);
+                (shape, fields.iter().copied().map(Atom::Const).collect())
+            }),
+        }
     }
 
     /// A node with these fields: an atom if it has none, a constant if they all are, and otherwise a new statement.
@@ -270,6 +322,9 @@ impl Search {
         match &module.function(function).code {
             Code::Primitive(Primitive::Net(def) | Primitive::Evaluate(def)) => {
                 self.values.extend(module.net_refs[def].values());
+            }
+            Code::Primitive(Primitive::Once(constant) | Primitive::Later(constant)) => {
+                self.values.push(constant.as_reference())
             }
             Code::Flow(body) => body.walk(&mut |block| {
                 for (action, args) in block.steps() {

@@ -19,7 +19,8 @@ mod stages;
 use hvm_net::num::Op;
 use hvm_net::port::Port;
 
-use self::stages::{Costs, Stage, Stages, is_turn};
+use self::stages::{Stage, Stages, is_turn};
+use super::cost::Costs;
 use super::flow::{Action, Arm, Atom, Block, Branch, Callee, End, FnId, Label, Stmt, Var, VarSet};
 use super::flow::{atoms_of, sorted};
 use super::module::Module;

@@ -3,6 +3,8 @@
 use bend_desugar::core::{CtorId, DefId, Program};
 use hvm_net::num::{NumType, Op};
 
+use super::flow::FnId;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Primitive {
     /// `(left, right, site)`, for operands that are not both numbers.
@@ -33,6 +35,10 @@ pub enum Primitive {
     Net(DefId),
     /// The same, as a value.
     Evaluate(DefId),
+    /// A constant's value, which a back end may keep.
+    Once(FnId),
+    /// The same, or a reference to it.
+    Later(FnId),
     /// Holds the code that [`hvm_net::rules::Program::fill`] points into.
     Fill { results: u32, hole: u32 },
 }
@@ -55,6 +61,8 @@ impl Primitive {
             Primitive::Settle => ("settle".into(), 1, 1),
             Primitive::Net(def) => (format!("hvm({})", source.def(def).name), 0, 1),
             Primitive::Evaluate(def) => (format!("evaluate({})", source.def(def).name), 0, 1),
+            Primitive::Once(_) => ("once".into(), 0, 1),
+            Primitive::Later(_) => ("later".into(), 0, 1),
             Primitive::Fill { results, .. } => ("fill".into(), 3, results),
         };
         (format!("net.{name}"), params, results)
@@ -66,7 +74,7 @@ impl Primitive {
 
     /// Whether it is only ever a fallback, and not something that the source asks for.
     pub fn is_cold(self) -> bool {
-        use Primitive::{Dup, Settle, Sup, Wire};
-        !self.has_effect() && !matches!(self, Sup | Dup | Wire | Settle)
+        use Primitive::{Dup, Later, Once, Settle, Sup, Wire};
+        !self.has_effect() && !matches!(self, Sup | Dup | Wire | Settle | Once(_) | Later(_))
     }
 }

@@ -6,10 +6,13 @@
 //! switch y { 0: tail call f(x); _: return 1 }
 //! ```
 
-use super::flow::{Action, Block, End, Stmt, VarSet, atoms_of, vars_in};
+use super::flow::{Action, Atom, Block, End, Stmt, Var, VarSet, atoms_of, vars_in};
 
 /// Past this many branches, no more than this many statements are moved on, which keeps long functions linear.
 const FAR: usize = 64;
+
+/// A node is built in each arm that needs it, if they are no more than this.
+const MAX_COPIES: usize = 6;
 
 /// Statements that `has_effect` picks stay where they are.
 pub fn prune(block: Block, has_effect: &impl Fn(&Stmt) -> bool) -> Block {
@@ -43,8 +46,11 @@ fn sink(mut block: Block, depth: usize, has_effect: &impl Fn(&Stmt) -> bool) -> 
             let is_free = !has_effect(stmt) && !stmt.dsts.iter().any(|dst| needed_here.contains(dst));
             let needs = |arm: &usize| stmt.dsts.iter().any(|dst| branch.arms[*arm].body.free.contains(dst));
             let users: Vec<usize> = (0..if is_free { moved.len() } else { 0 }).filter(needs).collect();
-            // A node is worth building in two arms, to spare a third.
-            let most = if matches!(stmt.action, Action::Make(_)) && moved.len() > 2 { 2 } else { 1 };
+            let is_spared = || {
+                users.len() < moved.len() || users.iter().any(|&arm| can_spare(&branch.arms[arm].body, stmt.dsts[0]))
+            };
+            let most =
+                if matches!(stmt.action, Action::Make(_)) && users.len() > 1 && is_spared() { MAX_COPIES } else { 1 };
             if !(1..=most).contains(&users.len()) {
                 needed_here.extend(vars_in(&stmt.args));
                 return true;
@@ -74,11 +80,17 @@ fn sink(mut block: Block, depth: usize, has_effect: &impl Fn(&Stmt) -> bool) -> 
     block
 }
 
+/// Whether some path through a block that uses a variable may do without it.
+fn can_spare(block: &Block, var: Var) -> bool {
+    let End::Branch(branch) = &block.end else { return false };
+    let uses = |stmt: &Stmt| !matches!(stmt.action, Action::Make(_)) && stmt.args.contains(&Atom::Var(var));
+    branch.scrutinee != var && !block.stmts.iter().any(uses)
+}
+
 fn map_arms(mut end: End, mut change: impl FnMut(Block) -> Block) -> End {
     if let End::Branch(branch) = &mut end {
         for arm in &mut branch.arms {
-            let empty = Block::new(Vec::new(), End::Return(Vec::new()));
-            arm.body = change(std::mem::replace(&mut arm.body, empty));
+            arm.body = change(std::mem::take(&mut arm.body));
         }
     }
     end

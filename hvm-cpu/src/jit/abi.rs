@@ -1,12 +1,18 @@
-//! How compiled rules take and give values, in Cranelift's terms.
+//! How compiled rules take and give values, and reach the heap and their context, in Cranelift's terms.
 
 use std::mem::offset_of;
 
-use cranelift_codegen::ir::{self, AbiParam, types};
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{self, AbiParam, InstBuilder, MemFlagsData, Value, types};
 use cranelift_codegen::isa::CallConv;
+use cranelift_frontend::FunctionBuilder;
+use hvm_net::port::NODE_TAG;
 
+use super::Jit;
 use super::rep::{Rep, Signature};
 use crate::context::Context;
+
+pub const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 
 /// The machine type of a parameter. Floats live in vectors, where they can be rounded without changing register.
 pub fn machine_type(rep: Rep) -> ir::Type {
@@ -23,4 +29,24 @@ pub fn machine_signature(signature: &Signature) -> ir::Signature {
 
 pub fn scratch_offset(index: usize) -> i32 {
     (offset_of!(Context, scratch) + 4 * index) as i32
+}
+pub fn list_offset(class: u32) -> i32 {
+    (offset_of!(Context, free_lists) + 4 * class as usize) as i32
+}
+
+/// The address of a node's header. The tag is left in the port, and taken out of the base instead.
+pub fn address(jit: &Jit, b: &mut FunctionBuilder, node: Value) -> Value {
+    let base = jit.heap.words().as_ptr().expose_provenance() as i64 - (i64::from(NODE_TAG) << 3);
+    let (base, index) = (b.ins().iconst(types::I64, base), b.ins().uextend(types::I64, node));
+    let offset = b.ins().ishl_imm_u(index, 3);
+    b.ins().iadd(base, offset)
+}
+
+/// Whether no other worker is running. A header that is read after this holds all that the others did to it.
+pub fn is_alone(jit: &Jit, b: &mut FunctionBuilder) -> Value {
+    let Some(jobs) = &jit.jobs else { return b.ins().iconst(types::I8, 1) };
+    let (at, one) =
+        (b.ins().iconst(types::I64, jobs.0.as_ptr().expose_provenance() as i64), b.ins().iconst(types::I64, 1));
+    let jobs = b.ins().atomic_load(types::I64, TRUSTED, at);
+    b.ins().icmp(IntCC::UnsignedLessThanOrEqual, jobs, one)
 }

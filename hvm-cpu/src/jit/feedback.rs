@@ -15,14 +15,16 @@ use hvm_net::worker::{Driver, Worker};
 use super::{MAX_REGISTERS, MAX_RESULTS};
 
 /// How many different functions one application gets direct code for.
-const MAX_TARGETS: usize = 6;
+const MAX_TARGETS: usize = 64;
 /// A switch's arms are counted for its first this many runs.
 const SAMPLES: u32 = 512;
 
 // An instruction's cells: its rule, its flags, what each input was, and then any that its kind adds.
 const RULE: usize = 0;
 const FLAGS: usize = 1;
-const INPUTS: usize = 2;
+/// A bit for each input that was a reference to a constant.
+const RESOLVED: usize = 2;
+const INPUTS: usize = 3;
 
 const RAN: u32 = 1;
 /// An `Open` dropped a field that was a node; an application met something that is not among its targets.
@@ -109,11 +111,15 @@ impl Feedback {
             let code = &program.code[rule.start as usize..rule.end as usize];
             let builds_net = |instr: &Instr| instr.role() == Role::Net;
             let mut params = 0;
-            if rule.registers <= MAX_REGISTERS && rule.results <= MAX_RESULTS && !code.iter().any(builds_net) {
+            if rule.constant.is_none()
+                && rule.registers <= MAX_REGISTERS
+                && rule.results <= MAX_RESULTS
+                && !code.iter().any(builds_net)
+            {
                 for (instr, start) in code.iter().zip(&mut starts[rule.start as usize..]) {
                     *start = cells.len() as u32;
                     cells.push(id);
-                    cells.resize(cells.len() + 1 + input_count(instr) + extra_cells(instr), 0);
+                    cells.resize(cells.len() + INPUTS - 1 + input_count(instr) + extra_cells(instr), 0);
                 }
                 params = cells.len() as u32;
                 cells.resize(cells.len() + rule.params as usize, 0);
@@ -145,9 +151,10 @@ impl Feedback {
     }
 
     #[inline]
-    pub fn observe(&self, worker: &Worker<impl Driver>, pc: Pc, base: usize) {
+    pub fn observe(&self, worker: &Worker<impl Driver>, pc: Pc, base: usize, resolved: u32) {
         let start = self.starts[pc as usize] as usize;
         if start != 0 {
+            self.note(start + RESOLVED, resolved, || self.cells[start + RULE].load(Relaxed) as usize);
             self.record(worker, worker.program().instr(pc), start, base);
         }
     }
@@ -167,12 +174,10 @@ impl Feedback {
                 let node = worker.peek(Operand::Take(src), base);
                 (0..).zip(keep).all(|(index, &kept)| kept || !worker.field(node, index).is_node())
             }
-            Instr::Call { target: Target::Value { function, .. }, ref args, .. }
-            | Instr::TailCall { target: Target::Value { function, .. }, ref args } => {
-                let known = worker.as_function(worker.peek(function, base));
-                let exact = known
-                    .filter(|&(code, captures)| worker.program().rule(code).params == captures + args.len() as u32);
-                exact.is_some_and(|(code, _)| self.note_target(cell, code, rule))
+            Instr::Call { target: Target::Value { function, .. }, .. }
+            | Instr::TailCall { target: Target::Value { function, .. }, .. } => {
+                let known = worker.as_function(worker.peek(function, base)).filter(|known| known.1 < MAX_REGISTERS);
+                known.is_some_and(|(code, captures)| self.note_target(cell, Applied { rule: code, captures }, rule))
             }
             Instr::Switch { src, .. } => {
                 if self.cells[cell].load(Relaxed) < SAMPLES {
@@ -188,12 +193,12 @@ impl Feedback {
     }
 
     /// Says whether there was room for it.
-    fn note_target(&self, first: usize, target: RuleId, rule: impl Fn() -> usize) -> bool {
+    fn note_target(&self, first: usize, target: Applied, rule: impl Fn() -> usize) -> bool {
         self.cells[first..first + MAX_TARGETS].iter().any(|cell| {
-            if cell.load(Relaxed) == 0 && cell.compare_exchange(0, target.0 + 1, Relaxed, Relaxed).is_ok() {
+            if cell.load(Relaxed) == 0 && cell.compare_exchange(0, target.word(), Relaxed, Relaxed).is_ok() {
                 self.rules[rule()].changed.store(true, Relaxed);
             }
-            cell.load(Relaxed) == target.0 + 1
+            cell.load(Relaxed) == target.word()
         })
     }
 
@@ -224,11 +229,16 @@ impl Feedback {
         let mut cells = self.cells[start + INPUTS..].iter().map(|cell| cell.load(Relaxed));
         let inputs = cells.by_ref().take(input_count(instr)).map(Seen).collect();
         let extra: Vec<u32> = cells.take(extra_cells(instr)).collect();
-        let mut observed =
-            Observed { ran: flags & RAN != 0, irregular: flags & IRREGULAR != 0, inputs, ..Observed::default() };
+        let mut observed = Observed {
+            ran: flags & RAN != 0,
+            irregular: flags & IRREGULAR != 0,
+            inputs,
+            resolved: self.cells[start + RESOLVED].load(Relaxed),
+            ..Observed::default()
+        };
         match instr {
             Instr::Switch { .. } => observed.balanced = extra[1].min(extra[0].saturating_sub(extra[1])) * 6 > extra[0],
-            _ => observed.targets = extra.into_iter().filter_map(|cell| cell.checked_sub(1).map(RuleId)).collect(),
+            _ => observed.targets = extra.into_iter().filter_map(Applied::of_word).collect(),
         }
         observed
     }
@@ -240,8 +250,35 @@ pub struct Observed {
     pub irregular: bool,
     /// In the order of [`Instr::for_each_input`]. Only for the first does it tell shared nodes from unique ones.
     pub inputs: Vec<Seen>,
-    /// The functions that an application called with just the arguments that they lacked.
-    pub targets: Vec<RuleId>,
+    /// A bit for each input that has been a reference to a constant.
+    pub resolved: u32,
+    /// The functions that an application has met.
+    pub targets: Vec<Applied>,
     /// Whether a switch often saw 0 and often did not.
     pub balanced: bool,
+}
+
+/// A function, or a closure of it with this many captures.
+#[derive(Clone, Copy, Debug)]
+pub struct Applied {
+    pub rule: RuleId,
+    pub captures: u32,
+}
+
+impl Applied {
+    /// The rule that runs when it is given this many arguments. With too few there is none, and with too many it is the
+    /// application's fallback, which passes them one at a time.
+    pub fn callee(self, program: &Program, args: usize, fallback: RuleId) -> Option<RuleId> {
+        let (given, wanted) = (self.captures + args as u32, program.rule(self.rule).params);
+        (given >= wanted).then_some(if given == wanted { self.rule } else { fallback })
+    }
+
+    /// Never 0.
+    fn word(self) -> u32 {
+        (self.captures + 1) << 24 | self.rule.0
+    }
+
+    fn of_word(word: u32) -> Option<Applied> {
+        Some(Applied { rule: RuleId(word & 0xFF_FFFF), captures: (word >> 24).checked_sub(1)? })
+    }
 }

@@ -5,17 +5,17 @@ use std::collections::hash_map::Entry;
 use cranelift_codegen::ir::{self, AbiParam, InstBuilder, MemFlagsData, types};
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
-use cranelift_jit::{JITBuilder, JITModule};
-use cranelift_module::{FuncId, Module, default_libcall_names};
+use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
+use cranelift_module::{FuncId, Linkage, Module, default_libcall_names};
 use hvm_net::rules::RuleId;
 use rustc_hash::FxHashMap;
 
-use super::Jit;
 use super::abi::{machine_signature, scratch_offset};
 use super::exit::Exit;
 use super::plan::Plan;
 use super::rep::Signature;
 use super::translate::{self, Surroundings};
+use super::{Jit, release};
 use crate::context::Context;
 
 type Error = Box<dyn std::error::Error>;
@@ -66,7 +66,15 @@ impl Drop for Batch {
     }
 }
 
-fn new_module() -> Result<JITModule, Error> {
+/// Address space for a batch: a generous bound for each instruction that is translated, and for each rule.
+const BYTES_PER_INSTRUCTION: usize = 2 << 10;
+const BYTES_PER_RULE: usize = 256 << 10;
+/// A direct call reaches this far on AArch64.
+const MAX_ARENA_BYTES: usize = 128 << 20;
+
+/// All of its code comes from one arena, so that every direct call is in reach. Mappings made one by one could fall on
+/// both sides of the heap's gigabytes.
+fn new_module(plan: &Plan) -> Result<JITModule, Error> {
     let mut flags = settings::builder();
     flags.set("opt_level", "speed")?;
     flags.set("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" })?;
@@ -77,23 +85,46 @@ fn new_module() -> Result<JITModule, Error> {
         flags.set(off, "false")?;
     }
     let isa = cranelift_native::builder()?.finish(settings::Flags::new(flags))?;
-    Ok(JITModule::new(JITBuilder::with_isa(isa, default_libcall_names())))
+    let bytes: usize =
+        plan.rules.iter().map(|rule| BYTES_PER_RULE + plan.studies[rule].size * BYTES_PER_INSTRUCTION).sum();
+    let mut builder = JITBuilder::with_isa(isa, default_libcall_names());
+    builder.memory_provider(Box::new(ArenaMemoryProvider::new_with_size(bytes.min(MAX_ARENA_BYTES))?));
+    Ok(JITModule::new(builder))
 }
 
 pub fn compile(jit: &Jit, plan: &Plan, batch: usize) -> Result<Batch, Error> {
-    let mut module = new_module()?;
+    let mut module = new_module(plan)?;
     let mut ids: FxHashMap<RuleId, FuncId> = FxHashMap::default();
     for &rule in &plan.rules {
-        ids.insert(rule, module.declare_anonymous_function(&machine_signature(&plan.signatures[&rule]))?);
+        // `perf` shows this name.
+        let name = format!("{} #{}", jit.program.rule(rule).name, rule.0);
+        ids.insert(rule, module.declare_function(&name, Linkage::Local, &machine_signature(&plan.signatures[&rule]))?);
     }
     let (mut codegen, mut builder_context) = (module.make_context(), FunctionBuilderContext::new());
+    let through_worker =
+        module.declare_function("release through the worker", Linkage::Local, &release::signature())?;
+    let release = module.declare_function("release", Linkage::Local, &release::signature())?;
+    for id in [through_worker, release] {
+        codegen.func.signature = release::signature();
+        let mut builder = FunctionBuilder::new(&mut codegen.func, &mut builder_context);
+        if id == release {
+            let through_worker = module.declare_func_in_func(through_worker, builder.func);
+            release::write(jit, &mut builder, through_worker);
+        } else {
+            release::write_through_worker(jit, &mut builder, module.isa().default_call_conv());
+        }
+        builder.seal_all_blocks();
+        builder.finalize(module.target_config());
+        module.define_function(id, &mut codegen)?;
+        module.clear_context(&mut codegen);
+    }
     let (mut exits, mut callees) = (Vec::new(), Vec::new());
     let mut adapters: FxHashMap<ir::Signature, FuncId> = FxHashMap::default();
     for &rule in &plan.rules {
         let signature = machine_signature(&plan.signatures[&rule]);
         codegen.func.signature = signature.clone();
         let builder = FunctionBuilder::new(&mut codegen.func, &mut builder_context);
-        let outside = Surroundings { module: &mut module, ids: &ids, exits: &mut exits, batch };
+        let outside = Surroundings { module: &mut module, ids: &ids, exits: &mut exits, batch, release };
         callees.push(translate::rule(jit, plan, rule, builder, outside));
         module.define_function(ids[&rule], &mut codegen)?;
         module.clear_context(&mut codegen);

@@ -56,7 +56,7 @@ impl Study {
             instr.for_each_input(|input| regs |= input.register().map_or(0, |reg| 1 << reg));
             live[index] = regs;
             if observed[index].ran {
-                let called = targets(instr, &observed[index]);
+                let called = targets(program, instr, &observed[index]);
                 calls_itself_last |= matches!(instr, Instr::TailCall { .. }) && called.contains(&id);
                 callees.extend(called);
                 hole = hole.or(extension(program, id, pc).map(|extension| extension.result));
@@ -70,18 +70,29 @@ impl Study {
         &self.observed[(pc - self.start) as usize]
     }
 
+    /// How many of the instructions that can follow this one have run.
+    pub fn size_from(&self, program: &Program, pc: Pc) -> usize {
+        let (mut size, mut pending) = (0, vec![pc]);
+        while let Some(pc) = pending.pop() {
+            size += 1;
+            program.instr(pc).for_each_successor(pc, |next| pending.extend(self.at(next).ran.then_some(next)));
+        }
+        size
+    }
+
     pub fn live_at(&self, pc: Pc) -> u128 {
         self.live[(pc - self.start) as usize]
     }
 }
 
 /// The rules that an instruction has called.
-fn targets(instr: &Instr, observed: &Observed) -> Vec<RuleId> {
-    match instr {
-        Instr::Call { target: Target::Rule(rule), .. } | Instr::TailCall { target: Target::Rule(rule), .. } => {
-            vec![*rule]
+fn targets(program: &Program, instr: &Instr, observed: &Observed) -> Vec<RuleId> {
+    let (Instr::Call { target, args, .. } | Instr::TailCall { target, args }) = instr else { return Vec::new() };
+    match *target {
+        Target::Rule(rule) => vec![rule],
+        Target::Value { fallback, .. } => {
+            observed.targets.iter().filter_map(|target| target.callee(program, args.len(), fallback)).collect()
         }
-        _ => observed.targets.clone(),
     }
 }
 
@@ -173,8 +184,12 @@ impl Plan {
                 match jit.program.instr(pc) {
                     Instr::Return { .. } => _ = widen(&mut results, &study.at(pc).inputs),
                     instr @ Instr::TailCall { .. } => {
-                        let called = targets(instr, study.at(pc));
-                        if study.at(pc).irregular || !called.iter().all(|callee| self.studies.contains_key(callee)) {
+                        let called = targets(&jit.program, instr, study.at(pc));
+                        let may_give_closure = called.len() < study.at(pc).targets.len();
+                        if study.at(pc).irregular
+                            || may_give_closure
+                            || !called.iter().all(|callee| self.studies.contains_key(callee))
+                        {
                             results.fill(Seen::ANYTHING);
                         }
                         called.into_iter().for_each(|callee| tail_callers.entry(callee).or_default().push(id));

@@ -5,6 +5,9 @@
 
 mod branches;
 mod calls;
+mod closures;
+mod constants;
+mod counts;
 mod guards;
 mod loops;
 mod nodes;
@@ -14,9 +17,7 @@ mod values;
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{
-    Block, BlockArg, InstBuilder, MemFlagsData, StackSlot, StackSlotData, StackSlotKind, Value,
-};
+use cranelift_codegen::ir::{Block, BlockArg, InstBuilder, StackSlot, StackSlotData, StackSlotKind, Value};
 use cranelift_frontend::FunctionBuilder;
 use cranelift_jit::JITModule;
 use cranelift_module::{FuncId, Module};
@@ -27,13 +28,11 @@ use self::guards::{PendingExit, Snapshot};
 use self::nodes::Contents;
 use self::values::{Known, Val};
 use super::Jit;
-use super::abi::machine_type;
+use super::abi::{TRUSTED, machine_type};
 use super::exit::Exit;
 use super::feedback::{Observed, Seen};
 use super::plan::{Plan, Study};
 use crate::context::Context;
-
-const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 
 /// How the code reaches what is outside it.
 pub struct Surroundings<'a> {
@@ -42,6 +41,7 @@ pub struct Surroundings<'a> {
     #[expect(clippy::vec_box, reason = "the code holds their addresses")]
     pub exits: &'a mut Vec<Box<Exit>>,
     pub batch: usize,
+    pub release: FuncId,
 }
 
 /// Writes the function, and gives the rules that it calls or has inlined.
@@ -65,6 +65,7 @@ pub fn rule(jit: &Jit, plan: &Plan, rule: RuleId, mut builder: FunctionBuilder, 
         descending: None,
         inlined: Vec::new(),
         inlined_size: 0,
+        copied_size: 0,
         callees: Vec::new(),
         contents: Contents::default(),
         pending_exits: Vec::new(),
@@ -108,6 +109,8 @@ struct Translator<'a, 'f> {
     /// The calls that are being inlined, outermost first.
     inlined: Vec<Inlined>,
     inlined_size: usize,
+    /// How many instructions have been translated twice, for a node that may or may not be shared.
+    copied_size: usize,
     callees: Vec<RuleId>,
     contents: Contents,
     pending_exits: Vec<PendingExit>,
@@ -182,7 +185,12 @@ impl<'a> Translator<'a, '_> {
     fn walk(&mut self, mut path: Path) {
         self.tally(path.pc, 1);
         path.is_tallied = true;
+        self.walk_on(path);
+    }
+
+    fn walk_on(&mut self, mut path: Path) {
         loop {
+            self.resolve_references(&mut path);
             let (instr, observed) = (self.program.instr(path.pc), self.observed(&path));
             let seen = |index: usize| observed.inputs[index];
             if !matches!(
@@ -211,6 +219,9 @@ impl<'a> Translator<'a, '_> {
                     }
                 }
                 Instr::Open { src, shape, ref keep, reuse } => {
+                    if reuse.is_some() {
+                        self.part_ways_if_shared(src, shape, &mut path);
+                    }
                     let spare = self.open(path.get(src), shape, keep, reuse.is_some(), &mut path);
                     reuse.into_iter().for_each(|reg| path.set(reg, spare));
                 }

@@ -46,7 +46,10 @@ impl<D: Driver> Worker<D> {
         let flow = loop {
             let top = self.stack.len().max(base + program.saved[pc as usize] as usize);
             self.stack.resize(top, Port::ZERO);
-            D::observe(self, pc, base);
+            if let Some(result) = D::observe(self, pc, base) {
+                self.give(&[Operand::Const(result)], base);
+                break Flow::Done;
+            }
             let instr = program.instr(pc);
             pc = match self.execute(instr, pc, base) {
                 Next::Jump(next) => next,

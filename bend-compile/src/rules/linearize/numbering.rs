@@ -4,12 +4,12 @@ use std::collections::VecDeque;
 
 use hvm_net::node::{class_of, header};
 use hvm_net::port::Port;
-use hvm_net::rules::{Operand, Program, Rule, RuleId, Target};
+use hvm_net::rules::{Constant, Operand, Program, Rule, RuleId, Target};
 use rustc_hash::FxHashMap;
 
 use super::super::analysis::Facts;
 use super::super::flow::FnId;
-use super::super::module::Module;
+use super::super::module::{Code, Module};
 use super::super::primitive::Primitive;
 
 /// A function has rules for at most this many choices of what it borrows, besides borrowing nothing.
@@ -73,6 +73,11 @@ impl<'m, 's> Numbering<'m, 's> {
             params: declared.params.len() as u32,
             results: declared.results,
             cold: declared.cold,
+            constant: match declared.code {
+                Code::Primitive(Primitive::Once(_)) => Some(Constant::Once),
+                Code::Primitive(Primitive::Later(_)) => Some(Constant::Later),
+                _ => None,
+            },
             ..Rule::default()
         });
         *self.borrowing_variants.entry(function).or_default() += u32::from(borrows != 0);
@@ -93,7 +98,9 @@ impl<'m, 's> Numbering<'m, 's> {
     /// The port that a flow function's constant is at run time.
     pub fn constant(&mut self, port: Port) -> Port {
         if let Some(function) = FnId::named_by(port) {
-            let function = self.module.as_run(function);
+            let is_kept = self.module.kept.contains(&function);
+            let function =
+                if is_kept { self.module.primitive(Primitive::Once(function)) } else { self.module.as_run(function) };
             return Port::immediate(port.kind(), self.rule(function, 0).0);
         }
         if !port.is_node() {

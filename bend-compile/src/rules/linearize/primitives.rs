@@ -79,6 +79,15 @@ pub fn instructions(primitive: Primitive, numbering: &mut Numbering) -> Vec<Inst
             let root = net.call(Target::Rule(numbering.primitive(Primitive::Net(def))), &[]);
             net.settle(&[root]);
         }
+        Primitive::Once(constant) => {
+            let rule = numbering.rule(numbering.module.as_run(constant), 0);
+            let values = [net.call(Target::Rule(rule), &[])].into();
+            net.code.push(Instr::Return { values });
+        }
+        Primitive::Later(constant) => {
+            let target = Target::Rule(numbering.primitive(Primitive::Once(constant)));
+            net.code.push(Instr::TailCall { target, args: [].into() });
+        }
         Primitive::Fill { results, hole } => {
             let (target, dsts) = (Target::Rule(numbering.primitive(primitive)), (3..3 + results).collect());
             net.code.push(Instr::Call { target, args: [].into(), dsts, more: false });

@@ -5,6 +5,7 @@ use hvm_net::port::Port;
 use hvm_net::rules::{Instr, Operand, Pc, Reg, Target};
 use rustc_hash::FxHashMap;
 
+use super::super::analysis::INSPECTED;
 use super::super::flow::{Action, Atom, Block, Branch, Callee, End, FnId, Label, Stmt, Var, VarSet, vars_in};
 use super::super::primitive::Primitive;
 use super::holdings::{Hold, Holdings, Spare};
@@ -304,7 +305,7 @@ impl Writer<'_, '_, '_> {
     fn should_borrow(&self, callee: FnId, index: usize, arg: Atom, all: &[Atom], is_tail: bool, place: &Place) -> bool {
         // A value that needs no owner is passed whichever way keeps a loop in one rule.
         let as_before = callee == self.function && is_borrowed(self.borrows, index);
-        self.numbering.facts.of_param(callee, index) != 0
+        self.numbering.facts.of_param(callee, index) & INSPECTED != 0
             && match arg.var().map(|var| (var, place.holdings.get(var))) {
                 None => as_before || arg.constant().is_some_and(Port::is_node),
                 Some((_, Hold::Plain)) => as_before,

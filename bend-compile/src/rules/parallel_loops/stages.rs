@@ -3,6 +3,7 @@
 use hvm_net::num::Op;
 use rustc_hash::FxHashMap;
 
+use super::super::cost::Costs;
 use super::super::flow::{Action, Atom, Block, Callee, End, FnId, Stmt, Var};
 use super::super::module::Module;
 
@@ -117,29 +118,5 @@ impl<'a> Stages<'a> {
             }
         });
         has_costly && !has_large
-    }
-}
-
-/// Which functions can loop, or call what can.
-#[derive(Default)]
-pub struct Costs(FxHashMap<FnId, bool>);
-
-impl Costs {
-    fn is_unbounded(&mut self, action: Action, module: &Module) -> bool {
-        let Action::Call(Callee::Function(id)) = action else { return action == Action::Call(Callee::Value) };
-        if let Some(&known) = self.0.get(&id) {
-            return known;
-        }
-        // Meeting it again before it is done is recursion.
-        self.0.insert(id, true);
-        let mut unbounded = false;
-        if let Some(body) = module.body(id) {
-            body.walk(&mut |block| {
-                unbounded = unbounded
-                    || block.steps().any(|(action, _)| action.is_some_and(|action| self.is_unbounded(action, module)));
-            });
-        }
-        self.0.insert(id, unbounded);
-        unbounded
     }
 }

@@ -1,43 +1,67 @@
 //! Runs a function's body on what is known, and writes down what is left to do.
 
+mod closures;
+mod forms;
+mod objects;
+
+use std::rc::Rc;
+
 use hvm_net::node::Shape;
 use hvm_net::num::Op;
 use hvm_net::port::{Kind, Port};
 use rustc_hash::FxHashMap;
 
-use super::super::analysis::{APPLIED, GIVES_FUNCTION, GIVES_TUPLE, SPLIT, TAIL_APPLIES};
 use super::super::flow::{Action, Arm, Atom, Block, Branch, Callee, End, FnId, Label, Stmt, Var};
 use super::super::flow::{atoms_of, closure_parts, nest, unnest, vars_in};
-use super::{Form, Key, MAX_DEPTH, Specialiser};
+use super::super::module::Code;
+use super::super::primitive::Primitive;
+use super::form::Form;
+use super::{Key, MAX_DEPTH, Specialiser};
 
 /// The most steps that inlining one call may take.
 const INLINE_STEPS: u32 = 48;
-/// Limits on a variant's shape: how deep known arguments nest, and how many values it may take or give beyond its own.
-const FORM_DEPTH: u32 = 3;
-const MAX_EXTRA: usize = 12;
+/// The most values that a tuple is returned as.
 const MAX_RESULTS: usize = 6;
 
+/// Gives a variant's body, pruned.
 pub(super) fn variant(specialiser: &mut Specialiser, id: FnId, key: &Key) -> Block {
+    let (source, own_params) =
+        (specialiser.module.function(key.function).clone(), &specialiser.module.function(id).params);
+    let (mut unknowns, mut out) = (atoms_of(own_params).into_iter(), Vec::new());
+    let Code::Flow(body) = &source.code else { unreachable!("variants are made of functions that have bodies") };
+    let (known, matched, computed) = Default::default();
     let mut evaluator = Evaluator {
         specialiser,
-        known: FxHashMap::default(),
-        matched: FxHashMap::default(),
-        computed: FxHashMap::default(),
+        id,
+        is_cold: source.cold,
+        known,
+        matched,
+        computed,
         sums: Vec::new(),
         fuel: None,
+        steps: 0,
     };
-    let module = &evaluator.specialiser.module;
-    let (params, body) = (module.function(key.function).params.clone(), module.body(key.function));
-    let mut unknowns = atoms_of(&module.function(id).params).into_iter();
-    let mut out = Vec::new();
     let mut args: Vec<Atom> = key.args.iter().map(|form| evaluator.rebuild(form, &mut unknowns, &mut out)).collect();
-    let goal = Goal { extra: args.split_off(params.len()), results: key.results, may_branch: true };
-    let end = body.and_then(|body| evaluator.block(&body, &mut Scope::new(&body, &params, &args), &goal, &mut out));
-    Block::new(out, end.expect("a lowered function has a body, and only inlining gives up"))
+    let extra = args.split_off(source.params.len());
+    let goal = match &key.alternatives {
+        None => Goal { extra, results: key.results, may_branch: true, then: None },
+        Some(forms) => Goal { extra, results: 1, may_branch: true, then: Some(Then::Return(forms.clone())) },
+    };
+    let mut scope = match evaluator.specialiser.unboxing {
+        None => Scope::new(body, &source.params, &args),
+        Some(_) => Scope::inlined(&source.params, &args),
+    };
+    let end = evaluator.block(body, &mut scope, &goal, &mut out).expect("only inlining gives up");
+    let body = evaluator.specialiser.prune(Block::new(out, end));
+    evaluator.specialise_closures(body)
 }
 
 struct Evaluator<'a, 'm, 's> {
     specialiser: &'a mut Specialiser<'m, 's>,
+    /// The variant that is being written.
+    id: FnId,
+    /// Whether this code only serves a fallback. It then calls plain variants, and inlines nothing.
+    is_cold: bool,
     /// The shapes and fields of the variables that have been built or matched.
     known: FxHashMap<Var, (Shape, Vec<Atom>)>,
     /// The matched values in scope, so that building an equal one can use them instead.
@@ -47,16 +71,29 @@ struct Evaluator<'a, 'm, 's> {
     sums: Vec<Sum>,
     /// The steps left for the call that is being inlined.
     fuel: Option<u32>,
+    /// The steps taken so far, outside fallbacks.
+    steps: usize,
 }
 
 /// An operator, whether the left operand's type wins, and the operands.
 type Sum = (Op, bool, [Atom; 2]);
 
 /// What becomes of a block's value: it is applied to `extra`, and then taken apart into `results` values.
+#[derive(Clone)]
 struct Goal {
     extra: Vec<Atom>,
     results: u32,
     may_branch: bool,
+    then: Option<Then>,
+}
+
+/// What is done with those values, where they are not simply returned.
+#[derive(Clone)]
+enum Then {
+    /// The value is returned as the number of one of these forms, and its parts.
+    Return(Rc<[Form]>),
+    /// They are the missing arguments of a continuation, each given by its index, which has a goal of its own.
+    Continue { function: FnId, args: Vec<Result<Atom, usize>>, goal: Rc<Goal> },
 }
 
 /// The body that is being read.
@@ -68,7 +105,7 @@ struct Scope {
 
 impl Goal {
     fn values(results: u32) -> Goal {
-        Goal { extra: Vec::new(), results, may_branch: false }
+        Goal { extra: Vec::new(), results, may_branch: false, then: None }
     }
 }
 
@@ -111,11 +148,14 @@ impl Scope {
 impl Evaluator<'_, '_, '_> {
     /// `None` means that inlining has been given up.
     fn block(&mut self, block: &Block, scope: &mut Scope, goal: &Goal, out: &mut Vec<Stmt>) -> Option<End> {
+        let steps = if self.is_cold { 0 } else { block.stmts.len() + 1 };
+        self.steps += steps;
         if let Some(fuel) = &mut self.fuel {
-            *fuel = fuel.checked_sub(block.stmts.len() as u32 + 1)?;
+            *fuel = fuel.checked_sub(steps as u32)?;
         }
-        for stmt in &block.stmts {
-            let args = scope.get(&stmt.args);
+        let continuation = self.continuation_of(block);
+        for stmt in &block.stmts[..block.stmts.len() - usize::from(continuation.is_some())] {
+            let args = self.arguments(&stmt.args, scope);
             let values = match stmt.action {
                 Action::Call(callee) if stmt.dsts.len() == 1 => {
                     let parts = self.call(callee, args, scope.parts(stmt.dsts[0]), out);
@@ -129,12 +169,23 @@ impl Evaluator<'_, '_, '_> {
             };
             scope.set(&stmt.dsts, values);
         }
+        if let Some((call, function, args)) = continuation {
+            return self.call_and_continue(call, (function, args), scope, goal, out);
+        }
         Some(match &block.end {
+            End::Return(values) if goal.then.is_some() => self.deliver(scope.get(values), goal, out)?,
+            End::Tail(callee, args) if goal.then.is_some() => {
+                let args = self.arguments(args, scope);
+                self.call_and_deliver(*callee, args, goal, out)?
+            }
             End::Return(values) if goal.extra.is_empty() => self.give(scope.get(values), goal, out),
             End::Return(values) => {
                 self.tail(Callee::Value, [scope.get(values), goal.extra.clone()].concat(), goal, out)
             }
-            End::Tail(callee, args) => self.tail(*callee, [scope.get(args), goal.extra.clone()].concat(), goal, out),
+            End::Tail(callee, args) => {
+                let args = self.arguments(args, scope);
+                self.tail(*callee, [args, goal.extra.clone()].concat(), goal, out)
+            }
             End::Branch(branch) => self.branch(branch, scope, goal, out)?,
         })
     }
@@ -156,7 +207,8 @@ impl Evaluator<'_, '_, '_> {
         let scrutinee = scope.values[&branch.scrutinee];
         let first = branch.ty.map(|ty| self.specialiser.module.first_shape(ty));
         if let Some((key, fields)) = self.case_of(scrutinee, branch) {
-            let arm = branch.arms.iter().find(|arm| arm.label == Label::Case(key) || arm.label == Label::Default)?;
+            let arm =
+                branch.arms.iter().find(|arm| arm.label == Label::Case(key) || !matches!(arm.label, Label::Case(_)))?;
             scope.set(&arm.fields, fields);
             return self.block(&arm.body, scope, goal, out);
         }
@@ -179,13 +231,19 @@ impl Evaluator<'_, '_, '_> {
                 self.matched.insert(fact.clone(), scrutinee);
             }
             let (mut stmts, sums) = (Vec::new(), self.sums.len());
+            let was_cold = self.is_cold;
+            self.is_cold |= arm.label == Label::Fallback;
             let end = self.block(&arm.body, scope, goal, &mut stmts);
+            self.is_cold = was_cold;
             self.forget_sums(sums);
             if let Some(fact) = &fact {
                 self.known.remove(&scrutinee);
                 self.matched.remove(fact);
             }
             arms.push(Arm { label: arm.label, fields, body: Block::new(stmts, end?) });
+        }
+        if goal.then.is_some() && !branch.has_fallback() {
+            arms.push(self.fallback_arm(branch, scope, goal)?);
         }
         Some(End::Branch(Box::new(Branch { scrutinee, ty: branch.ty, site: branch.site, arms })))
     }
@@ -203,18 +261,13 @@ impl Evaluator<'_, '_, '_> {
     fn node(&self, atom: Atom) -> Option<(Shape, Vec<Atom>)> {
         match atom {
             Atom::Var(var) => self.known.get(&var).cloned(),
-            Atom::Const(port) if port.is_node() => {
-                let (shape, fields) = self.specialiser.module.constant_node(port);
-                Some((shape, fields.iter().copied().map(Atom::Const).collect()))
-            }
-            Atom::Const(port) if port.kind() == Kind::ATOM => Some((Shape(port.payload()), Vec::new())),
-            Atom::Const(port) => (port.kind() == Kind::FUN).then(|| (Shape::closure(0), vec![atom])),
+            Atom::Const(port) => self.specialiser.module.parts_of(port),
         }
     }
 
     fn closure_in(&self, atom: Atom) -> Option<(FnId, Vec<Atom>)> {
         let (_, mut fields) = self.node(atom).filter(|(shape, _)| shape.is_closure())?;
-        Some((FnId::named_by(fields.remove(0).constant()?)?, fields))
+        Some((self.specialiser.source_of(FnId::named_by(fields.remove(0).constant()?)?), fields))
     }
 
     fn make(&mut self, shape: Shape, fields: Vec<Atom>, out: &mut Vec<Stmt>) -> Atom {
@@ -276,14 +329,25 @@ impl Evaluator<'_, '_, '_> {
                 }
             },
         };
+        if let Code::Primitive(Primitive::Once(constant) | Primitive::Later(constant)) =
+            self.specialiser.module.function(function).code
+            && let Some(value) = self.folded(constant)
+        {
+            let value = vec![Atom::Const(value)];
+            return if args.is_empty() {
+                self.give(value, goal, out)
+            } else {
+                self.tail(Callee::Value, [value, args].concat(), goal, out)
+            };
+        }
         let declared = self.specialiser.module.function(function);
         let (arity, results) = (declared.params.len(), declared.results);
         if args.len() < arity {
             let closure = self.make_closure(function, &args, out);
             return self.give(vec![closure], goal, out);
         }
-        if self.specialiser.is_lowered_flow(function) {
-            if let Some((variant, flat)) = self.variant_for(function, &args, goal) {
+        if self.specialiser.is_source(function) {
+            if let Some((variant, flat)) = self.variant_for(function, &args, goal.results, None) {
                 return self.enter(variant, flat, goal, out);
             }
             if args.len() == arity {
@@ -307,49 +371,38 @@ impl Evaluator<'_, '_, '_> {
         self.give(vec![value], goal, out)
     }
 
-    /// The variant that suits a call, and the arguments that it takes.
-    fn variant_for(&mut self, function: FnId, args: &[Atom], goal: &Goal) -> Option<(FnId, Vec<Atom>)> {
-        let (facts, arity) = (&self.specialiser.facts, self.specialiser.module.function(function).params.len());
-        let gives = facts.of(function);
-        if args.len() > arity && (gives & GIVES_FUNCTION == 0 || args.len() > arity + MAX_EXTRA) {
+    /// A variant's body, unless it loops, is still being written, or is not to be inlined here.
+    fn body_to_inline(&mut self, variant: FnId) -> Option<Rc<Block>> {
+        if !self.specialiser.inline || self.is_cold {
             return None;
         }
-        // Taking the result apart inside the function must not cost it a tail call.
-        let unboxes = args.len() == arity && gives & (GIVES_TUPLE | TAIL_APPLIES) == GIVES_TUPLE;
-        let mut flat = Vec::new();
-        let uses = |index| if index < arity { facts.of_param(function, index) } else { APPLIED };
-        let forms = args.iter().enumerate().map(|(index, &arg)| self.form(arg, uses(index), FORM_DEPTH, &mut flat));
-        let key = Key { function, args: forms.collect(), results: if unboxes { goal.results } else { 1 } };
-        if flat.len() > args.len() + MAX_EXTRA {
-            return None;
+        if self.specialiser.depth < MAX_DEPTH {
+            self.specialiser.write(variant);
         }
-        Some((self.specialiser.variant(key)?, flat))
+        self.specialiser.module.body(variant).filter(|_| !self.specialiser.details[&variant].calls_itself)
     }
 
-    /// What is worth knowing of an argument that will be used so. Its other parts are added to `flat`.
-    fn form(&self, arg: Atom, uses: u8, depth: u32, flat: &mut Vec<Atom>) -> Form {
-        if let Some((function, captures)) = self.closure_in(arg).filter(|_| uses & APPLIED != 0 && depth > 0) {
-            let uses = |index| self.specialiser.facts.of_param(function, index) & APPLIED;
-            let forms = captures.iter().enumerate().map(|(index, &part)| self.form(part, uses(index), depth - 1, flat));
-            return Form::Closure(function, forms.collect());
+    /// The value of a function with no parameters, if it has come down to a constant.
+    fn folded(&mut self, function: FnId) -> Option<Port> {
+        let plain = self.specialiser.plain(self.specialiser.source_of(function));
+        if self.specialiser.depth < MAX_DEPTH {
+            self.specialiser.write(plain);
         }
-        if let Some((Shape::TUPLE, halves)) = self.node(arg).filter(|_| uses & SPLIT != 0 && depth > 0) {
-            return Form::Tuple(vec![self.form(halves[0], 0, 0, flat), self.form(halves[1], SPLIT, depth - 1, flat)]);
+        match &*self.specialiser.module.body(plain)? {
+            Block { stmts, end: End::Return(values), .. } if stmts.is_empty() => values[0].constant(),
+            _ => None,
         }
-        flat.push(arg);
-        Form::Unknown
     }
 
-    /// The argument that has this form, from its unknown parts.
-    fn rebuild(&mut self, form: &Form, unknowns: &mut impl Iterator<Item = Atom>, out: &mut Vec<Stmt>) -> Atom {
-        let (Form::Tuple(parts) | Form::Closure(_, parts)) = form else {
-            return unknowns.next().expect("a variant has a parameter for each unknown");
-        };
-        let parts: Vec<Atom> = parts.iter().map(|part| self.rebuild(part, unknowns, out)).collect();
-        match form {
-            Form::Closure(function, _) => self.make_closure(*function, &parts, out),
-            _ => self.make(Shape::TUPLE, parts, out),
-        }
+    /// A reference to a recursive constant that turns out to be a function is that function, as its body waits anyway.
+    fn unfolded(&mut self, atom: Atom) -> Atom {
+        let reference = atom.constant().filter(|port| port.kind() == Kind::REF && self.specialiser.unboxing.is_some());
+        let value = reference.and_then(FnId::named_by).and_then(|function| self.folded(function)).map(Atom::Const);
+        value.filter(|&value| self.closure_in(value).is_some()).unwrap_or(atom)
+    }
+
+    fn arguments(&mut self, atoms: &[Atom], scope: &Scope) -> Vec<Atom> {
+        scope.get(atoms).into_iter().map(|atom| self.unfolded(atom)).collect()
     }
 
     /// Inlines a call of a variant if that is cheap, and otherwise leaves it.
@@ -364,15 +417,11 @@ impl Evaluator<'_, '_, '_> {
             };
             return self.give(value, goal, out);
         }
-        if self.specialiser.inline && self.specialiser.depth < MAX_DEPTH {
-            self.specialiser.write(variant);
-        }
-        let can_inline = self.specialiser.inline && !self.specialiser.details[&variant].calls_itself;
-        if let Some(body) = self.specialiser.module.body(variant).filter(|_| can_inline) {
+        if let Some(body) = self.body_to_inline(variant) {
             let (outer_fuel, length) = (self.fuel, out.len());
             let sums = self.sums.len();
             self.fuel = outer_fuel.or(Some(INLINE_STEPS));
-            let goal = Goal { extra: Vec::new(), results, may_branch: goal.may_branch };
+            let goal = Goal { extra: Vec::new(), results, may_branch: goal.may_branch, then: None };
             let end = self.block(&body, &mut Scope::inlined(&params, &args), &goal, out);
             self.fuel = outer_fuel.and(self.fuel);
             match end {

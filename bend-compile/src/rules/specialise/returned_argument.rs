@@ -40,7 +40,7 @@ pub fn stop_returning(module: &mut Module, function: FnId, mut body: Block) -> B
 
     let reader = module.declare(declared.name, declared.site, declared.params.clone());
     module.functions[reader.index()].results = declared.results - 1;
-    module.readers.insert(reader, claim.param);
+    module.readers.entry(reader).or_default().push(claim.param);
     claim.rewrite(&mut body, reader);
     let body = stop_returning(module, reader, prune(body, &|_| false));
     module.define(reader, body);

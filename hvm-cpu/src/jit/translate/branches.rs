@@ -8,7 +8,7 @@ use hvm_net::port::Port;
 use hvm_net::rules::{Instr, Operand, Pc};
 
 use super::super::rep::Rep;
-use super::values::Val;
+use super::values::{Known, Val};
 use super::{Path, Translator};
 
 /// The arms that have been given a block, and are yet to be translated.
@@ -39,7 +39,10 @@ impl Translator<'_, '_> {
                     return self.walk(path);
                 }
                 let exit = self.resume_block(&mut path);
-                let default = if default == fallback { exit } else { self.arm(default, &mut arms, &mut path) };
+                let other = self.arm(fallback, &mut arms, &mut path);
+                let default = if default == fallback { other } else { self.arm(default, &mut arms, &mut path) };
+                // A shared node's header is no shape, so it may only be told by that where it would leave anyway.
+                let known = if other == exit { self.known_once_matched(&path) } else { Known::Nothing };
                 let (mut nodes, mut atoms) = (Vec::new(), Vec::new());
                 for &(tag, pc) in cases {
                     let (shape, block) = (Shape(first.0 + tag), self.arm(pc, &mut arms, &mut path));
@@ -52,11 +55,11 @@ impl Translator<'_, '_> {
                 }
                 let is_node = self.is_node(value.ir);
                 let immediate = self.fork(is_node);
-                let shape = self.shape_word(value, &path);
-                self.dispatch_in_range(shape, (first.0, count), &nodes, default, exit);
+                let shape = if other == exit { self.shape_word(value, &path) } else { self.shape(value.ir) };
+                self.dispatch_in_range(shape, (first.0, count), &nodes, default, other);
                 self.b.switch_to_block(immediate);
-                self.dispatch_in_range(value.ir, (Port::atom(first).bits(), count), &atoms, default, exit);
-                path.set(src, Val { known: self.known_once_matched(&path), ..value });
+                self.dispatch_in_range(value.ir, (Port::atom(first).bits(), count), &atoms, default, other);
+                path.set(src, Val { known, ..value });
             }
             _ => unreachable!("not a branch"),
         }
@@ -78,7 +81,7 @@ impl Translator<'_, '_> {
         arms[arms.len() - 1].1
     }
 
-    fn dispatch(&mut self, key: Value, cases: &[(u32, Block)], otherwise: Block) {
+    pub(super) fn dispatch(&mut self, key: Value, cases: &[(u32, Block)], otherwise: Block) {
         let cases: Vec<_> = cases.iter().filter(|case| case.1 != otherwise).collect();
         // A few tests are predicted better than a jump through a table.
         if cases.len() <= 4 {
@@ -94,24 +97,24 @@ impl Translator<'_, '_> {
         switch.emit(&mut self.b, key, otherwise);
     }
 
-    /// Goes to `default` only for a key in the range, given as its start and length, and for any other to `exit`.
+    /// Goes to `default` only for a key in the range, given as its start and length, and for any other to `other`.
     fn dispatch_in_range(
         &mut self,
         key: Value,
         range: (u32, u32),
         cases: &[(u32, Block)],
         default: Block,
-        exit: Block,
+        other: Block,
     ) {
-        if default == exit {
-            return self.dispatch(key, cases, exit);
+        if default == other {
+            return self.dispatch(key, cases, other);
         }
-        let other = self.b.create_block();
-        self.dispatch(key, cases, other);
-        self.b.switch_to_block(other);
+        let rest = self.b.create_block();
+        self.dispatch(key, cases, rest);
+        self.b.switch_to_block(rest);
         let start = self.int(range.0);
         let offset = self.b.ins().isub(key, start);
         let is_inside = self.compare(offset, IntCC::UnsignedLessThan, range.1);
-        self.b.ins().brif(is_inside, default, &[], exit, &[]);
+        self.b.ins().brif(is_inside, default, &[], other, &[]);
     }
 }

@@ -1,12 +1,10 @@
-//! Calls: direct, inlined, through a closure that has been seen before, or by way of the interpreter.
+//! Calls: direct, inlined, or by way of the interpreter.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{Block, InstBuilder, Value};
+use cranelift_codegen::ir::{InstBuilder, Value};
 use cranelift_module::Module;
-use hvm_net::node::Shape;
-use hvm_net::port::Port;
-use hvm_net::rules::{Instr, Operand, RuleId, Target};
+use hvm_net::rules::{Instr, RuleId, Target};
 
 use super::super::MAX_INLINING;
 use super::super::abi::{machine_signature, machine_type};
@@ -37,8 +35,12 @@ impl Translator<'_, '_> {
                 let args = self.take(args, &self.observed(path).inputs, &self.plan.signatures[&callee].params, path);
                 self.enter(callee, &args, is_last, path)
             }
+            Target::Rule(callee) if self.program.rule(callee).constant.is_some() => {
+                let value = self.kept_value(callee, path);
+                self.receive(&[value], &[Rep::Any], is_last, path)
+            }
             Target::Rule(callee) => self.enter_slowly(self.program.rule(callee).results as usize, is_last, path),
-            Target::Value { function, .. } => self.apply(function, args, is_last, path),
+            Target::Value { function, fallback } => self.apply((function, fallback), args, is_last, path),
         };
         instr.outputs().iter().zip(results.iter().flatten()).for_each(|(&dst, &value)| path.set(dst, value));
         results.is_some()
@@ -50,7 +52,7 @@ impl Translator<'_, '_> {
     }
 
     /// Calls a rule with arguments that suit it. Gives the results, or nothing if the call was the rule's last.
-    fn enter(&mut self, callee: RuleId, args: &[Val], is_last: bool, path: &mut Path) -> Option<Vec<Val>> {
+    pub(super) fn enter(&mut self, callee: RuleId, args: &[Val], is_last: bool, path: &mut Path) -> Option<Vec<Val>> {
         if self.loops(callee, is_last) {
             self.turn(args, None);
             return None;
@@ -94,13 +96,19 @@ impl Translator<'_, '_> {
         self.b.inst_results(call).to_vec()
     }
 
-    fn enter_slowly(&mut self, results: usize, is_last: bool, path: &mut Path) -> Option<Vec<Val>> {
+    pub(super) fn enter_slowly(&mut self, results: usize, is_last: bool, path: &mut Path) -> Option<Vec<Val>> {
         let words = self.call_slowly(results, path);
         self.receive(&words, &vec![Rep::Any; results], is_last, path)
     }
 
     /// Takes what a call gave, and passes it on if the call was the rule's last.
-    fn receive(&mut self, words: &[Value], reps: &[Rep], is_last: bool, path: &mut Path) -> Option<Vec<Val>> {
+    pub(super) fn receive(
+        &mut self,
+        words: &[Value],
+        reps: &[Rep],
+        is_last: bool,
+        path: &mut Path,
+    ) -> Option<Vec<Val>> {
         self.check_escape(words[0], (!is_last).then(|| self.waiting(path)));
         let results: Vec<Val> = reps.iter().zip(words).map(|(&rep, &word)| self.of_word(rep, word)).collect();
         if !is_last {
@@ -145,87 +153,5 @@ impl Translator<'_, '_> {
         let [(results, contents)] = returns.try_into().unwrap_or([(results, contents)]);
         self.contents = contents;
         results
-    }
-
-    /// Tests for each function that has been applied here, and calls it directly.
-    fn apply(&mut self, function: Operand, args: &[Operand], is_last: bool, path: &mut Path) -> Option<Vec<Val>> {
-        let (observed, value) = (self.observed(path), self.peek(function, path));
-        let value = self.coerce(value, Rep::Any, path);
-        let targets: Vec<RuleId> =
-            observed.targets.iter().copied().filter(|target| self.plan.signatures.contains_key(target)).collect();
-        let is_complete = !observed.irregular && targets.len() == observed.targets.len();
-        let mut reps = targets.iter().map(|target| self.plan.signatures[target].results[0]);
-        let rep = reps.next().filter(|&first| is_complete && reps.all(|rep| rep == first)).unwrap_or(Rep::Any);
-        // Nothing else would stop a loop that goes only through closures.
-        if targets.iter().any(|&target| self.loops(target, is_last)) {
-            self.poll(path);
-        }
-        let (exit, done) = (self.resume_block(path), self.b.create_block());
-        let finish = |this: &mut Self, results: Option<Vec<Val>>, path: &mut Path| {
-            if let Some(results) = results {
-                let result = this.coerce(results[0], rep, path);
-                this.jump(done, &[result.ir]);
-            }
-        };
-        for target in targets {
-            let (mut path, contents) = (path.clone(), self.contents.clone());
-            let other = self.b.create_block();
-            let args = self.unpack(target, (function, value), args, other, &mut path);
-            let results = self.enter(target, &args, is_last, &mut path);
-            finish(self, results, &mut path);
-            self.b.switch_to_block(other);
-            self.contents = contents;
-        }
-        if is_complete {
-            self.jump(exit, &[]);
-        } else {
-            let results = self.enter_slowly(1, is_last, path);
-            finish(self, results, path);
-        }
-        if is_last {
-            return None;
-        }
-        self.b.switch_to_block(done);
-        Some(vec![Val::new(rep, self.b.append_block_param(done, machine_type(rep)))])
-    }
-
-    /// Goes to `other` unless the value is a function or a closure of `target`. Gives the target's arguments.
-    fn unpack(
-        &mut self,
-        target: RuleId,
-        (function, value): (Operand, Val),
-        args: &[Operand],
-        other: Block,
-        path: &mut Path,
-    ) -> Vec<Val> {
-        let (captured, given) =
-            self.plan.signatures[&target].params.split_at(self.program.rule(target).params as usize - args.len());
-        let (shape, mut code) = (Shape::closure(captured.len() as u32), value);
-        if !captured.is_empty() {
-            let is_node = self.is_node(value.ir);
-            self.continue_if(is_node, other);
-            let found = self.shape(value.ir);
-            let has_shape = self.compare(found, IntCC::Equal, shape.0);
-            self.continue_if(has_shape, other);
-            code = self.field(value, 0);
-        }
-        let code = self.port(code);
-        let is_target = self.compare(code, IntCC::Equal, Port::function(target).bits());
-        self.continue_if(is_target, other);
-
-        let load = |(index, &rep): (u32, &Rep)| {
-            let capture = self.field(value, index);
-            self.coerce(capture, rep, path)
-        };
-        let captures: Vec<Val> = (1..).zip(captured).map(load).collect();
-        let values = self.check(args, &self.observed(path).inputs[1..], given, path);
-        if matches!(function, Operand::Take(_)) && !captures.is_empty() {
-            let keep: Vec<bool> = (0..=captures.len()).map(|index| index > 0).collect();
-            self.open(value, shape, &keep, false, path);
-        } else {
-            captures.iter().for_each(|&capture| self.share(capture));
-        }
-        self.commit(args, &values);
-        [captures, values].concat()
     }
 }

@@ -1,22 +1,24 @@
-//! Building, reading, counting and freeing nodes.
+//! Building, reading and freeing nodes.
 //!
 //! Allocation only pops the context's free list. An empty list fails a guard, and the interpreter refills it.
 
-use std::mem::offset_of;
-
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{AtomicRmwOp, InstBuilder, Value};
+use cranelift_codegen::ir::types::I32;
+use cranelift_codegen::ir::{InstBuilder, Value};
 use hvm_net::node::{Shape, class_of, header};
-use hvm_net::port::{NODE_TAG, Port};
+use hvm_net::port::Port;
 use hvm_net::rules::{Instr, Operand, Reg};
 use rustc_hash::FxHashMap;
 
+use super::super::abi::{address, list_offset};
 use super::super::feedback::Seen;
 use super::super::rep::Rep;
 use super::values::{Known, Val};
 use super::{Path, TRUSTED, Translator};
-use crate::context::Context;
+
+/// The most instructions that are translated again for a shared node, at one place and in one function.
+const MAX_COPY: usize = 32;
+const MAX_COPIED: usize = 128;
 
 /// The heads that free lists will have once the blocks that have been reserved are taken, by class.
 pub type Reserved = Vec<(u32, Value)>;
@@ -47,21 +49,13 @@ pub struct Planned {
     fields: Vec<Option<Val>>,
 }
 
-fn list_offset(class: u32) -> i32 {
-    (offset_of!(Context, free_lists) + 4 * class as usize) as i32
-}
-
 pub fn field_offset(index: u32) -> i32 {
     4 + 4 * index as i32
 }
 
 impl Translator<'_, '_> {
-    /// The address of a node's header. The tag is left in the port, and taken out of the base instead.
     pub(super) fn address(&mut self, node: Value) -> Value {
-        let base = self.jit.heap.words().as_ptr().expose_provenance() as i64 - (i64::from(NODE_TAG) << 3);
-        let (base, index) = (self.b.ins().iconst(I64, base), self.b.ins().uextend(I64, node));
-        let offset = self.b.ins().ishl_imm_u(index, 3);
-        self.b.ins().iadd(base, offset)
+        address(self.jit, &mut self.b, node)
     }
 
     pub(super) fn shape(&mut self, node: Value) -> Value {
@@ -97,51 +91,6 @@ impl Translator<'_, '_> {
         let address = self.address(node);
         let field = Val::new(Rep::Any, self.b.ins().load(I32, TRUSTED, address, field_offset(index)));
         *self.contents.fields.entry((node, index)).or_insert(field)
-    }
-
-    pub(super) fn share(&mut self, value: Val) {
-        if !value.may_count() {
-            return;
-        }
-        let is_node = self.is_node(value.ir);
-        self.when(is_node, |this| {
-            let address = this.address(value.ir);
-            let word = this.b.ins().load(I32, TRUSTED, address, 0);
-            let is_mortal = this.compare(word, IntCC::UnsignedLessThan, header::IMMORTAL);
-            this.when(is_mortal, |this| {
-                let has_room = this.compare(word, IntCC::UnsignedLessThan, header::CROWDED);
-                let (crowded, done) = (this.fork(has_room), this.b.create_block());
-                this.update_header(address, AtomicRmwOp::Add, header::ONE_OWNER);
-                this.jump(done, &[]);
-                this.b.set_cold_block(crowded);
-                this.b.switch_to_block(crowded);
-                this.update_header(address, AtomicRmwOp::Or, header::IMMORTAL);
-                this.jump(done, &[]);
-                this.b.switch_to_block(done);
-            });
-        });
-    }
-
-    fn update_header(&mut self, address: Value, op: AtomicRmwOp, operand: u32) {
-        let operand = self.int(operand);
-        self.b.ins().atomic_rmw(I32, TRUSTED, op, address, operand);
-    }
-
-    fn release(&mut self, value: Val) {
-        if value.may_count() {
-            let is_node = self.is_node(value.ir);
-            self.when(is_node, |this| this.release_node(value.ir));
-        }
-    }
-
-    fn release_node(&mut self, node: Value) {
-        let context = self.context();
-        self.call_rust(self.jit.callbacks.release as *const (), &[context, node], false);
-    }
-
-    pub(super) fn erase(&mut self, reg: Reg, seen: Seen, path: &mut Path) {
-        let value = self.narrow(Operand::Take(reg), seen, path);
-        self.release(value);
     }
 
     fn free(&mut self, block: Value, class: u32) {
@@ -184,6 +133,10 @@ impl Translator<'_, '_> {
         // Until now, another owner of this node could have shared a field that was seen to have one owner.
         path.doubt_uniqueness();
         let word = self.header(port);
+        if node.known == Known::Shared {
+            self.leave_to_others(port, word, keep);
+            return self.constant(Port::ZERO);
+        }
         let is_unique = self.compare(word, IntCC::Equal, shape.0);
         if !observed.inputs[0].meets(Seen::SHARED) {
             self.guard(is_unique, path);
@@ -194,6 +147,15 @@ impl Translator<'_, '_> {
         empty(self);
         self.jump(done, &[port]);
         self.b.switch_to_block(shared);
+        self.leave_to_others(port, word, keep);
+        let nothing = self.int(Port::ZERO.bits());
+        self.jump(done, &[nothing]);
+        self.b.switch_to_block(done);
+        Val::new(Rep::Any, self.b.append_block_param(done, I32))
+    }
+
+    /// Gives up a node that has other owners, whose header was `word`, and owns the fields that are kept.
+    fn leave_to_others(&mut self, port: Value, word: Value, keep: &[bool]) {
         // An immortal node's fields may be mortal, so they are counted either way.
         let address = self.address(port);
         for (index, _) in (0..).zip(keep).filter(|(_, kept)| **kept) {
@@ -202,10 +164,27 @@ impl Translator<'_, '_> {
         }
         let is_mortal = self.compare(word, IntCC::UnsignedLessThan, header::IMMORTAL);
         self.when(is_mortal, |this| this.release_node(port));
-        let nothing = self.int(Port::ZERO.bits());
-        self.jump(done, &[nothing]);
-        self.b.switch_to_block(done);
-        Val::new(Rep::Any, self.b.append_block_param(done, I32))
+    }
+
+    /// Where a node that is to be reused is only sometimes shared, gives that case a copy of the code that follows. The
+    /// path goes on with a node that has one owner, in whose block all that stays the same need not be written.
+    pub(super) fn part_ways_if_shared(&mut self, src: Reg, shape: Shape, path: &mut Path) {
+        let (node, size) = (path.get(src), self.study(path).size_from(self.program, path.pc));
+        let is_open =
+            self.observed(path).inputs[0].meets(Seen::SHARED) && !matches!(node.known, Known::Unique | Known::Shared);
+        if !is_open || size > MAX_COPY || self.copied_size + size > MAX_COPIED {
+            return;
+        }
+        self.copied_size += size;
+        path.doubt_uniqueness();
+        let word = self.header(node.ir);
+        let is_shared = self.compare(word, IntCC::NotEqual, shape.0);
+        let (unique, mut copy, contents) = (self.fork(is_shared), path.clone(), self.contents.clone());
+        copy.set(src, Val { known: Known::Shared, ..node });
+        self.walk_on(copy);
+        self.b.switch_to_block(unique);
+        self.contents = contents;
+        path.set(src, Val { known: Known::Unique, ..node });
     }
 
     pub(super) fn split(&mut self, instr: &Instr, path: &mut Path) {
@@ -250,11 +229,22 @@ impl Translator<'_, '_> {
             _ => self.check(&[operand], &[seen], &[], path).pop(),
         };
         let fields: Vec<Option<Val>> = fields.iter().zip(seen).map(field).collect();
-        let spare = reuse.map(|reg| path.get(reg));
+        let spare = reuse.map(|reg| path.get(reg)).filter(|spare| spare.constant.is_none());
         if let Some(Val { ir: node, known: Known::Block(old), .. }) = spare {
             return Planned { node, shape, old_shape: Some(old), fields };
         }
-        let class = class_of(1 + fields.len() as u32);
+        let node = self.reserve(class_of(1 + fields.len() as u32), spare, reserved, path);
+        Planned { node, shape, old_shape: None, fields }
+    }
+
+    /// The guard for taking a block: the spare one if that is not 0, and otherwise the next of a free list.
+    pub(super) fn reserve(
+        &mut self,
+        class: u32,
+        spare: Option<Val>,
+        reserved: &mut Reserved,
+        path: &mut Path,
+    ) -> Value {
         let head = match reserved.iter().position(|&(other, _)| other == class) {
             Some(index) => reserved.remove(index).1,
             None => {
@@ -267,7 +257,17 @@ impl Translator<'_, '_> {
         let address = self.address(node);
         let next = self.b.ins().load(I32, TRUSTED, address, 0);
         reserved.push((class, spare.map_or(next, |spare| self.b.ins().select(spare.ir, head, next))));
-        Planned { node, shape, old_shape: None, fields }
+        node
+    }
+
+    /// Takes a block from a free list that is known not to be empty.
+    pub(super) fn take_block(&mut self, class: u32) -> Value {
+        let context = self.context();
+        let block = self.b.ins().load(I32, TRUSTED, context, list_offset(class));
+        let address = self.address(block);
+        let next = self.b.ins().load(I32, TRUSTED, address, 0);
+        self.take_reserved(&vec![(class, next)]);
+        block
     }
 
     pub(super) fn take_reserved(&mut self, reserved: &Reserved) {

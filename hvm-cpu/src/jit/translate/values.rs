@@ -30,6 +30,8 @@ pub enum Known {
     NoNode,
     /// It is a node with one owner.
     Unique,
+    /// It is a node that had other owners, and is about to be opened.
+    Shared,
     /// It is a block for reuse, never 0, that still holds a node of this shape.
     Block(Shape),
 }

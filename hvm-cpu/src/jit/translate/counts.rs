@@ -1,0 +1,68 @@
+//! Reference counts.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I32;
+use cranelift_codegen::ir::{AtomicRmwOp, InstBuilder, Value};
+use cranelift_module::Module;
+use hvm_net::node::header;
+use hvm_net::rules::{Operand, Reg};
+
+use super::super::abi::is_alone;
+use super::super::feedback::Seen;
+use super::values::Val;
+use super::{Path, TRUSTED, Translator};
+
+impl Translator<'_, '_> {
+    pub(super) fn share(&mut self, value: Val) {
+        if !value.may_count() {
+            return;
+        }
+        let is_node = self.is_node(value.ir);
+        self.when(is_node, |this| {
+            let (alone, address) = (is_alone(this.jit, &mut this.b), this.address(value.ir));
+            let word = this.b.ins().atomic_load(I32, TRUSTED, address);
+            let is_mortal = this.compare(word, IntCC::UnsignedLessThan, header::IMMORTAL);
+            this.when(is_mortal, |this| {
+                let has_room = this.compare(word, IntCC::UnsignedLessThan, header::CROWDED);
+                let (crowded, done) = (this.fork(has_room), this.b.create_block());
+                if this.jit.jobs.is_some() {
+                    let is_contended = this.b.ins().bxor_imm_u(alone, 1);
+                    let plain = this.fork(is_contended);
+                    this.update_header(address, AtomicRmwOp::Add, header::ONE_OWNER);
+                    this.jump(done, &[]);
+                    this.b.switch_to_block(plain);
+                }
+                let more = this.b.ins().iadd_imm_s(word, i64::from(header::ONE_OWNER));
+                this.b.ins().store(TRUSTED, more, address, 0);
+                this.jump(done, &[]);
+                this.b.set_cold_block(crowded);
+                this.b.switch_to_block(crowded);
+                this.update_header(address, AtomicRmwOp::Or, header::IMMORTAL);
+                this.jump(done, &[]);
+                this.b.switch_to_block(done);
+            });
+        });
+    }
+
+    fn update_header(&mut self, address: Value, op: AtomicRmwOp, operand: u32) {
+        let operand = self.int(operand);
+        self.b.ins().atomic_rmw(I32, TRUSTED, op, address, operand);
+    }
+
+    pub(super) fn release(&mut self, value: Val) {
+        if value.may_count() {
+            let is_node = self.is_node(value.ir);
+            self.when(is_node, |this| this.release_node(value.ir));
+        }
+    }
+
+    pub(super) fn release_node(&mut self, node: Value) {
+        let release = self.outside.module.declare_func_in_func(self.outside.release, self.b.func);
+        self.b.ins().call(release, &[node]);
+    }
+
+    pub(super) fn erase(&mut self, reg: Reg, seen: Seen, path: &mut Path) {
+        let value = self.narrow(Operand::Take(reg), seen, path);
+        self.release(value);
+    }
+}
