@@ -31,9 +31,9 @@ enum Mark {
 }
 
 impl Constants {
-    pub fn new(program: &Program) -> Constants {
+    pub fn new(program: &Program, are_kept: bool) -> Constants {
         let (ids, mut marks) = ((0..program.rules.len() as u32).map(RuleId), Vec::new());
-        for id in ids.clone().filter(|&id| program.rule(id).constant.is_some()) {
+        for id in ids.clone().filter(|&id| are_kept && program.rule(id).constant.is_some()) {
             let (start, once) = (program.rule(id).start as usize, Constants::computed_by(program, id));
             marks.resize(program.code.len(), Mark::None);
             if once == id {

@@ -42,6 +42,8 @@ pub struct Options {
     /// Filled in as the program runs, which it then does on one thread.
     pub profile: Option<Arc<Profile>>,
     pub tiering: Tiering,
+    /// Whether a constant is computed only once. Its value then stays in the heap to the end.
+    pub keep_constants: bool,
     /// Unwinds at every call. For tests.
     pub always_unwind: bool,
 }
@@ -65,6 +67,7 @@ impl Default for Options {
             count: false,
             profile: None,
             tiering: Tiering::WhenHot,
+            keep_constants: true,
             always_unwind: false,
         }
     }

@@ -42,7 +42,7 @@ impl Shared {
     pub fn new(program: Arc<Program>, mut options: Options, callbacks: Callbacks) -> Result<Shared, Fault> {
         options.threads = if options.profile.is_some() { 1 } else { options.threads.max(1) };
         let heap = Arc::new(Heap::new(&program.image, options.memory_bytes)?);
-        let (jobs, constants) = (Arc::new(Jobs::default()), Arc::new(Constants::new(&program)));
+        let (jobs, constants) = (Arc::new(Jobs::default()), Arc::new(Constants::new(&program, options.keep_constants)));
         let compiles = options.tiering != Tiering::Never && crate::has_native_code();
         Ok(Shared {
             jit: compiles.then(|| {

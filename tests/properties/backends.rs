@@ -115,7 +115,12 @@ fn restless_gpu(program: Arc<Program>) -> Started {
 }
 
 pub fn with_cpu(gpu: Gpu) -> Gpu {
-    let options = hvm_cpu::Options { memory_bytes: MEMORY_BYTES, tiering: Tiering::Never, ..Default::default() };
+    let options = hvm_cpu::Options {
+        memory_bytes: MEMORY_BYTES,
+        tiering: Tiering::Never,
+        keep_constants: false,
+        ..Default::default()
+    };
     let program = gpu.program().clone();
     gpu.with_partner(move || Ok(Box::new(Cpu::new(program, options)?)))
 }

@@ -35,7 +35,7 @@ impl Translator<'_, '_> {
                 let args = self.take(args, &self.observed(path).inputs, &self.plan.signatures[&callee].params, path);
                 self.enter(callee, &args, is_last, path)
             }
-            Target::Rule(callee) if self.program.rule(callee).constant.is_some() => {
+            Target::Rule(callee) if self.program.rule(callee).constant.is_some() && self.jit.constants.are_used() => {
                 let value = self.kept_value(callee, path);
                 self.receive(&[value], &[Rep::Any], is_last, path)
             }
