@@ -13,6 +13,7 @@ use crate::constants::Constants;
 use crate::context::{Context, stack_pointer};
 use crate::jit::{self, Tier, Tiered};
 use crate::shared::Shared;
+use crate::templates::Templates;
 
 /// How often native code and the interpreter may call each other before the stack is unwound. A loop that keeps
 /// leaving native code nests once each time, and this keeps it in a little stack.
@@ -30,6 +31,8 @@ pub struct Native {
     pub deep_rest_until: u64,
     /// The heap's top when it last gave its free lists up.
     pub top_seen: u32,
+    /// `None` while they are in use, and where a profile must see every instruction.
+    templates: Option<Box<Templates>>,
     shared: Arc<Shared>,
     stack_limit: usize,
 }
@@ -45,6 +48,7 @@ impl Native {
             patience: 0,
             deep_rest_until: 0,
             top_seen: 0,
+            templates: shared.options.profile.is_none().then(Box::default),
             shared: shared.clone(),
             stack_limit: 0,
         };
@@ -131,6 +135,14 @@ impl Driver for Native {
             }
             _ => jit::enter(worker, rule, base),
         }
+    }
+
+    #[inline]
+    fn unfold(worker: &mut Worker<Self>, rule: RuleId, port: Port) -> bool {
+        let Some(mut templates) = worker.driver.templates.take() else { return false };
+        let is_done = templates.unfold(worker, rule, port);
+        worker.driver.templates = Some(templates);
+        is_done
     }
 
     #[inline]

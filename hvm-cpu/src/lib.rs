@@ -10,6 +10,7 @@ mod jit;
 mod profile;
 mod shared;
 mod team;
+mod templates;
 mod ticker;
 mod unfold;
 

@@ -71,6 +71,24 @@ pub fn variable_name(index: usize) -> String {
     letters.into_iter().rev().collect()
 }
 
+impl Numeral {
+    /// HVM2's arithmetic, which takes its two numerals in either order. `None` is a division by zero.
+    #[inline]
+    pub fn combine(self, other: Numeral) -> Option<Numeral> {
+        use Numeral::{Cast, Operator, Partial, Value};
+        Some(match (self, other) {
+            (Cast(ty), Value(num)) | (Value(num), Cast(ty)) => Value(num.cast(ty)),
+            (Operator { op, flipped }, Value(num)) | (Value(num), Operator { op, flipped }) => {
+                Partial { op, flipped, bits: num.bits }
+            }
+            (Partial { op, flipped, bits }, Value(num)) | (Value(num), Partial { op, flipped, bits }) => {
+                Value(if flipped { op.apply(num.ty, num.bits, bits)? } else { op.apply(num.ty, bits, num.bits)? })
+            }
+            _ => Value(Num::u24(0)),
+        })
+    }
+}
+
 impl Book {
     /// The net of this name and all that it refers to, directly or not, nearest first.
     pub fn reached_from(&self, start: &str) -> Vec<(&str, &Net)> {

@@ -32,6 +32,12 @@ pub trait Driver: Sized {
         None
     }
 
+    /// May link the net of a reference's rule to a port in the interpreter's place, and says whether it has.
+    #[inline]
+    fn unfold(_worker: &mut Worker<Self>, _rule: RuleId, _port: Port) -> bool {
+        false
+    }
+
     /// Sees each instruction before the interpreter runs it, with its registers at `base`. It may end a rule that
     /// owns nothing, by giving its one result.
     #[inline]

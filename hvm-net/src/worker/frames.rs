@@ -102,6 +102,9 @@ impl<D: Driver> Worker<D> {
 
     /// Runs a reference's rule, and links the result to `port`.
     pub(super) fn unfold(&mut self, rule: RuleId, port: Port) {
+        if D::unfold(self, rule, port) {
+            return;
+        }
         let flow = self.resume(self.program.rule(rule).start, 0);
         self.finish(flow, port, frame::LINK);
     }

@@ -69,7 +69,7 @@ impl<D: Driver> Worker<D> {
 
     /// Frees a classic agent, and gives its two ports and its site.
     #[inline]
-    fn dismantle(&mut self, agent: Port) -> [Port; 3] {
+    pub fn dismantle(&mut self, agent: Port) -> [Port; 3] {
         let fields = [0, 1, 2].map(|index| self.field(agent, index));
         self.free(agent.address(), 1);
         fields
@@ -154,7 +154,7 @@ impl<D: Driver> Worker<D> {
             let turned = self.make(Shape::OPR, [Port::numeral(numeral), result, site]);
             return self.link(other, turned);
         };
-        match combine(numeral, operand) {
+        match numeral.combine(operand) {
             Some(value) => self.link(result, Port::numeral(value)),
             None => self.fault = Some(Fault::DivisionByZero { site: site.bits() }),
         }
@@ -192,19 +192,4 @@ impl<D: Driver> Worker<D> {
 /// A numeral as a number: an operator's bits are read as a u24.
 fn number_in(numeral: Port) -> Num {
     numeral.as_num().unwrap_or(Num::u24(numeral.payload()))
-}
-
-/// HVM2's arithmetic, which takes its two numerals in either order. `None` is a division by zero.
-fn combine(a: Numeral, b: Numeral) -> Option<Numeral> {
-    use Numeral::{Cast, Operator, Partial, Value};
-    Some(match (a, b) {
-        (Cast(ty), Value(num)) | (Value(num), Cast(ty)) => Value(num.cast(ty)),
-        (Operator { op, flipped }, Value(num)) | (Value(num), Operator { op, flipped }) => {
-            Partial { op, flipped, bits: num.bits }
-        }
-        (Partial { op, flipped, bits }, Value(num)) | (Value(num), Partial { op, flipped, bits }) => {
-            Value(if flipped { op.apply(num.ty, num.bits, bits)? } else { op.apply(num.ty, bits, num.bits)? })
-        }
-        _ => Value(Num::u24(0)),
-    })
 }

@@ -42,14 +42,14 @@ impl<D: Driver> Worker<D> {
     }
 
     #[inline]
-    pub(super) fn make<const N: usize>(&mut self, shape: Shape, fields: [Port; N]) -> Port {
+    pub fn make<const N: usize>(&mut self, shape: Shape, fields: [Port; N]) -> Port {
         let node = self.blank(shape, N as u32);
         (0..).zip(fields).for_each(|(index, field)| self.set_field(node, index, field));
         node
     }
 
     #[inline]
-    pub(super) fn wire(&mut self) -> Port {
+    pub fn wire(&mut self) -> Port {
         let address = self.allocate(0);
         self.heap.write(address, Port::EMPTY.bits());
         Port::wire(address)
@@ -169,7 +169,7 @@ impl<D: Driver> Worker<D> {
 
     /// Follows filled wires. The end that is held is the last of each, so they are freed.
     #[inline]
-    pub(super) fn follow(&mut self, mut port: Port) -> Port {
+    pub fn follow(&mut self, mut port: Port) -> Port {
         while port.is_wire() {
             let content = Port::from_bits(self.heap.acquire(port.address()));
             if content.kind() == Kind::EMPTY {
