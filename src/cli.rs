@@ -24,7 +24,7 @@ use self::arguments::{Cli, Command, Global, Source};
 use self::bundle::Bundle;
 use self::console::{Exit, Outcome};
 use crate::backend::Target;
-use crate::executable::run_warning;
+use crate::explain::run_warning;
 use crate::stack;
 use crate::unit::{Unit, read_file};
 
@@ -76,6 +76,7 @@ fn dispatch(Cli { command, global }: Cli) -> Outcome {
 struct Loaded {
     sources: SourceMap,
     content: Content,
+    warnings: Vec<Diagnostic>,
 }
 
 enum Content {
@@ -113,7 +114,7 @@ fn load(source: &Source, arguments: &[String], global: &Global) -> Outcome<Manua
         (unit.map(|unit| Content::Bend(Box::new(unit))), diagnostics)
     };
     console::report(&diagnostics, &sources);
-    Ok(ManuallyDrop::new(Loaded { sources, content: content.ok_or(Exit::Failed)? }))
+    Ok(ManuallyDrop::new(Loaded { sources, content: content.ok_or(Exit::Failed)?, warnings: diagnostics }))
 }
 
 fn load_hvm(file: FileId, sources: &SourceMap) -> (Option<Content>, Vec<Diagnostic>) {

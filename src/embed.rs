@@ -259,7 +259,7 @@ impl Function {
             Fault::OutOfMemory { .. } => ErrorKind::OutOfMemory,
             Fault::Backend(_) => ErrorKind::Backend,
         };
-        self.program.error(kind, &self.executable.explain_fault(fault, Some(&self.program.0.unit.program)))
+        self.program.error(kind, &self.executable.explainer(Some(&self.program.0.unit.program)).fault(fault))
     }
 }
 

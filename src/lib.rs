@@ -20,6 +20,7 @@ mod cli;
 mod embed;
 mod error;
 mod executable;
+mod explain;
 mod io;
 mod memory;
 mod size;

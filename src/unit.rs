@@ -50,6 +50,9 @@ impl Unit {
         let bend_desugar::Loaded { program, mut diagnostics, names } =
             bend_desugar::load(file, options, files, sources);
         diagnostics.extend(program.iter().filter(|_| check_types).flat_map(bend_types::check));
+        if let Some(program) = program.as_ref().filter(|_| !diagnostics.iter().any(Diagnostic::is_error)) {
+            diagnostics.extend(bend_types::find_slips(program, &options.warnings));
+        }
         let mut program = program.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
         program.iter_mut().for_each(bend_desugar::read_fields);
         (program.map(|program| Unit { program, names }), diagnostics)

@@ -263,7 +263,26 @@ impl Operator {
     }
 }
 
+impl Type {
+    /// The types on the left of a signature's arrows.
+    pub fn parameters(&self) -> impl Iterator<Item = &Type> {
+        let mut rest = self;
+        std::iter::from_fn(move || {
+            let Type::Arrow(from, to) = rest else { return None };
+            rest = to;
+            Some(&**from)
+        })
+    }
+}
+
+/// Ends the name of the definition that applies the entry point to the command line's arguments.
+pub(crate) const ENTRY_CALL: &str = "__args";
+
 impl Def {
+    pub fn is_entry_call(&self) -> bool {
+        self.name.ends_with(ENTRY_CALL)
+    }
+
     /// `None` for an `hvm` definition.
     pub fn term(&self) -> Option<&Term> {
         if let Body::Term(term) = &self.body { Some(term) } else { None }

@@ -4,7 +4,6 @@
 //! bend run sum.bend 3 '[1, 2]'        main__args = (main 3 [1, 2])
 //! ```
 
-use bend_syntax::ast::Expr;
 use bend_syntax::{FileId, SourceMap, Span, nearest_name, parse_fun_term};
 
 use crate::calls::{for_each_call, reached_from};
@@ -17,14 +16,6 @@ use crate::problem::{Problem, Report};
 /// Whether the program takes its arguments as words, through `IO/args`, and not as terms.
 pub fn reads_words(main: DefId, globals: &Globals, defs: &[Def]) -> bool {
     reached_from([main], defs)[globals.builtin_def("IO/args").index()]
-}
-
-pub fn parse_args(args: &[String], sources: &mut SourceMap, report: &mut Report) -> Vec<Expr> {
-    let parse = |(text, number): (&String, usize)| {
-        let file = sources.add_text(format!("<argument {number}>"), text);
-        parse_fun_term(sources, file).map_err(|errors| report.extend(errors)).ok()
-    };
-    args.iter().zip(1..).filter_map(parse).collect()
 }
 
 /// Any function that the main file can name may be `chosen`. A `main` is the file's own, and nothing calls it.
@@ -66,6 +57,24 @@ fn check_main(main: DefId, globals: &Globals, defs: &[Def], report: &mut Report)
 }
 
 /// The definition to run: `main` itself, where there are no arguments.
-pub fn apply(main: DefId, args: &[Expr], globals: &Globals, defs: &mut Vec<Def>, report: &mut Report) -> DefId {
-    if args.is_empty() { main } else { lower::lower_entry_call(main, args, globals, defs, report) }
+pub fn apply(
+    main: DefId,
+    args: &[String],
+    sources: &mut SourceMap,
+    globals: &Globals,
+    defs: &mut Vec<Def>,
+    report: &mut Report,
+) -> DefId {
+    if args.is_empty() {
+        return main;
+    }
+    let files: Vec<FileId> =
+        args.iter().zip(1..).map(|(text, number)| sources.add_text(format!("<argument {number}>"), text)).collect();
+    let parse = |&file| parse_fun_term(sources, file).map_err(|errors| report.extend(errors)).ok();
+    let terms: Vec<_> = files.iter().filter_map(parse).collect();
+    let entry = lower::lower_entry_call(main, &terms, globals, defs, report);
+    let hint = "an argument is a term, so text needs quotes that get past the shell, as in `'\"notes.txt\"'`; \
+                a program that uses `IO/args` takes plain words";
+    files.into_iter().for_each(|file| report.add_hint(file, hint));
+    entry
 }

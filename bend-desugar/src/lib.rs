@@ -9,8 +9,9 @@
 //! | `annotations` | Resolves type annotations |
 //! | `lower` | Turns each function into a term: `equations`, `matches`, `fold`, `bend`, `with_blocks` and so on |
 //! | `lambda_lift` | Makes definitions of its folds, bends and local functions, with what they captured as parameters |
-//! | `checks` | Looks at the terms for misused unscoped variables, mixed numbers and unused definitions |
+//! | `checks` | Looks at the terms for misused unscoped variables and unused definitions |
 //! | `entry` | Finds the entry point, and applies it to the program's arguments |
+//! | `float_literals` | Converts an integer literal that is passed where a float is declared |
 //!
 //! Two more come after type checking: [`read_fields`], and on the way to rules [`nest_io`].
 
@@ -20,6 +21,7 @@ mod checks;
 pub mod core;
 mod entry;
 mod files;
+mod float_literals;
 mod globals;
 mod imports;
 mod lambda_lift;
@@ -34,6 +36,7 @@ mod read_fields;
 mod terms;
 
 use bend_syntax::{Diagnostic, FileId, SourceMap};
+pub use calls::calls_leading_to;
 pub use files::{Disk, Files, source_files};
 pub use nest_io::{io_steps, nest_io};
 pub use options::{Level, Options, Warning, Warnings};
@@ -98,8 +101,9 @@ fn run_passes(
     let mut defs = lower::lower_all(&globals, report);
     let main = entry::find(main, options.entry.as_deref(), &globals, &defs, report);
     let reads_words = main.is_some_and(|main| entry::reads_words(main, &globals, &defs));
-    let args = if reads_words { Vec::new() } else { entry::parse_args(&options.args, sources, report) };
-    let main = main.map(|main| entry::apply(main, &args, &globals, &mut defs, report));
+    let args = if reads_words { &[] } else { &options.args[..] };
+    let main = main.map(|main| entry::apply(main, args, sources, &globals, &mut defs, report));
+    float_literals::convert(&mut defs, &globals);
     // A term with an error lacks some of the calls in its source.
     if let Some(main) = main.filter(|_| !report.has_errors()) {
         checks::unused::check(main, &defs, report);

@@ -35,7 +35,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::scope::{Local, Scope};
 use crate::checks;
-use crate::core::{Binding, Body, Def, DefId, Global, Origin, Term, TermKind, Type, VarId};
+use crate::core::{Binding, Body, Def, DefId, ENTRY_CALL, Global, Origin, Term, TermKind, Type, VarId};
 use crate::globals::{Globals, Source};
 use crate::lambda_lift::lambda_lift;
 use crate::modules::{MAIN, ModuleId, origin};
@@ -75,7 +75,7 @@ pub fn lower_entry_call(
     report: &mut Report,
 ) -> DefId {
     let (id, span) = (DefId(defs.len() as u32), defs[main.index()].span);
-    let def = unlowered(format!("{}__args", defs[main.index()].name), span, Origin::MainFile, Type::Any);
+    let def = unlowered(format!("{}{ENTRY_CALL}", defs[main.index()].name), span, Origin::MainFile, Type::Any);
     let mut lowerer = Lowerer::new(globals, MAIN, (id, def), DefId(id.0 + 1), report);
     let args = args.iter().map(|arg| lowerer.enclosed(arg)).collect();
     let mut generated = Vec::new();
@@ -119,6 +119,8 @@ struct Lowerer<'a> {
     /// The unscoped variables of the innermost equation, fold or bend.
     unscoped: FxHashMap<&'a str, VarId>,
     has_unscoped: bool,
+    /// The variables that are bound by what looks like a change to a value, such as `x += 1` or `p.x = 1`.
+    updates: Vec<(VarId, Span)>,
     /// The variables whose constructor is known here, each with the name that its fields go by.
     opened: FxHashSet<(&'a str, VarId)>,
     /// The type of the innermost `with` block.
@@ -151,6 +153,7 @@ impl<'a> Lowerer<'a> {
             unscoped: FxHashMap::default(),
             has_unscoped: false,
             opened: FxHashSet::default(),
+            updates: Vec::new(),
             monad: None,
             unbound: FxHashSet::default(),
         }
@@ -160,8 +163,8 @@ impl<'a> Lowerer<'a> {
     fn finish(self, term: Term, all_generated: &mut Vec<Def>) -> Def {
         let Lowerer { mut root, mut generated, vars, report, .. } = self;
         root.body = Body::Term(term);
-        if !root.checked && root.origin != Origin::Prelude {
-            checks::numbers::check([&root].into_iter().chain(&generated), vars.len(), self.globals, report);
+        for &(var, span) in self.updates.iter().filter(|(var, _)| !vars[var.index()].used) {
+            report.add(span, Problem::UnusedUpdate { name: vars[var.index()].name.to_string() });
         }
         let names: Vec<&str> = vars.iter().map(|var| &*var.name).collect();
         lambda_lift(&mut root, &mut generated, self.first_generated, &names);

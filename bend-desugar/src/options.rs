@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use bend_syntax::{Diagnostic, Severity};
+
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     /// The definition to run, in place of `main` or `Main`.
@@ -58,9 +60,17 @@ warnings! {
     ImportShadow = "import-shadow",
     /// A main file with no entry point. It is denied by default.
     MissingMain = "missing-main",
-    /// In an unchecked function, a float that meets an integer, or `**` on integers.
+    /// A value of one kind where another is needed, such as a string that is added or a number that is called.
+    WrongValue = "wrong-value",
+    /// A `*` from a missing map key or from `unreachable()`, or an update of a missing key.
+    MissingValue = "missing-value",
+    /// An IO action that is never performed, or a plain value that cuts one short.
+    LostAction = "lost-action",
+    /// `x += 1`, `m[key] = 1` or `p.x = 1` whose new value is never used.
+    UnusedUpdate = "unused-update",
+    /// A float that meets an integer, `**` on integers, or a u24 that needs a sign.
     MixedNumbers = "mixed-numbers",
-    /// In an unchecked function, `name[key]` on a list or a string.
+    /// `name[key]` on a list or a string.
     ListAsMap = "list-as-map",
     /// A list or tree literal, in a file whose own `List` or `Tree` is laid out differently.
     HiddenLiteral = "hidden-literal",
@@ -85,6 +95,16 @@ impl Default for Warnings {
 impl Warnings {
     pub fn level(&self, warning: Warning) -> Level {
         self.0[warning as usize]
+    }
+
+    /// A message as this warning: an error if that is denied, and `None` if it is allowed.
+    pub fn at_level(&self, warning: Warning, message: Diagnostic) -> Option<Diagnostic> {
+        let severity = match self.level(warning) {
+            Level::Allow => return None,
+            Level::Warn => Severity::Warning,
+            Level::Deny => Severity::Error,
+        };
+        Some(Diagnostic { severity, kind: Some(warning.name()), ..message })
     }
 
     pub fn set(&mut self, warning: Warning, level: Level) {

@@ -5,10 +5,10 @@ mod prose;
 use std::cell::Cell;
 use std::io;
 
-use bend_syntax::{Diagnostic, Severity, Span};
+use bend_syntax::{Diagnostic, FileId, Note, Span};
 pub use prose::{advice_for, function_for_method};
 
-use crate::options::{Level, Warning, Warnings};
+use crate::options::{Warning, Warnings};
 
 /// Looking for a near name reads every name, so it is done for this many diagnostics and no more.
 const MAX_GUESSES: usize = 50;
@@ -42,6 +42,7 @@ pub enum Problem {
     ReturnAndAssignment { returns: Span },
     DifferentAssignments { first: Span },
     TooDeep { limit: usize },
+    UnusedUpdate { name: String },
     AskOutsideWith,
     NotAMonad { ty: String, function: &'static str },
     OpenNeedsOneCtor { ty: String, count: usize },
@@ -55,9 +56,6 @@ pub enum Problem {
     UnknownArgument { callee: String, name: String, nearest: Option<String>, params: Vec<String> },
     RepeatedArgument { name: String },
     MissingArguments { callee: String, missing: Vec<String> },
-    MixedNumbers { float: Span, integer: Span },
-    IntegerPower,
-    ListAsMap,
     HiddenLiteral { ctor: String },
 
     // Matches and equations
@@ -115,9 +113,8 @@ impl Problem {
             Problem::UndeclaredTypeVar { .. } | Problem::TypeArity { .. } => Warning::LooseType,
             Problem::MissingMain { .. } => Warning::MissingMain,
             Problem::UnusedDefinition { .. } => Warning::UnusedDefinition,
-            Problem::MixedNumbers { .. } | Problem::IntegerPower => Warning::MixedNumbers,
+            Problem::UnusedUpdate { .. } => Warning::UnusedUpdate,
             Problem::HiddenLiteral { .. } => Warning::HiddenLiteral,
-            Problem::ListAsMap => Warning::ListAsMap,
             Problem::IrrefutableMatch { .. } => Warning::IrrefutableMatch,
             Problem::RedundantArm { .. } => Warning::RedundantMatch,
             Problem::UnreachableArm { .. } | Problem::UnreachableEquation => Warning::UnreachableMatch,
@@ -140,30 +137,28 @@ impl Report {
 
     pub fn add(&mut self, span: Span, problem: Problem) {
         let warning = problem.warning();
-        if let Some(severity) = self.severity(warning) {
-            self.diagnostics.push(Diagnostic {
-                severity,
-                kind: warning.map(Warning::name),
-                ..problem.diagnostic(span)
-            });
-        }
+        self.push(warning, problem.diagnostic(span));
     }
 
     /// Adds what the parser reported.
     pub fn extend(&mut self, diagnostics: impl IntoIterator<Item = Diagnostic>) {
         for diagnostic in diagnostics {
-            let severity = self.severity((!diagnostic.is_error()).then_some(Warning::SuspiciousSyntax));
-            self.diagnostics.extend(severity.map(|severity| Diagnostic { severity, ..diagnostic }));
+            self.push((!diagnostic.is_error()).then_some(Warning::SuspiciousSyntax), diagnostic);
         }
     }
 
-    /// `None` for a warning that is allowed.
-    fn severity(&self, warning: Option<Warning>) -> Option<Severity> {
-        match warning.map_or(Level::Deny, |warning| self.levels.level(warning)) {
-            Level::Allow => None,
-            Level::Warn => Some(Severity::Warning),
-            Level::Deny => Some(Severity::Error),
+    fn push(&mut self, warning: Option<Warning>, diagnostic: Diagnostic) {
+        match warning {
+            Some(warning) => self.diagnostics.extend(self.levels.at_level(warning, diagnostic)),
+            None => self.diagnostics.push(diagnostic),
         }
+    }
+
+    /// Adds a hint to each error in a file.
+    pub fn add_hint(&mut self, file: FileId, hint: &str) {
+        let is_in_file =
+            |error: &&mut Diagnostic| error.is_error() && error.span().is_some_and(|span| span.file == file);
+        self.diagnostics.iter_mut().filter(is_in_file).for_each(|error| error.notes.push(Note::Hint(hint.into())));
     }
 
     /// Runs a search for what the user meant, unless there have been many.

@@ -20,6 +20,9 @@ pub fn of_file(workspace: &Workspace, path: &Path) -> Vec<lsp_types::Diagnostic>
     let Some(entry) = Entry::of(path, workspace).filter(|_| !prelude::is_copy(path)) else { return Vec::new() };
     let (sources, program, mut found) = entry.load(workspace);
     found.extend(program.iter().flat_map(bend_types::check));
+    if let Some(program) = program.filter(|_| !found.iter().any(Diagnostic::is_error)) {
+        found.extend(bend_types::find_slips(&program, &bend_desugar::Warnings::default()));
+    }
     let Some(file) = find_file(&sources, path) else { return Vec::new() };
     let elsewhere = |found: &Diagnostic| found.span().filter(|span| span.file != file);
     found.retain(|found| found.is_error() || elsewhere(found).is_none());

@@ -3,6 +3,8 @@
 //! A byte-order mark names the encoding. Without one the zero bytes do: code is mostly ASCII, which has no zero byte
 //! in UTF-8, one beside each character in UTF-16 and three in UTF-32.
 
+mod stray_bytes;
+
 use std::ops::Range;
 
 use crate::{Diagnostic, Span};
@@ -30,7 +32,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, Undecodable> {
         if big_endian { bytes.iter().fold(0, push) } else { bytes.iter().rev().fold(0, push) }
     };
     let text: String = match encoding {
-        Encoding::Utf8 => bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid()).to_owned(),
+        Encoding::Utf8 => return decode_utf8(bytes),
         Encoding::Utf16 { big_endian } => {
             let units = bytes.chunks_exact(2).map(|pair| unit(pair, big_endian) as u16);
             char::decode_utf16(units).map_while(Result::ok).collect()
@@ -40,13 +42,19 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, Undecodable> {
         }
     };
     let read = match encoding {
-        Encoding::Utf8 => text.len(),
         Encoding::Utf16 { .. } => 2 * text.encode_utf16().count(),
-        Encoding::Utf32 { .. } => 4 * text.chars().count(),
+        _ => 4 * text.chars().count(),
     };
-    let Some((&byte, rest)) = bytes[read..].split_first() else { return Ok(text) };
-    let line = rest.iter().take_while(|byte| encoding == Encoding::Utf8 && !matches!(byte, b'\n' | b'\r')).count();
-    Err(Undecodable { encoding, before: text, byte, after: String::from_utf8_lossy(&rest[..line]).into_owned() })
+    let Some(&byte) = bytes.get(read) else { return Ok(text) };
+    Err(Undecodable { encoding, before: text, byte, after: String::new() })
+}
+
+fn decode_utf8(bytes: &[u8]) -> Result<String, Undecodable> {
+    str::from_utf8(bytes).map(str::to_owned).or_else(|_| stray_bytes::decode(bytes)).map_err(|at| {
+        let line = bytes[at + 1..].split(|byte| matches!(byte, b'\n' | b'\r')).next().unwrap_or_default();
+        let [before, after] = [&bytes[..at], line].map(|part| String::from_utf8_lossy(part).into_owned());
+        Undecodable { encoding: Encoding::Utf8, before, byte: bytes[at], after }
+    })
 }
 
 /// The bytes of a new text for a file, with the encoding, byte-order mark and line ends that it was `saved` with.
@@ -56,6 +64,7 @@ pub fn encode_like(saved: &[u8], text: &str) -> Vec<u8> {
     let has_crlf = old.split_once('\n').is_some_and(|(first_line, _)| first_line.ends_with('\r'));
     let text = format!("{mark}{}", text.replace('\n', if has_crlf { "\r\n" } else { "\n" }));
     match detect(saved) {
+        Encoding::Utf8 if str::from_utf8(saved).is_err() => stray_bytes::encode(&text),
         Encoding::Utf8 => text.into_bytes(),
         Encoding::Utf16 { big_endian } => {
             text.encode_utf16().flat_map(if big_endian { u16::to_be_bytes } else { u16::to_le_bytes }).collect()

@@ -18,12 +18,13 @@ use rustc_hash::FxHashMap;
 
 use crate::ast::Name;
 use crate::grammar::{self, Stop};
-use crate::{Diagnostic, FileId, MAX_ERRORS, MAX_HVM_NESTING, Span, nearest_name};
+use crate::{Diagnostic, FileId, MAX_ERRORS, MAX_HVM_NESTING, SYNTAX_WARNING, Span, nearest_name};
 
 /// A well-formed net, and each `@name` in it.
 pub struct Checked {
     pub net: Net,
     pub refs: Vec<Name>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 pub fn read_book(text: &str, file: FileId) -> Result<Book, Vec<Diagnostic>> {
@@ -103,7 +104,16 @@ pub fn read_net(lexer: &mut Lexer) -> Result<Checked, Diagnostic> {
         Tok::Ref(name) => Some(Name { text: name.to_owned(), span: Span { file, start, end } }),
         _ => None,
     });
-    Ok(Checked { net, refs: refs.collect() })
+    let warnings =
+        tokens.iter().filter(|(_, token, _)| matches!(token, Tok::Numeral(_))).filter_map(|&(start, _, end)| {
+            let span = Span { file, start, end };
+            let numeral = lexer.text[span.range()].trim_end_matches([']', ' ']);
+            let warning = || {
+                Diagnostic::warning(SYNTAX_WARNING, "this number ends at its first letter, and the letters are ignored")
+            };
+            (lexer.without_letters(numeral) != numeral).then(|| warning().at(span))
+        });
+    Ok(Checked { net, refs: refs.collect(), warnings: warnings.collect() })
 }
 
 /// A net ends at a whole tree that no `&` or `~` follows, or at a token that shows it to be broken.

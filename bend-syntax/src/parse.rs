@@ -116,7 +116,8 @@ impl<'s> Parser<'s> {
         let mut lexer =
             hvm::lexer::Lexer { text: self.text, file: self.file, pos: self.lexer.position(), in_bend: true };
         match hvm::read_net(&mut lexer) {
-            Ok(hvm::Checked { net, refs }) => {
+            Ok(hvm::Checked { net, refs, warnings }) => {
+                self.builder.diagnostics.extend(warnings);
                 let span = self.builder.span(start, lexer.pos as u32);
                 self.builder.item(span, ItemKind::Hvm(HvmDef { name, signature, net, refs }));
                 self.lexer.resume_at(lexer.after_own_comments());

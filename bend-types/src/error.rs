@@ -276,7 +276,7 @@ impl TypeError {
 }
 
 /// The name as written: a prelude function that a file hides carries a suffix.
-fn source_name(program: &Program, def: DefId) -> &str {
+pub fn source_name(program: &Program, def: DefId) -> &str {
     program.def(source_def(program, def)).name.trim_end_matches("__prelude")
 }
 

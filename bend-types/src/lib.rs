@@ -4,11 +4,14 @@
 //! alone, and only then compared with the annotations. That order decides which programs pass, because a variable
 //! that meets `Any` before any other type is untyped from then on. It is a poor order for messages, so a group that
 //! fails is checked again with its annotations pushed down to the expression at fault.
+//!
+//! [`find_slips`] then looks at what that lets through, which is all of a function with no annotations.
 
 mod checker;
 mod error;
 mod show;
 mod signature;
+mod slips;
 mod store;
 #[cfg(test)]
 mod tests;
@@ -18,6 +21,7 @@ use bend_desugar::core::{DefId, Origin, Program};
 use bend_syntax::{Diagnostic, Span};
 
 use crate::checker::{Checker, Scope};
+pub use crate::slips::find_slips;
 
 /// The type errors of the definitions that ask to be checked. The prelude's annotations are taken on trust.
 pub fn check(program: &Program) -> Vec<Diagnostic> {

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use crate::store::{Head, Scheme, Store, Ty};
 
 /// Bend has no syntax for "any number type", so the prelude reserves this variable for it.
-const PRELUDE_NUMBER: &str = "N";
+pub const PRELUDE_NUMBER: &str = "N";
 
 /// Which side of a definition its annotation is seen from.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -66,6 +66,7 @@ pub fn compile_file(mut sources: SourceMap, file: FileId) {
     if let Some(mut program) = loaded.program {
         // Type checking can be turned off, so the compilers must take an ill-typed program too.
         passes(&sources, &bend_types::check(&program));
+        passes(&sources, &bend_types::find_slips(&program, &options.warnings));
         bend_desugar::read_fields(&mut program);
         compile_program(&program, &sources);
     }

@@ -29,7 +29,7 @@ pub fn report(
     let mut functions: BTreeMap<(String, String), (u64, u64)> = BTreeMap::new();
     for (id, rule) in (0..).map(RuleId).zip(&executable.program.rules) {
         let (calls, work) = profile.work(&executable.program, id);
-        let key = match executable.function_at(rule.site, source) {
+        let key = match executable.explainer(source).function_at(rule.site) {
             Some(function) => {
                 let place = sources.locate(function.span);
                 (function.name.clone(), format!("{}:{}", place.path, place.line))

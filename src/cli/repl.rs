@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use bend_compile::readback;
 use bend_desugar::core::{Body, TermKind};
-use bend_desugar::{Level, Warning};
+use bend_desugar::{Level, Warning, Warnings};
 use bend_syntax::{Diagnostic, FileId, SourceMap};
 use hvm_net::reducer::Monitor;
 
@@ -21,6 +21,7 @@ use super::console::{self, Exit, Outcome};
 use super::interrupt;
 use super::run::{Ending, Job};
 use crate::executable::Executable;
+use crate::explain::at_levels;
 use crate::io::output::Output;
 use crate::status::Status;
 use crate::unit::{Form, Unit, read_file};
@@ -28,10 +29,11 @@ use crate::unit::{Form, Unit, read_file};
 const HELP: &str = "\
 EXPRESSION        Evaluate it, in either syntax, and perform it if it is IO
 DEFINITION        Add it, in place of any of that name. An empty line ends a block
+m[key] = value    Change a map or, with `+=` and the like, any value that was given with `=`
 :type EXPRESSION  Show its type
 :load FILE        Add a file's definitions, or load them again
-:help             Show this
-:quit             Leave, as Ctrl-D does
+:help, help       Show this
+:quit, exit       Leave, as Ctrl-D does
 Ctrl-C stops a run or drops the input, and Tab completes a name.
 ";
 
@@ -47,6 +49,8 @@ struct Checked {
     unit: Unit,
     sources: SourceMap,
     joined: Joined,
+    /// Those that were shown, with their places in the joined file.
+    warnings: Vec<Diagnostic>,
 }
 
 pub fn command(file: Option<&Path>, limits: &Limits) -> Outcome {
@@ -67,8 +71,12 @@ pub fn command(file: Option<&Path>, limits: &Limits) -> Outcome {
         let (word, rest) =
             text.split_once(char::is_whitespace).map_or((&*text, ""), |(word, rest)| (word, rest.trim()));
         let is = |command: &str| word.len() > 1 && command.starts_with(word);
+        let is_plain =
+            |command: &str| text.strip_suffix("()").unwrap_or(&text) == command && !repl.session.defines(command);
         let outcome = match word {
             "" => Ok(()),
+            _ if is_plain("exit") || is_plain("quit") => break,
+            _ if is_plain("help") => console::print(HELP),
             _ if !word.starts_with(':') => repl.enter(&text),
             _ if is(":quit") => break,
             _ if is(":help") || word == ":?" => console::print(HELP),
@@ -93,7 +101,15 @@ impl Repl<'_> {
         let mut session = self.session.clone();
         match input {
             Input::Items(items) => session.add_items(file, &items),
-            Input::Constant(name, pieces) => session.add_function(&name, pieces),
+            Input::Constant(name, value) => session.add_constant(&name, value),
+            Input::Update(name, statement) => {
+                if !session.update(&name, statement) {
+                    let error =
+                        Diagnostic::error(format!("`{name}` was not given a value here, so it cannot be updated"));
+                    let hint = format!("write `{name} = ...` first; a Fun equation has a space after its name");
+                    return Err(self.fail(&error.at(statement).with_hint(hint)));
+                }
+            }
             Input::Expression(pieces) => {
                 session.add_function(EXPRESSION, pieces);
                 return self.evaluate(&check(&session, Some(file))?);
@@ -164,7 +180,7 @@ impl Repl<'_> {
             Ending::Result(text) => console::print(&format!("{text}\n"))?,
             Ending::Exit(status) => console::notice(&format!("the run ended with status {status}")),
         }
-        checked.report(finished.warnings);
+        checked.report(at_levels(finished.warnings, &Warnings::default(), &checked.warnings));
         Ok(())
     }
 
@@ -219,10 +235,15 @@ fn check(session: &Session, added: Option<FileId>) -> Outcome<Checked> {
     options.warnings.set(Warning::UnusedDefinition, Level::Allow);
     let (mut sources, joined) = session.join();
     let (unit, diagnostics) = Unit::load(joined.file, &options, &bend_desugar::Disk, true, &mut sources);
-    let is_news = |diagnostic: &Diagnostic| diagnostic.is_error() || diagnostic.span().map(|span| span.file) == added;
-    let news: Vec<_> = diagnostics.into_iter().map(|diagnostic| joined.locate(diagnostic)).filter(is_news).collect();
+    // A slip in an earlier definition is news if the value that it goes wrong on is new.
+    let is_news = |diagnostic: &Diagnostic| {
+        diagnostic.is_error()
+            || joined.locate(diagnostic.clone()).labels.iter().any(|label| Some(label.span.file) == added)
+    };
+    let warnings: Vec<_> = diagnostics.into_iter().filter(is_news).collect();
+    let news: Vec<_> = warnings.iter().map(|diagnostic| joined.locate(diagnostic.clone())).collect();
     console::report(&news, &sources);
-    Ok(Checked { unit: unit.ok_or(Exit::Failed)?, sources, joined })
+    Ok(Checked { unit: unit.ok_or(Exit::Failed)?, sources, joined, warnings })
 }
 
 impl Checked {

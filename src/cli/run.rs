@@ -13,7 +13,8 @@ use super::arguments::{Global, Limits, Run};
 use super::console::{self, Exit, Outcome};
 use super::{Content, interrupt, load, profile};
 use crate::backend::{Backend, Settings, Target};
-use crate::executable::{Executable, cut_short, run_warning};
+use crate::executable::Executable;
+use crate::explain::at_levels;
 use crate::io::output::Output;
 use crate::io::{Stop, World};
 use crate::size::show_size;
@@ -67,11 +68,13 @@ pub fn command(run: &Run, target: Target, global: &Global) -> Outcome {
     };
     let figures = if run.stats { show_stats(&finished.stats, finished.time) } else { String::new() };
     console::print(&(result + &figures))?;
-    console::report(&finished.warnings, &loaded.sources);
+    let warnings = at_levels(finished.warnings, &run.source.levels.0, &loaded.warnings);
+    console::report(&warnings, &loaded.sources);
     if let Some(profile) = profile {
         console::tell(profile::report(&profile, &executable, source, &loaded.sources).trim_end());
     }
     match finished.ending {
+        _ if warnings.iter().any(Diagnostic::is_error) => Err(Exit::Failed),
         Ending::Result(_) => Ok(()),
         Ending::Exit(status) => Err(Exit::Chosen(status)),
     }
@@ -81,10 +84,7 @@ pub fn command(run: &Run, target: Target, global: &Global) -> Outcome {
 fn note_missing_arguments(unit: &Unit, given: usize, global: &Global) {
     let Ok(entry) = unit.function(global.entrypoint.as_deref().unwrap_or("main")) else { return };
     let entry = unit.program.def(entry);
-    let (mut wanted, mut ty) = (0, &entry.signature);
-    while let core::Type::Arrow(_, result) = ty {
-        (wanted, ty) = (wanted + 1, result);
-    }
+    let wanted = entry.signature.parameters().count();
     if given < wanted {
         console::notice(&format!("`{}` has {wanted} parameter(s), and the command line gives it {given}", entry.name));
     }
@@ -150,25 +150,22 @@ impl Job<'_> {
         let value = net.host.call(self.executable.program.main, &[])?;
         let performed = world.perform(&mut net, value);
         let (time, stats) = (start.elapsed(), net.host.reducer.stats());
+        let explainer = self.executable.explainer(self.source);
         let (ending, mut warnings) = match performed {
             Ok(value) => {
                 let read = readback::read(&mut net.host, value, net.vocabulary, self.layout)?;
-                let explain = |warning| self.executable.explain_warning(warning, self.source);
-                (Ending::Result(read.text), read.warnings.iter().map(explain).collect())
+                (Ending::Result(read.text), read.warnings.iter().map(|warning| explainer.warning(warning)).collect())
             }
             Err(Stop::Exit(status)) => (Ending::Exit(status), Vec::new()),
             Err(stop) => return Err(stop),
         };
-        warnings.extend(world.cut_short_at.zip(self.source).map(|(step, source)| cut_short(step, source)));
-        warnings.extend(world.wrote_no_bytes.then(|| {
-            run_warning("some output was not written, as it was not text or bytes")
-                .with_hint("`IO/print` takes a string, such as `u24/to_string(n)`, and `IO/FS/write` a list of bytes")
-        }));
+        warnings.extend(world.cut_short_at.map(|step| explainer.cut_short(step)));
+        warnings.extend(world.wrote_no_bytes.then(|| explainer.wrote_no_bytes()));
         Ok(Finished { ending, warnings, stats, time })
     }
 
     fn explain(&self, fault: &Fault) -> Diagnostic {
-        let error = self.executable.explain_fault(fault, self.source);
+        let error = self.executable.explainer(self.source).fault(fault);
         match *fault {
             Fault::OutOfMemory { limit_bytes } if limit_bytes < hvm_net::heap::MAX_BYTES => {
                 error.with_hint("`--memory SIZE` sets the limit")

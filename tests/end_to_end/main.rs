@@ -14,6 +14,7 @@ mod language_server;
 mod programs;
 mod repl;
 mod scripts;
+mod slips;
 mod sources;
 mod support;
 #[cfg(unix)]

@@ -73,3 +73,15 @@ fn a_file_is_loaded_with_its_imports() {
     let output = ran.says(0, &["work/a.bend:4:10", "cannot read `none.bend`"]).stdout;
     assert_eq!(output, "Loaded work/a.bend.\n3\nLoaded work/a.bend.\n1\n");
 }
+
+#[test]
+fn help_and_exit_need_no_colon_unless_they_are_defined() {
+    assert!(repl("help\n").output().contains(":load FILE"));
+    assert_eq!(repl("help = 4\nhelp\nexit()\n5\n").output(), "4\n");
+}
+
+#[test]
+fn an_update_changes_a_constant_and_ends_with_its_line() {
+    assert_eq!(repl("m = {1: 1}\nm[2] = 3\nm[2] += m[1]\nm[2]\nn = 2\nn *= 4\nn\n").output(), "4\n8\n");
+    assert_eq!(repl("m[2] = 3\n7\n").says(0, &["<input 1>:1:1", "cannot be updated"]).stdout, "7\n");
+}

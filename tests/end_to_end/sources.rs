@@ -22,6 +22,16 @@ fn an_unknown_encoding_is_named() {
 }
 
 #[test]
+fn an_older_encoding_is_no_matter_in_comments_and_is_kept_by_the_formatter() {
+    let saved = |space: &str| [b"#{ \x93gr\xF6\xDFe\x94 #}\nmain =", space.as_bytes(), b"'\"'  # \x80 \"\n"].concat();
+    let scratch = Scratch::with("main.bend", saved("   "));
+    assert_eq!(scratch.run(&["run", "main.bend"], "").output(), "Result: 34\n");
+    scratch.run(&["fmt", "main.bend"], "").output();
+    assert_eq!(std::fs::read(scratch.path("main.bend")).unwrap(), saved(" "));
+    bend(b"# \xF6\nmain = (#3, \"# \xF6\")", "check main.bend").says(1, &["UTF-8", "main.bend:2:16"]);
+}
+
+#[test]
 fn long_literals_names_functions_and_matches_run() {
     let name = "long_".repeat(400) + "name";
     let list = format!("main = (List/sum [{}])", "2, ".repeat(100_000));

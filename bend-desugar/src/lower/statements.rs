@@ -79,7 +79,13 @@ impl<'a> Lowerer<'a> {
             };
             match target {
                 None => {}
-                Some(Target::Name(name)) => _ = self.assign_name(name, value),
+                Some(Target::Name(name)) => {
+                    let var = self.assign_name(name, value);
+                    let is_field = name.split_once('.').is_some_and(|(owner, _)| self.scope.get(owner).is_some());
+                    if is_field || matches!(stmt.kind, StmtKind::InPlace(..) | StmtKind::MapSet { .. }) {
+                        self.updates.push((var, stmt.span));
+                    }
+                }
                 Some(Target::Pattern(pattern)) => self.assign(pattern, value),
                 Some(Target::Asked(pattern)) => return self.ask(pattern, value, |this| this.statements(rest, ending)),
             }

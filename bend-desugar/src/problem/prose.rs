@@ -93,6 +93,17 @@ impl Problem {
                 say!("this function chains more than the limit of {limit} `elif`, `<-` and `open` steps")
                     .with_hint("split it into several functions")
             }
+            UnusedUpdate { name } => {
+                let update = say!("this makes a new variable `{name}`, which is never used");
+                match name.split_once('.') {
+                    Some((owner, _)) => {
+                        update.with_hint(format!("`{owner}` does not change: build a new one with its constructor"))
+                    }
+                    None => {
+                        update.with_hint("no value ever changes for a caller, or outside its block: return the new one")
+                    }
+                }
+            }
             AskOutsideWith => say!("`<-` and `ask` need a `with` block around them and what follows them")
                 .with_hint("put these statements, and the `return`, inside a block such as `with IO:`"),
             NotAMonad { ty, function } => {
@@ -139,20 +150,9 @@ impl Problem {
             RepeatedArgument { name } => say!("`{name}` is given twice"),
             MissingArguments { callee, missing } => say!("this call of `{callee}` lacks {}", list(&missing))
                 .with_note("a call that names an argument must give them all"),
-            MixedNumbers { float, integer } => say!("this operation mixes a float with an integer")
-                .with_label(float, "a float")
-                .with_label(integer, "an integer")
-                .with_note("nothing is converted: the bits of one are read as the other's type")
-                .with_hint(
-                    "write a float literal with a point, as in `2.0`, or convert with `u24/to_f24` or `f24/to_u24`",
-                ),
-            IntegerPower => say!("`**` is for floats, and on integers it is xor")
-                .with_hint("use floats, as in `x ** 2.0`, or multiply"),
             HiddenLiteral { ctor } => say!("literals build the prelude's `{ctor}`, and not this one")
                 .with_note("the two differ in position or in fields, so a match on this type misreads a literal")
                 .with_hint("call the constructors in place of literals, or remove this type and use the prelude's"),
-            ListAsMap => say!("this is a list or a string, but `[key]` and the `Map` functions work only on maps")
-                .with_hint("use `List/nth`, or make it a map: `{0: first, 1: second}`"),
 
             MissingArms { ty, missing } => say!("this match on `{ty}` does not cover {}", list(&missing))
                 .with_hint("add an arm for each, or a last arm `_` for the rest"),

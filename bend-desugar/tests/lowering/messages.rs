@@ -154,13 +154,20 @@ fn types_are_known() {
 }
 
 #[test]
-fn visible_misuse_of_a_value_is_a_warning() {
-    assert_says("def f(x):\n  half = 0.5\n  return x * half + 1", &["warning[mixed-numbers]", "main.bend:3:10"]);
-    assert_says("def f(x):\n  return [u24/to_f24(y) / 2 for y in x]", &["warning[mixed-numbers]"]);
-    assert_says("def f(x):\n  return x ** 2", &["xor"]);
-    assert_says("def f():\n  xs = [1]\n  return xs[0]", &["warning[list-as-map]"]);
-    assert_silent("def f(x):\n  return (x < 0.5) + 1 + (+1 * x)");
-    assert_silent("def f() -> _:\n  return 1 + 0.5");
+fn an_update_that_nothing_reads_is_a_warning() {
+    assert_says(
+        "def add(stock):\n  stock[1] = 5\n  return 0",
+        &["warning[unused-update]", "main.bend:2:3", "return the new one"],
+    );
+    assert_says("def f(p):\n  p.x = 5\n  return p", &["warning[unused-update]", "`p` does not change"]);
+    assert_says("def f(n):\n  def tick():\n    n += 1\n    return 0\n  return tick() + n", &["main.bend:3:5"]);
+    assert_silent("def f(n):\n  if n:\n    n += 1\n  else:\n    n -= 1\n  n *= 2\n  return n");
+}
+
+#[test]
+fn an_integer_literal_for_a_declared_float_is_converted() {
+    let source = "object P { x: f24, n }\ndef f(x):\n  return (Math/log(x, 2), P(n = 1, x = -3), Math/pow(2, 3))";
+    assert_lowers(source, &["((Math/log x 2.000), (P -3.000 1), (Math/pow 2 3))"]);
 }
 
 #[test]

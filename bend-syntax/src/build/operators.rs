@@ -3,8 +3,8 @@
 use hvm_net::num::Op;
 
 use super::Builder;
-use crate::Span;
 use crate::ast::{Expr, ExprKind, Operator};
+use crate::{Diagnostic, SYNTAX_WARNING, Span};
 
 pub enum Prefix {
     Minus(Span),
@@ -61,12 +61,52 @@ impl Builder<'_> {
         for ((prefixes, mut operand), infix) in operands {
             waiting.extend(prefixes.into_iter().map(Waiting::Prefix));
             while let Some(before) = waiting.pop_if(|before| before.ends_at(&infix)) {
+                self.warn_of_chain(&before, &infix, &operand);
+                self.warn_of_grouping(&before, &operand);
                 operand = before.finish(operand);
             }
             waiting.push(Waiting::Infix(operand, infix));
         }
         waiting.extend(last_prefixes.into_iter().map(Waiting::Prefix));
-        waiting.into_iter().rfold(last, |right, before| before.finish(right))
+        waiting.into_iter().rfold(last, |right, before| {
+            self.warn_of_grouping(&before, &right);
+            before.finish(right)
+        })
+    }
+
+    /// `a < b < c` is `(a < b) < c`.
+    fn warn_of_chain(&mut self, before: &Waiting, next: &Infix, middle: &Expr) {
+        let Waiting::Infix(left, infix) = before else { return };
+        if infix.precedence() == next.precedence()
+            && matches!(next.precedence(), Precedence::Equality | Precedence::Order)
+        {
+            let warning = Diagnostic::warning(
+                SYNTAX_WARNING,
+                "comparisons do not chain: the next one compares this one's 0 or 1",
+            );
+            self.report(warning.at(left.span.to(middle.span)).with_hint("write `a < b and b < c`"));
+        }
+    }
+
+    /// `x & 1 == 0` is `x & (1 == 0)`, and `x == 1 or 2` always holds.
+    fn warn_of_grouping(&mut self, before: &Waiting, right: &Expr) {
+        let Waiting::Infix(left, infix) = before else { return };
+        let is_literal = |expr: &Expr| matches!(expr.kind, ExprKind::Num(_));
+        let (message, hint) = match (infix, &left.kind, &right.kind) {
+            (Infix::Op(Operator::Plain(Op::And | Op::Or | Op::Xor)), _, ExprKind::Op(Operator::Plain(op), a, b))
+                if op.is_comparison() && is_literal(a) && is_literal(b) && a.span.start == right.span.start =>
+            {
+                (
+                    "this compares two literals, as a comparison binds tighter than `&`, `|` and `^`",
+                    "write `(x & 1) == 0`",
+                )
+            }
+            (Infix::Or, ExprKind::Op(Operator::Plain(Op::Eq), ..), ExprKind::Num(num)) if num.bits > 1 => {
+                ("this number is a condition of its own, which always holds", "write `x == 1 or x == 2`")
+            }
+            _ => return,
+        };
+        self.report(Diagnostic::warning(SYNTAX_WARNING, message).at(right.span).with_hint(hint));
     }
 }
 

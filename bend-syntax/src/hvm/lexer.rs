@@ -72,6 +72,15 @@ impl<'s> Lexer<'s> {
         self.text[..next].trim_ascii_end().len()
     }
 
+    /// In a Bend file, the original reads a decimal integer up to its first letter and ignores the rest, as in `3e00`.
+    pub fn without_letters<'t>(&self, numeral: &'t str) -> &'t str {
+        let digits = numeral.trim_start_matches(|first: char| !first.is_ascii_alphanumeric());
+        let letters = digits.trim_start_matches(|first: char| first.is_ascii_digit());
+        let is_decimal = letters.len() < digits.len() && !digits.starts_with("0x") && !digits.starts_with("0b");
+        let is_ignored = self.in_bend && is_decimal && letters.bytes().all(|byte| byte.is_ascii_alphanumeric());
+        if is_ignored { &numeral[..numeral.len() - letters.len()] } else { numeral }
+    }
+
     pub fn next(&mut self) -> Result<Option<Token<'s>>, Diagnostic> {
         let start = self.skip_blank();
         let rest = &self.text[start..];
@@ -89,13 +98,19 @@ impl<'s> Lexer<'s> {
             '[' => {
                 let length =
                     rest.find([']', '\n']).map_or(rest.len(), |at| at + usize::from(rest[at..].starts_with(']')));
-                let numeral = rest[1..length].strip_suffix(']').and_then(|inner| operator(inner.trim()));
+                let numeral =
+                    rest[1..length].strip_suffix(']').and_then(|inner| operator(self.without_letters(inner.trim())));
                 (Tok::Numeral(numeral.ok_or_else(|| bad_operator(span(length)))?), length)
             }
             '0'..='9' | '+' | '-' => {
                 let length =
                     rest.bytes().take_while(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(byte)).count();
-                (Tok::Numeral(Numeral::Value(number(&rest[..length]).ok_or_else(|| bad_number(span(length)))?)), length)
+                (
+                    Tok::Numeral(Numeral::Value(
+                        number(self.without_letters(&rest[..length])).ok_or_else(|| bad_number(span(length)))?,
+                    )),
+                    length,
+                )
             }
             _ if !name(rest).is_empty() => (Tok::Var(name(rest)), name(rest).len()),
             _ if first.is_ascii_graphic() => {

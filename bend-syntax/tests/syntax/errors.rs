@@ -104,6 +104,10 @@ fn faulty_constructs() {
 fn valid_text_that_seldom_means_what_it_seems_to_gets_a_warning() {
     for (source, place, phrase) in [
         ("def f(x):\n  x-=1\n  return x", "2:3", "named `x-`"),
+        ("def f(x):\n  return 0 < x <= 9", "2:10", "do not chain"),
+        ("def f(x):\n  return x & 1 == 0", "2:14", "(x & 1) == 0"),
+        ("def f(x):\n  return x == 1 or 2", "2:20", "always holds"),
+        ("hvm f:\n  ($([*3e00] a) a)", "2:6", "letters"),
         ("a = if !b { 1 } else { 2 }", "1:8", "does not negate"),
         ("a = match n { 0: 1; _: 2 }", "1:5", "read as a `switch`"),
         ("data Box = (Box value)", "1:1", "`data` is now `type`"),

@@ -1,6 +1,6 @@
 //! Tells what was typed: definitions, or an expression in one of the two syntaxes.
 
-use bend_syntax::ast::{Item, ItemKind, PatternKind, Syntax};
+use bend_syntax::ast::{Item, ItemKind, PatternKind, Stmt, StmtKind, Syntax};
 use bend_syntax::{Diagnostic, FileId, SourceMap, Span};
 
 use super::session::Piece;
@@ -13,8 +13,10 @@ const BLOCK_WORDS: [&str; 6] = ["with", "match", "switch", "fold", "bend", "if"]
 
 pub enum Input {
     Items(Vec<Item>),
-    /// `name = expression` in the Imp syntax, as a function.
-    Constant(String, Vec<Piece>),
+    /// `name = expression` in the Imp syntax, and where the expression stands.
+    Constant(String, Span),
+    /// `name[key] = value` or `name += value`, and where all of it stands.
+    Update(String, Span),
     /// The definition of [`EXPRESSION`].
     Expression(Vec<Piece>),
 }
@@ -37,7 +39,23 @@ pub fn wants_more(text: &str) -> bool {
         })
     };
     let ended = text.trim_end_matches([' ', '\t']).ends_with('\n');
-    bend_syntax::is_incomplete(text) || !ended && (is_imp_block(text) || has_cases())
+    bend_syntax::is_incomplete(text) || !ended && (is_imp_block(text) || has_cases() && updated_name(text).is_none())
+}
+
+/// `m[2] = 3` is also a Fun equation, but one of those is written with a space after its name.
+fn updated_name(text: &str) -> Option<String> {
+    let mut sources = SourceMap::new();
+    let file = sources.add_text("", format!("def input():\n  {text}"));
+    let ItemKind::Function(function) = bend_syntax::parse_module(&sources, file).0.items.pop()?.kind else {
+        return None;
+    };
+    match &function.equations[0].body.stmts[..] {
+        [Stmt { kind: StmtKind::InPlace(name, ..), .. }] => Some(name.text.clone()),
+        [Stmt { kind: StmtKind::MapSet { map, .. }, .. }] => {
+            text.strip_prefix(&map.text)?.starts_with('[').then(|| map.text.clone())
+        }
+        _ => None,
+    }
 }
 
 fn is_imp_block(text: &str) -> bool {
@@ -52,6 +70,9 @@ pub fn classify(sources: &mut SourceMap, file: FileId) -> Result<Input, Vec<Diag
     if is_imp_block(&text) {
         return Ok(Input::Expression(function_of_block(file, &text)));
     }
+    if let Some(name) = updated_name(&text) {
+        return Ok(Input::Update(name, whole));
+    }
     let mut failures = Vec::new();
 
     let (module, diagnostics) = bend_syntax::parse_module(sources, file);
@@ -64,7 +85,7 @@ pub fn classify(sources: &mut SourceMap, file: FileId) -> Result<Input, Vec<Diag
         let scratch = sources.add_text("", value.trim_start());
         if bend_syntax::parse_imp_expr(sources, scratch).is_ok() {
             let value = Span::new(file, text.len() - value.trim_start().len(), text.len());
-            return Ok(Input::Constant(name.to_owned(), function_of(name, value, Syntax::Imp)));
+            return Ok(Input::Constant(name.to_owned(), value));
         }
     }
     if is_module {

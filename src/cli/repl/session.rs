@@ -30,7 +30,7 @@ enum Key {
     Import(String),
 }
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub enum Piece {
     /// Text that the user wrote.
     Source(Span),
@@ -71,6 +71,24 @@ impl Session {
         self.replace(vec![Definition { key: Key::Function(name.to_owned()), pieces }]);
     }
 
+    /// `name = value`, in a form that [`Session::update`] can add statements to.
+    pub fn add_constant(&mut self, name: &str, value: Span) {
+        let head = Piece::Glue(format!("def {name}():\n  {name} = "));
+        self.add_function(name, vec![head, Piece::Source(value), ending_of_constant(name)]);
+    }
+
+    /// Adds a statement that changes a constant, and says whether there is one of that name.
+    pub fn update(&mut self, name: &str, statement: Span) -> bool {
+        let ending = ending_of_constant(name);
+        let Some(Definition { pieces, .. }) = self.definitions.iter_mut().find(|it| it.pieces.last() == Some(&ending))
+        else {
+            return false;
+        };
+        let end = pieces.len() - 1;
+        pieces.splice(end..end, [Piece::Glue("\n  ".into()), Piece::Source(statement)]);
+        true
+    }
+
     pub fn defines(&self, name: &str) -> bool {
         self.definitions.iter().any(|definition| matches!(&definition.key, Key::Function(known) if known == name))
     }
@@ -105,6 +123,10 @@ impl Session {
         let file = sources.add_text(self.folder.join("<session>").display().to_string(), text);
         (sources, Joined { file, stretches })
     }
+}
+
+fn ending_of_constant(name: &str) -> Piece {
+    Piece::Glue(format!("\n  return {name}"))
 }
 
 /// The start of the last line up to `offset` that begins with `import` or `from`.

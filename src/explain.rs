@@ -1,0 +1,166 @@
+//! The wording of what goes wrong as a program runs, with its place in the source.
+
+use bend_compile::{Sites, readback};
+use bend_desugar::core::{self, DefId, Origin};
+use bend_desugar::{Level, Warning, Warnings};
+use bend_syntax::{Diagnostic, Span};
+use hvm_net::reducer::Fault;
+
+use crate::size::show_size;
+
+/// The most calls of the prelude that a message points at.
+const MOST_CALLS: usize = 4;
+
+pub struct Explainer<'a> {
+    pub sites: &'a Sites,
+    /// `None` for a `.hvm` file.
+    pub source: Option<&'a core::Program>,
+}
+
+/// Where something happened: in which function of the source, and at which expression.
+struct Place<'a> {
+    source: &'a core::Program,
+    function: DefId,
+    span: Span,
+}
+
+impl<'a> Explainer<'a> {
+    pub fn fault(&self, fault: &Fault) -> Diagnostic {
+        match *fault {
+            Fault::DivisionByZero { site } => {
+                let trap =
+                    self.place(site).and_then(|at| at.source.traps.iter().find(|trap| trap.span() == Some(at.span)));
+                trap.cloned()
+                    .unwrap_or_else(|| self.placed(Diagnostic::error("division by zero"), site, "the divisor is 0"))
+            }
+            Fault::OutOfMemory { limit_bytes } => {
+                Diagnostic::error(format!("out of memory: the run needs more than {}", show_size(limit_bytes)))
+                    .with_note("a recursion that never reaches its base case ends this way")
+            }
+            Fault::Interrupted | Fault::Backend(_) => Diagnostic::error(fault.to_string()),
+        }
+    }
+
+    pub fn warning(&self, warning: &readback::Warning) -> Diagnostic {
+        match warning {
+            &readback::Warning::Unreachable { site } => match self.place(site).filter(Place::is_map_lookup) {
+                Some(place) => {
+                    let message =
+                        named(Warning::MissingValue, "the result holds a `*` that came from a missing map key");
+                    place.with_own_calls(message).with_hint("`Map/get_or` and `Map/get_check` allow for a missing key")
+                }
+                None => {
+                    let message = named(Warning::MissingValue, "the result holds a `*` that came from `unreachable()`");
+                    self.placed(message, site, "this ran")
+                }
+            },
+            &readback::Warning::NotANumber { site } => {
+                let message = "the result holds a `*` that came from a misuse of data or a function as a number";
+                self.placed(named(Warning::WrongValue, message), site, "this needs a number").with_note(
+                    "operators work on numbers alone: see `List/concat`, `String/concat` and `String/equals`",
+                )
+            }
+            readback::Warning::Stuck => {
+                named(Warning::WrongValue, "part of the result is stuck, and shown as far as it reduced")
+                    .with_note("a value may have been used as something that it is not, as when two lists are added")
+            }
+            readback::Warning::Endless { function } => {
+                run_warning(format!("`{function}` never ends, so it is shown by name"))
+            }
+            readback::Warning::Fault(fault) => {
+                let cause = self.fault(fault);
+                Diagnostic { labels: cause.labels, ..run_warning("functions in the result are shown by name") }
+                    .with_note(format!("reducing their bodies failed: {}", cause.message))
+            }
+        }
+    }
+
+    /// The action of this step of [`bend_desugar::io_steps`] ended in a plain value.
+    pub fn cut_short(&self, step: u32) -> Diagnostic {
+        let warning = named(Warning::LostAction, "the IO program stopped early, as an action ended in a plain value")
+            .with_hint("end each `with IO` block with an action, such as `return wrap(value)`");
+        let place = self.source.and_then(|source| bend_desugar::io_steps(source).get(step as usize).copied());
+        place.into_iter().fold(warning, |warning, span| warning.with_label(span, "the steps after this one never ran"))
+    }
+
+    pub fn wrote_no_bytes(&self) -> Diagnostic {
+        let warning = named(Warning::WrongValue, "some output was not written, as it was not text or bytes")
+            .with_hint("`IO/print` takes a string, such as `u24/to_string(n)`, and `IO/FS/write` a list of bytes");
+        let Some(source) = self.source else { return warning };
+        let writers = (0..).map(DefId).zip(&source.defs).filter(|(_, def)| {
+            def.origin == Origin::Prelude && ["IO/print", "IO/eprint", "IO/FS/write"].contains(&def.name.as_str())
+        });
+        let mut calls: Vec<Span> =
+            writers.flat_map(|(writer, _)| bend_desugar::calls_leading_to(writer, source)).collect();
+        calls.sort();
+        with_calls(warning, &calls)
+    }
+
+    /// The function of the source that a site is in.
+    pub fn function_at(&self, site: u32) -> Option<&'a core::Def> {
+        self.place(site).map(|place| place.def())
+    }
+
+    fn place(&self, site: u32) -> Option<Place<'a>> {
+        let (site, source) = self.sites.get(site).zip(self.source)?;
+        let outwards = std::iter::successors(Some(site.def), |&def| source.def(def).parent);
+        Some(Place { source, function: outwards.last()?, span: site.span })
+    }
+
+    fn placed(&self, mut message: Diagnostic, site: u32, label: &str) -> Diagnostic {
+        let Some(place) = self.place(site) else { return message };
+        message.message += &format!(" in `{}`", place.def().name);
+        place.with_own_calls(message).with_label(place.span, label)
+    }
+}
+
+impl<'a> Place<'a> {
+    fn def(&self) -> &'a core::Def {
+        self.source.def(self.function)
+    }
+
+    fn is_map_lookup(&self) -> bool {
+        self.def().origin == Origin::Prelude && self.def().name.starts_with("Map/")
+    }
+
+    /// A run keeps no trace of its calls, so a place in the prelude is traced back through the program's text.
+    fn with_own_calls(&self, message: Diagnostic) -> Diagnostic {
+        if self.def().origin != Origin::Prelude {
+            return message;
+        }
+        with_calls(message, &bend_desugar::calls_leading_to(self.function, self.source))
+    }
+}
+
+fn with_calls(message: Diagnostic, calls: &[Span]) -> Diagnostic {
+    let label = if calls.len() == 1 { "in this call" } else { "perhaps in this call" };
+    let message = calls.iter().take(MOST_CALLS).fold(message, |message, &span| message.with_label(span, label));
+    match calls.len().saturating_sub(MOST_CALLS) {
+        0 => message,
+        more => message.with_note(format!("other calls that could lead there: {more}")),
+    }
+}
+
+fn named(warning: Warning, message: &str) -> Diagnostic {
+    Diagnostic::warning(warning.name(), message)
+}
+
+/// A warning that no flag sets the level of.
+pub fn run_warning(message: impl Into<String>) -> Diagnostic {
+    Diagnostic { kind: None, ..Diagnostic::warning("", message) }
+}
+
+/// A run's warnings at their levels, less those that say again what the compiler has `said` of a place.
+pub fn at_levels(warnings: Vec<Diagnostic>, levels: &Warnings, said: &[Diagnostic]) -> Vec<Diagnostic> {
+    let overlaps = |a: Span, b: Span| a.file == b.file && a.start <= b.end && b.start <= a.end;
+    let is_known = |warning: &Diagnostic| {
+        let mut places = said.iter().filter(|earlier| earlier.kind == warning.kind).filter_map(Diagnostic::span);
+        places.any(|place| warning.labels.iter().any(|label| overlaps(label.span, place)))
+    };
+    let at_level = |warning: Diagnostic| match Warning::ALL.iter().find(|kind| Some(kind.name()) == warning.kind) {
+        Some(&kind) if levels.level(kind) == Level::Warn && is_known(&warning) => None,
+        Some(&kind) => levels.at_level(kind, warning),
+        None => Some(warning),
+    };
+    warnings.into_iter().filter_map(at_level).collect()
+}
