@@ -154,7 +154,7 @@ pub fn run_warning(message: impl Into<String>) -> Diagnostic {
 pub fn at_levels(warnings: Vec<Diagnostic>, levels: &Warnings, said: &[Diagnostic]) -> Vec<Diagnostic> {
     let overlaps = |a: Span, b: Span| a.file == b.file && a.start <= b.end && b.start <= a.end;
     let is_known = |warning: &Diagnostic| {
-        let mut places = said.iter().filter(|earlier| earlier.kind == warning.kind).filter_map(Diagnostic::span);
+        let mut places = said.iter().filter_map(Diagnostic::span);
         places.any(|place| warning.labels.iter().any(|label| overlaps(label.span, place)))
     };
     let at_level = |warning: Diagnostic| match Warning::ALL.iter().find(|kind| Some(kind.name()) == warning.kind) {

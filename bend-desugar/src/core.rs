@@ -279,6 +279,11 @@ impl Type {
 pub(crate) const ENTRY_CALL: &str = "__args";
 
 impl Def {
+    /// Whether it was made of a `bend`.
+    pub fn is_bend(&self) -> bool {
+        self.name.trim_end_matches(|last: char| last.is_ascii_digit()).ends_with("__bend")
+    }
+
     pub fn is_entry_call(&self) -> bool {
         self.name.ends_with(ENTRY_CALL)
     }

@@ -69,6 +69,8 @@ struct Interpreter<'a> {
     /// How often a call has met itself.
     recursions: usize,
     steps: usize,
+    /// How many of the branches that lead here may not be taken.
+    open_branches: usize,
     /// Whether the program ever asks if a map has a key.
     tests_keys: bool,
 }
@@ -94,7 +96,19 @@ impl<'a> Interpreter<'a> {
         }
         let calls = program.defs.iter().map(|_| Vec::new()).collect();
         let (slips, frames, made, applied) = Default::default();
-        Interpreter { program, slips, calls, frames, frame: 0, made, applied, recursions: 0, steps: 0, tests_keys }
+        Interpreter {
+            program,
+            slips,
+            calls,
+            frames,
+            frame: 0,
+            made,
+            applied,
+            recursions: 0,
+            steps: 0,
+            open_branches: 0,
+            tests_keys,
+        }
     }
 
     /// What `main` gives is printed, or performed if it is an action.

@@ -74,7 +74,12 @@ impl<'a> Interpreter<'a> {
             Code::Ctor(ctor) => self.construct(ctor, &args, span),
             Code::Closure(closure) => self.call_closure(closure, args),
         };
-        if let Some(first) = extra.first().filter(|_| matches!(result.shape, Shape::Number(_))) {
+        let is_spare = |arg: &&Argument| match result.shape {
+            Shape::Number(_) => true,
+            Shape::Data(_) => arg.value.is_known() && !matches!(arg.value.shape, Shape::Function(_)),
+            _ => false,
+        };
+        if let Some(first) = extra.first().filter(is_spare) {
             self.report(first.span, Slip::ExtraArgument { code, takes: arity });
             return Shape::Unknown.at(span);
         }

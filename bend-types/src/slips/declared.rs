@@ -2,6 +2,7 @@
 
 use bend_desugar::core::{CtorId, DefId, Origin, Program, Type, TypeId};
 use bend_syntax::Span;
+use hvm_net::num::NumType;
 
 use super::Interpreter;
 use super::prose::{Need, Slip};
@@ -74,12 +75,13 @@ impl<'a> Interpreter<'a> {
         shape.at(origin)
     }
 
-    /// Whether a value can do where a type is declared. A u24 and an i24 stand in for each other.
+    /// Whether a value can do where a type is declared. A u24 and an i24 stand in for each other, but for a negative one.
     pub(super) fn fits(&self, value: &Value, ty: &Type) -> bool {
         let all_fit = |parts: &[Type]| value.parts().iter().zip(parts).all(|(value, part)| self.fits(value, part));
         match (ty, &value.shape) {
             _ if !value.is_known() => true,
             (Type::Any | Type::Hole | Type::None | Type::Var(_), _) => true,
+            (Type::Num(NumType::U24), Shape::Number(number)) if number.is_negative() => false,
             (Type::Num(num), Shape::Number(number)) => !number.kind.clashes_with(NumberKind::Exactly(*num)),
             (Type::Num(_) | Type::Number(_) | Type::Integer(_), shape) => matches!(shape, Shape::Number(_)),
             (Type::Data(data, args), _) if value.is_of(*data) => all_fit(args),
@@ -172,10 +174,18 @@ impl<'a> Interpreter<'a> {
         let args: Vec<_> =
             ty.parameters().map(|param| Argument { value: self.of_type(param, variables, span), span }).collect();
         let declared = result_of(ty, args.len());
+        let is_given_tuple = matches!(&args[..], [only] if matches!(only.value.shape, Shape::Tuple(_)));
         let result = match function.value.shape {
             Shape::Function(_) => self.apply(function.value.clone(), args, span),
             _ => Shape::Unknown.at(span),
         };
+        if is_given_tuple
+            && matches!(&result.shape, Shape::Function(rest) if matches!(rest.code, Code::Closure(_)) && rest.args.len() == 1)
+        {
+            self.report(span, Slip::TupleForParameters);
+        } else if matches!(declared, Type::Num(_)) && result.is_known() && !matches!(result.shape, Shape::Number(_)) {
+            self.report(span, Slip::Misused(Need::NumberFromFunction, result.clone()));
+        }
         variables.learn(declared, &result, self.program);
         self.fits(&result, declared)
     }

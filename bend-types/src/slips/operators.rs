@@ -2,7 +2,7 @@
 
 use bend_desugar::core::{Operator, Term, TermKind};
 use bend_syntax::Span;
-use hvm_net::num::{NumType, Op};
+use hvm_net::num::Op;
 
 use super::Interpreter;
 use super::prose::{Need, Slip};
@@ -78,6 +78,11 @@ impl<'a> Interpreter<'a> {
     }
 
     fn check_signs(&mut self, op: Op, left: &Operand, right: &Operand, span: Span) {
+        // `0 - n` is the way to ask for wrapping, and a branch may guard against it.
+        let known = [left, right].map(|it| it.number.filter(|it| it.kind == NumberKind::U24).and_then(|it| it.bits));
+        if op == Op::Sub && self.open_branches == 0 && matches!(known, [Some(a @ 1..), Some(b)] if a < b) {
+            self.report(span, Slip::Unsigned { what: "this difference wraps around", origin: left.origin });
+        }
         let TermKind::Num(literal) = right.term.kind else { return };
         if left.kind() != NumberKind::U24 || left.is_literal() {
             return;
@@ -85,7 +90,7 @@ impl<'a> Interpreter<'a> {
         // A function for any number type may well test the sign of a u24, so only a difference or a counter counts.
         let is_difference = matches!(left.term.kind, TermKind::Op(Operator::Plain(Op::Sub), ..));
         let tests_sign = literal.bits == 0 && matches!(op, Op::Lt | Op::Ge);
-        let is_negative = literal.ty == NumType::I24 && literal.to_i32() < 0;
+        let is_negative = right.number.is_some_and(Number::is_negative);
         let what = match op {
             _ if tests_sign && (is_difference || self.ends_bend(span)) => "it is never below 0",
             Op::Lt | Op::Gt | Op::Le | Op::Ge | Op::Div | Op::Rem if is_negative => {
@@ -99,7 +104,7 @@ impl<'a> Interpreter<'a> {
     /// Whether this is the condition of a `bend`.
     fn ends_bend(&self, condition: Span) -> bool {
         let def = self.current_def();
-        let mut body = def.term().filter(|_| def.name.contains("__bend"));
+        let mut body = def.term().filter(|_| def.is_bend());
         while let Some(TermKind::Lam(_, inner)) = body.map(|term| &term.kind) {
             body = Some(inner);
         }

@@ -23,6 +23,10 @@ pub enum Slip<'a> {
         integer: Span,
     },
     IntegerPower,
+    /// A function gives a call of itself that lacks arguments.
+    ShortRecursion,
+    /// A lambda of several parameters is given one tuple.
+    TupleForParameters,
     /// Something is asked of a u24 that needs a sign.
     Unsigned {
         what: &'static str,
@@ -43,6 +47,7 @@ pub enum Slip<'a> {
 pub enum Need<'a> {
     Operand(Operator),
     Condition,
+    NumberFromFunction,
     Function,
     Tuple(usize),
     Data(TypeId),
@@ -71,7 +76,8 @@ impl Slip<'_> {
         };
         let (warning, message) = match self {
             Slip::Misused(need, value) => {
-                let message = say(&format!("{}, but this is {}", need.describe(program), describe(value, program)));
+                let message =
+                    say(&format!("{}, but {} {}", need.describe(program), need.subject(), describe(value, program)));
                 let message = from(message, value.origin, "it comes from here");
                 let message = need.hint(value, program).into_iter().fold(message, Diagnostic::with_hint);
                 match need {
@@ -92,6 +98,17 @@ impl Slip<'_> {
                 let message = from(message, *integer, "an integer");
                 let note = "nothing is converted: the bits of one are read as the other's type";
                 (Warning::MixedNumbers, message.with_note(note).with_hint(TO_FLOAT))
+            }
+            Slip::ShortRecursion => {
+                let message = say("this recursive call lacks an argument, so it gives a function");
+                (
+                    Warning::WrongValue,
+                    message.with_hint("give every parameter, and to `fork` every variable of its `bend`"),
+                )
+            }
+            Slip::TupleForParameters => {
+                let message = say("this function has several parameters, but is given one tuple");
+                (Warning::WrongValue, message.with_hint("take the tuple apart: `lambda (a, b): ...`"))
             }
             Slip::IntegerPower => {
                 let hint = "use `Math/pow(base, exponent)`, or floats, as in `x ** 2.0`";
@@ -142,6 +159,7 @@ impl Need<'_> {
             Need::Operand(Operator::Pow) => "`**` needs a number".into(),
             Need::Operand(Operator::Plain(op)) => format!("`{}` needs a number", op.symbol()),
             Need::Condition => "a condition must be a number".into(),
+            Need::NumberFromFunction => "this function must give a number".into(),
             Need::Function => "only a function can be called".into(),
             Need::Tuple(count) => format!("the pattern needs a tuple of {count}"),
             Need::Data(ty) => format!("the match is on a `{}`", program.data_type(*ty).name),
@@ -152,6 +170,10 @@ impl Need<'_> {
             Need::Numbers(def) => format!("{} is for numbers", name(Code::Def(*def), program)),
             Need::Result(ty) => format!("the local function is declared to give `{}`", show_type(ty, program)),
         }
+    }
+
+    fn subject(&self) -> &'static str {
+        if matches!(self, Need::NumberFromFunction) { "it gives" } else { "this is" }
     }
 
     /// The prelude's function that has this need.
@@ -186,6 +208,16 @@ impl Need<'_> {
             }
             (_, Shape::Number(_)) if wants_string => {
                 "make text of a number with `u24/to_string`, `i24/to_string` or `f24/to_string`"
+            }
+            (_, Shape::Number(_)) if self.function(program).ends_with("/to_string") => {
+                "each number type has its own: `u24/to_string`, `i24/to_string` and `f24/to_string`"
+            }
+            (_, Shape::Number(_)) if self.function(program) == "Math/pow" => {
+                "for any other power, write `base ** exponent` with floats"
+            }
+            (_, Shape::Number(number)) if wanted.is_some() && number.is_negative() => "a u24 cannot be negative",
+            (_, Shape::Tuple(_)) if self.function(program) == "Map/get" => {
+                "a tuple is taken apart with `(a, b) = tuple`"
             }
             (Need::Argument { ty: Type::Num(_), .. }, Shape::Number(_)) => TO_FLOAT,
             (Need::Argument { ty: Type::Num(_), .. }, _) if self.function(program).starts_with("Map/") => {

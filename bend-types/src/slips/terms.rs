@@ -41,8 +41,8 @@ impl<'a> Interpreter<'a> {
         shape.at(span)
     }
 
-    fn any_of(&mut self, terms: impl IntoIterator<Item = &'a Term>, span: Span) -> Value<'a> {
-        terms.into_iter().fold(Shape::Absent.at(span), |joined, term| joined.join(&self.value(term), self.program))
+    fn any_of(&mut self, terms: &'a [Term], span: Span) -> Value<'a> {
+        terms.iter().fold(Shape::Absent.at(span), |joined, term| joined.join(&self.value(term), self.program))
     }
 
     fn application(&mut self, function: &'a Term, args: &'a [Term], span: Span) -> Value<'a> {
@@ -152,7 +152,23 @@ impl<'a> Interpreter<'a> {
             }
             _ => {}
         }
-        self.any_of(switch.cases.iter().map(|(_, body)| body).chain([&switch.default]), span)
+        let bodies = switch.cases.iter().map(|(_, body)| body).chain([&switch.default]);
+        bodies.fold(Shape::Absent.at(span), |joined, body| joined.join(&self.branch(body), self.program))
+    }
+
+    /// One of several branches. A recursive call that is the value of one hardly means to leave an argument out.
+    fn branch(&mut self, body: &'a Term) -> Value<'a> {
+        self.open_branches += 1;
+        let value = self.value(body);
+        self.open_branches -= 1;
+        if let Shape::Function(function) = &value.shape
+            && function.code == Code::Def(self.frames[self.frame].def)
+            && !function.args.is_empty()
+            && (value.lacks_arguments(self.program) || self.current_def().is_bend())
+        {
+            self.report(value.origin, Slip::ShortRecursion);
+        }
+        value
     }
 
     fn matching(&mut self, matching: &'a Match, span: Span) -> Value<'a> {
@@ -168,9 +184,10 @@ impl<'a> Interpreter<'a> {
         for arm in matching.arms.iter().filter(|arm| known.is_none_or(|ctor| ctor == arm.ctor)) {
             let fields = self.fields_of(&scrutinee, arm.ctor);
             arm.fields.iter().zip(fields).for_each(|(&var, field)| self.bind(Binder::Var(var), field));
-            result = result.join(&self.value(&arm.body), self.program);
+            result = result.join(&self.branch(&arm.body), self.program);
         }
         let is_matched = matching.arms.iter().any(|arm| known == Some(arm.ctor));
-        result.join(&self.any_of(matching.default.iter().filter(|_| !is_matched), span), self.program)
+        let default = matching.default.iter().filter(|_| !is_matched);
+        default.fold(result, |joined, body| joined.join(&self.branch(body), self.program))
     }
 }

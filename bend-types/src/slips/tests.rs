@@ -60,7 +60,7 @@ fn floats_do_not_mix_with_integers() {
 
 #[test]
 fn a_u24_has_no_sign() {
-    warns("return f(3, 5)", "f a b = (< (- a b) 0)", "(< (- a b) 0)", "never below 0");
+    warns("return f(5, 3)", "f a b = (< (- a b) 0)", "(< (- a b) 0)", "never below 0");
     warns(
         "return 1 + count(3)",
         "count n = bend i = n { when (>= i 0): (fork (- i 1)) else: 0 }",
@@ -68,6 +68,9 @@ fn a_u24_has_no_sign() {
         "never below 0",
     );
     warns("return [n > -1 for n in List/range(0, 2)]", "", "n > -1", "a large one");
+    warns("(a, b) = (3, 5)\nreturn a - b", "", "a - b", "wraps");
+    warns("return u24/to_string(-3)", "", "-3", "i24/to_string");
+    is_silent("return (0 - 1, gap(3, 5))", "gap a b = if (> a b) { (- a b) } else { (- b a) }");
     warns("n = 5\nreturn -n", "", "-n", "wraps");
     is_silent("return (f(3), f(-3))", "f x = if (< x 0) { (- 0 x) } else { x }");
 }
@@ -76,6 +79,14 @@ fn a_u24_has_no_sign() {
 fn only_functions_are_called() {
     warns("return next(8)", "next n = (+1 n)", "(+1 n)", "(+ 1 n)");
     warns("return double(1, 2)", "double x = (* x 2)", "2", "takes 1 argument");
+    warns("return IO/print(\"a\", \"b\")", "", "\"b\"", "one too many");
+    warns(
+        "return 1",
+        "f = bend i = 0, t = 0 { when (< i 5): (fork (+ i 1)) else: t }",
+        "(fork (+ i 1))",
+        "lacks an argument",
+    );
+    warns("return 1", "def f(n, total):\n  return f(n - 1) if n else total", "f(n - 1)", "lacks an argument");
     warns("xs = [1]\nreturn xs(0)", "", "xs(0)", "List/nth");
     warns("return area(2)", "def area(w, h):\n  return w * h", "area(2)", "result is `area`");
 }
@@ -103,6 +114,8 @@ fn arguments_are_held_to_signatures() {
     warns("return List/map(lambda x: x, [1])", "", "lambda x: x", "wrong order");
     warns("return String/split(\"a b\", \" \")", "", "\" \"", "'a'");
     warns("return String/join([1, 2], \",\")", "", "[1, 2]", "`List(String)`");
+    warns("return List/map([(1, 2)], lambda a, b: a)", "", "lambda a, b: a", "one tuple");
+    warns("return List/filter([1], lambda x: [x])", "", "lambda x: [x]", "must give a number");
     warns("return List/sort([\"b\", \"a\"])", "", "[\"b\", \"a\"]", "List/sort_by");
     warns("return {\"pear\": 4}", "", "\"pear\"", "keys are numbers");
     warns("xs = [1]\nreturn xs[0]", "", "xs", "warning[list-as-map]");

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use bend_desugar::core::{CtorId, DefId, Program, Term, TypeId};
 use bend_syntax::Span;
-use hvm_net::num::NumType;
+use hvm_net::num::{Num, NumType};
 
 /// The most that is known of one value, in parts, and parts of parts.
 const MAX_SIZE: usize = 48;
@@ -199,6 +199,13 @@ impl<'a> Value<'a> {
             return Some(self.origin);
         }
         self.parts().iter().find_map(|part| part.find_action(program))
+    }
+}
+
+impl Number {
+    pub fn is_negative(self) -> bool {
+        let is_signed = self.kind == NumberKind::Exactly(NumType::I24);
+        is_signed && self.bits.is_some_and(|bits| Num { ty: NumType::I24, bits }.to_i32() < 0)
     }
 }
 
