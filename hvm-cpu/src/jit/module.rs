@@ -77,6 +77,9 @@ const MAX_ARENA_BYTES: usize = 128 << 20;
 fn new_module(plan: &Plan) -> Result<JITModule, Error> {
     let mut flags = settings::builder();
     flags.set("opt_level", "speed")?;
+    // Windows grows a stack one guard page at a time, so a larger frame must touch each page in turn.
+    flags.enable("enable_probestack")?;
+    flags.set("probestack_strategy", "inline")?;
     flags.set("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" })?;
     for on in ["enable_pinned_reg", "preserve_frame_pointers"] {
         flags.enable(on)?;
