@@ -24,7 +24,7 @@ pub struct Settings {
 pub enum Target {
     #[default]
     Cpu,
-    /// Unless it is the `only` one, the CPU takes the narrow stretches of a run, and all if the GPU cannot start.
+    /// Unless it is the `only` one, the CPU takes the stretches of a run that it is faster at, and all if the GPU cannot start.
     Gpu {
         only: bool,
         adapter: Option<String>,
@@ -68,7 +68,8 @@ impl Backend {
             Target::Gpu { only, adapter } => match start_gpu(program, adapter.clone(), &cpu) {
                 Ok(gpu) if *only => Engine::Gpu(Box::new(gpu)),
                 Ok(gpu) => {
-                    let program = program.clone();
+                    // The two sides are compared by their interactions.
+                    let (program, cpu) = (program.clone(), hvm_cpu::Options { count: true, ..cpu });
                     Engine::Gpu(Box::new(gpu.with_partner(move || Ok(Box::new(Cpu::new(program, cpu)?)))))
                 }
                 Err(NoGpu::Unusable(reason)) if !only => {
@@ -114,8 +115,9 @@ fn start_gpu(program: &Arc<Program>, adapter: Option<String>, cpu: &hvm_cpu::Opt
         OpenError::NoSuchAdapter { .. } => NoGpu::Fault(Fault::Backend(error.to_string())),
         _ => NoGpu::Unusable(error.to_string()),
     })?;
+    let (memory_bytes, monitor) = (cpu.memory_bytes, cpu.monitor.clone());
     let options =
-        hvm_gpu::Options { memory_bytes: cpu.memory_bytes, monitor: cpu.monitor.clone(), ..Default::default() };
+        hvm_gpu::Options { memory_bytes, free_system_bytes: memory::available(), monitor, ..Default::default() };
     Gpu::new(device, program.clone(), options).map_err(|fault| match fault {
         Fault::Backend(reason) => NoGpu::Unusable(reason),
         other => NoGpu::Fault(other),

@@ -60,7 +60,7 @@ fn dispatch(Cli { command, global }: Cli) -> Outcome {
         Command::Repl { file, limits } => repl::command(file.as_deref(), &limits),
         Command::Desugar { source, .. } => inspect::desugar(&*load(&source, &[], &global)?),
         Command::GenHvm(options) => inspect::gen_hvm(&*load(&options.source, &[], &global)?, &options),
-        Command::GenWgsl(source) => inspect::gen_wgsl(&*load(&source, &[], &global)?, &source),
+        Command::GenWgsl(options) => inspect::gen_wgsl(&*load(&options.source, &[], &global)?, &options),
         Command::GenC(source) => Err(inspect::refer_to_hvm("gen-c", &source)),
         Command::GenCu(source) => Err(inspect::refer_to_hvm("gen-cu", &source)),
         Command::Devices => inspect::devices(),

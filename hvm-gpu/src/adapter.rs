@@ -2,6 +2,8 @@
 
 use wgpu::{Backends, DeviceType};
 
+use crate::wgsl::{FIRST_SEGMENT, Segments};
+
 /// A GPU, as one graphics API offers it.
 #[derive(Clone, Debug)]
 pub struct AdapterInfo {
@@ -44,12 +46,16 @@ pub(crate) fn choose(wanted: &str) -> Option<wgpu::Adapter> {
 fn find(backends: Backends) -> Vec<wgpu::Adapter> {
     silence_wayland();
     let defaults = wgpu::InstanceDescriptor::new_without_display_handle();
-    let instance =
-        wgpu::Instance::new(wgpu::InstanceDescriptor { backends, flags: wgpu::InstanceFlags::empty(), ..defaults });
+    let wanted = wgpu::InstanceDescriptor { flags: wgpu::InstanceFlags::empty(), ..defaults }.with_env();
+    let backends = backends & wanted.backends;
+    // Unless it is given a threshold, wgpu reports no shortage, and the driver swaps.
+    let memory_budget_thresholds =
+        wgpu::MemoryBudgetThresholds { for_resource_creation: Some(90), for_device_loss: None };
+    let instance = wgpu::Instance::new(wgpu::InstanceDescriptor { backends, memory_budget_thresholds, ..wanted });
     let mut adapters = pollster::block_on(instance.enumerate_adapters(backends));
     adapters.retain(|adapter| {
         adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
-            && adapter.limits().max_storage_buffers_per_shader_stage > crate::wgsl::FIRST_SEGMENT
+            && adapter.limits().max_storage_buffers_per_shader_stage > FIRST_SEGMENT
     });
     adapters
 }
@@ -78,7 +84,7 @@ pub(crate) fn describe(adapter: &wgpu::Adapter) -> AdapterInfo {
         other => format!("{other:?}"),
     };
     let mebibytes = |bytes: u64| format!("{} MiB", bytes >> 20);
-    let heap = crate::heap::largest(&limits);
+    let heap = largest_heap(&limits);
     let limits = [
         ("largest heap", mebibytes(u64::from(heap.count) * u64::from(heap.words) * 4)),
         ("storage binding", mebibytes(limits.max_storage_buffer_binding_size)),
@@ -94,6 +100,18 @@ pub(crate) fn describe(adapter: &wgpu::Adapter) -> AdapterInfo {
         is_software: info.device_type == DeviceType::Cpu,
         limits: limits.into_iter().map(|(label, text)| (label.to_owned(), text)).collect(),
     }
+}
+
+/// The most words in a buffer that a shader sees.
+pub(crate) fn binding_words(limits: &wgpu::Limits) -> u32 {
+    (limits.max_storage_buffer_binding_size.min(limits.max_buffer_size).min(1 << 30) / 4) as u32
+}
+
+/// The largest heap that a device with these limits can bind. Addresses stay below 2^31.
+pub(crate) fn largest_heap(limits: &wgpu::Limits) -> Segments {
+    let words = 1 << binding_words(limits).ilog2();
+    let count = limits.max_storage_buffers_per_shader_stage.saturating_sub(FIRST_SEGMENT);
+    Segments { count: count.min(16).min(i32::MAX as u32 / words), words }
 }
 
 /// Drivers look for a Wayland display, and with no session its library complains on standard error.

@@ -1,111 +1,283 @@
-//! A program as the device sees it: the instructions of the runtime and the rules, and their tables.
+//! The program as the shaders read it: one buffer of words, with the structs of `shared/code.wgsl`.
+//!
+//! ```text
+//! instructions   three rows of four words for each pc
+//! lists          the instructions' inputs, outputs and tables, and the templates of nets
+//! rules          a row for each: its start, its parameters, the start of its parallel variant, and its template
+//! constructors   a row for each: its fields, and its encoding
+//! routes         a word for each pc: the kernels that can go on from there
+//! ```
 
-use hvm_net::port::Port;
-use hvm_net::reducer::Fault;
-use hvm_net::rules::{Instr, Pc, Program, Rule, RuleId};
+mod templates;
 
-use crate::control::QUEUE_KERNEL;
-use crate::encode;
-use crate::micro::{Assembler, D_SHIFT, Do, Instruction, OPCODE_MASK, Test, flag};
-use crate::runtime::Runtime;
-use crate::tables::Tables;
+use bytemuck::{Pod, Zeroable};
+use hvm_net::node::{class_of, frame};
+use hvm_net::port::{Kind, Port, WIRE_TAG};
+use hvm_net::rules::{Instr, Operand, Pc, Program, Reg, Role, RuleId, Target};
 
-/// The largest window, and the most fields, that instructions and a dead node's header can count.
-const MAX_WINDOW: u32 = 1 << (32 - D_SHIFT);
+pub use self::templates::{HELD_REDEXES, action};
+use crate::lanes::cell;
+use crate::liveness::{Liveness, record_slots};
 
-/// In a route, any port.
-pub const ANY_KIND: u32 = u32::MAX;
+/// No rule, register or shape.
+pub const NONE: u32 = u32::MAX;
+/// Added to an input that names a register, if it adds an owner.
+pub const INPUT_SHARES: u32 = 1 << 29;
 
-pub struct Code {
-    assembler: Assembler,
-    runtime: Runtime,
-    pub tables: Tables,
-    /// The most slots that any call needs, for its registers or for the arguments that it passes.
-    pub window: u32,
-    /// The address of each rule's own code.
-    bodies: Vec<u32>,
-    /// The address after the rules' code, from which the guards of routes go.
-    end: u32,
+macro_rules! opcodes {
+    ($($(#[$doc:meta])* $name:ident,)*) => {
+        /// What `interpret.wgsl` is to do. Unless it says otherwise, `rule` is the callee or the fallback.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Do { $($(#[$doc])* $name,)* }
+
+        impl Do {
+            pub const ALL: &[Do] = &[$(Do::$name,)*];
+        }
+    };
 }
 
+opcodes! {
+    /// The inputs become the outputs, if there are any.
+    Move,
+    /// `detail` is the operator.
+    Operate,
+    OperateLeft,
+    /// `detail` is the kind.
+    Cast,
+    /// `detail` is the shape.
+    Make,
+    /// `detail` lists the fields.
+    Load,
+    /// `rule` is the number of fields, and `detail` lists whether each is kept.
+    Open,
+    Split,
+    SplitBorrowed,
+    Drop,
+    /// `detail` is the class.
+    Free,
+    Call,
+    TailCall,
+    Apply,
+    TailApply,
+    Return,
+    /// `detail` is the table of arms.
+    Switch,
+    Match,
+    Wire,
+    Link,
+    Wrap,
+    Fill,
+}
+
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub struct Instruction {
+    pub opcode: u32,
+    pub inputs: u32,
+    pub input_count: u32,
+    pub outputs: u32,
+    pub output_count: u32,
+    pub rule: u32,
+    pub detail: u32,
+    /// The register of a block that is kept, or [`NONE`].
+    pub reuse: u32,
+    /// The registers of a frame that waits here.
+    pub saved: u32,
+    /// Which of the first 32 of those are live.
+    pub live: u32,
+    /// The calls that follow in its group.
+    pub siblings: u32,
+    /// The most that unwinding its record allocates.
+    pub frame_words: u32,
+}
+
+/// Where the tables start: the first two as rows, and the routes as a word.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub struct Tables {
+    pub rules: u32,
+    pub ctors: u32,
+    pub routes: u32,
+    /// [`Program::applied`].
+    pub applied: u32,
+}
+
+/// The most that any one step of the program needs of a lane.
+#[derive(Clone, Copy, Debug)]
+pub struct Needs {
+    pub registers: u32,
+    pub operands: u32,
+    /// Of the stack.
+    pub slots: u32,
+}
+
+pub struct Code {
+    /// All but the routes, which start as zeros.
+    pub words: Vec<u32>,
+    pub tables: Tables,
+    pub needs: Needs,
+}
+
+const INSTRUCTION_WORDS: usize = size_of::<Instruction>() / 4;
+
 impl Code {
-    pub fn new(program: &Program) -> Result<Code, Fault> {
-        let passed = program.code.iter().map(|instr| match instr {
-            Instr::Call { args, .. } | Instr::TailCall { args, .. } => args.len() as u32 + 1,
-            _ => 3,
-        });
-        let own = program.rules.iter().map(|rule| rule.registers.max(rule.params));
-        let window = 1 + passed.chain(own).chain(program.saved.iter().copied()).max().unwrap_or(0);
-        if window.max(program.ctors.iter().map(|ctor| ctor.fields).max().unwrap_or(0)) >= MAX_WINDOW {
-            return Err(Fault::Backend(format!("a function holds too many values for the GPU: over {MAX_WINDOW}")));
+    pub fn new(program: &Program, liveness: &Liveness) -> Code {
+        let mut code = Code {
+            words: vec![0; program.code.len() * INSTRUCTION_WORDS],
+            tables: Tables { applied: program.applied.0, ..Tables::zeroed() },
+            // What `interact` needs.
+            needs: Needs { registers: 4, operands: 4, slots: 10 },
+        };
+        let mut following = Instruction::zeroed();
+        for pc in (0..program.code.len()).rev() {
+            following = code.instruction(program, liveness, pc as Pc, &following);
+            code.words[pc * INSTRUCTION_WORDS..][..INSTRUCTION_WORDS]
+                .copy_from_slice(bytemuck::cast_slice(&[following]));
         }
-        let results = program.rules.iter().map(|rule| rule.results).max().unwrap_or(0).max(2);
-
-        let (mut assembler, mut tables) = (Assembler::new(), Tables::new(program));
-        let runtime = Runtime::assemble(&mut assembler, &tables, results);
-        let labels = encode::encode(&mut assembler, &runtime, program);
-        for (pc, &label) in (0..program.code.len() as u32).zip(&labels) {
-            *tables.at(tables.resume, pc) = assembler.address_of(label);
+        let mut rules = Vec::new();
+        for rule in &program.rules {
+            let parallel = rule.parallel_variant.map_or(rule, |variant| program.rule(variant));
+            rules.extend([rule.start, rule.params, parallel.start, templates::add(&mut code, program, rule)]);
+            code.needs.registers = code.needs.registers.max(rule.registers).max(rule.results);
+            code.needs.operands = code.needs.operands.max(1 + rule.params);
         }
-        let bodies: Vec<u32> = program.rules.iter().map(|rule| *tables.at(tables.resume, rule.start)).collect();
-        (0..).zip(&bodies).for_each(|(rule, &body)| *tables.at(tables.entry, rule) = body);
-        let end = assembler.code().len() as u32;
-        Ok(Code { assembler, runtime, tables, window, bodies, end })
+        code.tables.rules = code.rows(rules);
+        code.tables.ctors = code.rows(program.ctors.iter().flat_map(|ctor| [ctor.fields, ctor.encoding.0, 0, 0]));
+        code.needs.operands = program.ctors.iter().map(|ctor| ctor.fields).fold(code.needs.operands, u32::max);
+        code.tables.routes = code.words.len() as u32;
+        code
     }
 
-    pub fn instructions(&mut self) -> &[Instruction] {
-        self.assembler.code()
+    /// One more than the largest class that the shaders allocate.
+    pub fn classes(&self) -> u32 {
+        1 + class_of(frame::REGISTERS + self.needs.registers.max(self.needs.operands))
     }
 
-    /// The lane's word that its stack starts at.
-    pub fn stack_start(&self) -> u32 {
-        self.assembler.vars_end()
+    /// Appends words, and gives where they start.
+    fn list(&mut self, words: impl IntoIterator<Item = u32>) -> u32 {
+        let start = self.words.len() as u32;
+        self.words.extend(words);
+        start
     }
 
-    /// The rule whose code is at this address, unless it is the runtime's.
-    pub fn rule_at(&self, address: u32) -> Option<RuleId> {
-        let before = self.bodies.iter().zip(0..).filter(|&(&body, _)| (body..self.end).contains(&address));
-        before.max().map(|(_, rule)| RuleId(rule))
+    /// Appends rows of four words, and gives the number of the first.
+    fn rows(&mut self, words: impl IntoIterator<Item = u32>) -> u32 {
+        self.words.resize(self.words.len().next_multiple_of(4), 0);
+        self.list(words) / 4
     }
 
-    /// The instruction of a rule whose code starts nearest before this address. Their code is not all in order.
-    pub fn pc_at(&mut self, rule: &Rule, address: u32) -> Pc {
-        let starts = (rule.start..rule.end).map(|pc| (*self.tables.at(self.tables.resume, pc), pc));
-        starts.filter(|&(start, _)| start <= address).max().map_or(rule.start, |(_, pc)| pc)
-    }
-
-    /// Sends the calls of a rule whose arguments have these kinds to a kernel's queue. A ready frame at the rule's start
-    /// still runs here, which is how a kernel hands back a call.
-    pub fn route(&mut self, program: &Program, rule: RuleId, kinds: &[u32], queue: u32) {
-        let (a, frames) = (&mut self.assembler, &self.runtime.frames);
-        encode::trap(a, &self.runtime, rule);
-        let guard = a.here();
-        a.block(|a, other| {
-            for (register, &kind) in (0..).zip(kinds).filter(|&(_, &kind)| kind != ANY_KIND) {
-                a.branch(Test::lt(encode::slot(register), kind << 24), other);
-                a.branch(!Test::lt(encode::slot(register), (kind + 1) << 24), other);
+    fn instruction(&mut self, program: &Program, liveness: &Liveness, pc: Pc, following: &Instruction) -> Instruction {
+        let instr = program.instr(pc);
+        let Parts { opcode, inputs, outputs, rule, detail, reuse } = self.parts(instr);
+        let saved = program.saved[pc as usize];
+        let live = liveness.across(program, pc) as u32;
+        let block = |registers: u32| 2 << class_of(frame::REGISTERS + registers);
+        let (siblings, frame_words) = match instr {
+            Instr::Call { more: true, .. } => {
+                (following.siblings + 1, following.frame_words + block(following.input_count) + cell::WORDS)
             }
-            let (start, params) = (program.rule(rule).start, program.rule(rule).params);
-            a.move_all(&[(frames.subject, start.into()), (frames.count, params.into())]);
-            a.emit(Do::Jump, frames.mark, Port::EMPTY.bits() + QUEUE_KERNEL + queue, frames.defer, 0);
-        });
-        // Earlier routes of the rule stay, behind this one.
-        a.jump(*self.tables.at(self.tables.entry, rule.0));
-        let guard = a.address_of(guard);
-        self.redirect(rule, guard);
-    }
-
-    pub fn unroute(&mut self, rule: RuleId) {
-        self.redirect(rule, self.bodies[rule.index()]);
-    }
-
-    fn redirect(&mut self, rule: RuleId, entry: u32) {
-        let old = std::mem::replace(self.tables.at(self.tables.entry, rule.0), entry);
-        for [first, _, target, _] in self.assembler.code() {
-            let calls = (Do::Call as u32..=Do::TailCall as u32).contains(&(*first & OPCODE_MASK));
-            if calls && *first & flag::B_WORD == 0 && *target == old {
-                *target = entry;
-            }
+            _ => (0, block(saved)),
+        };
+        if rule != NONE && instr.role() != Role::Leave {
+            let values = live.count_ones() + saved.saturating_sub(u32::BITS);
+            // A kernel needs room for three of its records, which are never longer than this.
+            let in_kernel = 3 * record_slots(values.min(u64::BITS) as usize);
+            self.needs.slots = self.needs.slots.max(in_kernel).max(record_slots(values as usize));
         }
+        self.needs.operands = self.needs.operands.max(inputs.len().max(outputs.len()) as u32);
+        Instruction {
+            opcode: opcode as u32,
+            input_count: inputs.len() as u32,
+            inputs: self.list(inputs.into_iter().map(input)),
+            output_count: outputs.len() as u32,
+            outputs: self.list(outputs),
+            rule,
+            detail,
+            reuse: reuse.unwrap_or(NONE),
+            saved,
+            live,
+            siblings,
+            frame_words,
+        }
+    }
+
+    fn parts(&mut self, instr: &Instr) -> Parts {
+        use Operand::{Const, Share, Take};
+        let plain = |opcode, inputs: &[Operand]| {
+            let outputs = instr.outputs().to_vec();
+            Parts { opcode, inputs: inputs.to_vec(), outputs, rule: NONE, detail: 0, reuse: None }
+        };
+        let call = |[direct, applied]: [Do; 2], target: &Target, args: &[Operand]| match *target {
+            Target::Rule(RuleId(rule)) => Parts { rule, ..plain(direct, args) },
+            Target::Value { function, fallback } => {
+                Parts { rule: fallback.0, ..plain(applied, &[&[function], args].concat()) }
+            }
+        };
+        match *instr {
+            Instr::Op { op, left_wins, left, right, site, fallback, .. } => {
+                let opcode = if left_wins { Do::OperateLeft } else { Do::Operate };
+                Parts { rule: fallback.0, detail: op as u32, ..plain(opcode, &[left, right, Const(Port::u24(site))]) }
+            }
+            Instr::Cast { to, src, site, fallback, .. } => {
+                let detail = Kind::number(to).bits();
+                Parts { rule: fallback.0, detail, ..plain(Do::Cast, &[src, Const(Port::u24(site))]) }
+            }
+            Instr::Move { src, .. } => plain(Do::Move, &[src]),
+            Instr::Make { shape, ref fields, reuse, .. } => Parts { detail: shape.0, reuse, ..plain(Do::Make, fields) },
+            Instr::Load { src, ref fields } => Parts {
+                detail: self.list(fields.iter().map(|field| field.0)),
+                outputs: fields.iter().map(|field| field.1).collect(),
+                ..plain(Do::Load, &[Take(src)])
+            },
+            Instr::Open { src, ref keep, reuse, .. } => {
+                let detail = self.list(keep.iter().map(|&keep| u32::from(keep)));
+                Parts { rule: keep.len() as u32, detail, reuse, ..plain(Do::Open, &[Take(src)]) }
+            }
+            Instr::Split { src, borrowed: true, reuse, fallback, .. } => {
+                Parts { rule: fallback.0, reuse, ..plain(Do::SplitBorrowed, &[src.register().map_or(src, Take)]) }
+            }
+            Instr::Split { src, reuse, fallback, .. } => Parts { rule: fallback.0, reuse, ..plain(Do::Split, &[src]) },
+            Instr::Share { reg } => plain(Do::Move, &[Share(reg)]),
+            Instr::Drop { reg } => plain(Do::Drop, &[Take(reg)]),
+            Instr::Free { reg, class } => Parts { detail: class, ..plain(Do::Free, &[Take(reg)]) },
+            Instr::Call { ref target, ref args, .. } => call([Do::Call, Do::Apply], target, args),
+            Instr::TailCall { ref target, ref args } => call([Do::TailCall, Do::TailApply], target, args),
+            Instr::Return { ref values } => plain(Do::Return, values),
+            Instr::Switch { src, ref cases, default, fallback } => {
+                Parts { detail: self.arms([0, 1 << 24, fallback, default], cases), ..plain(Do::Switch, &[Take(src)]) }
+            }
+            Instr::Match { src, first, count, ref cases, default, fallback } => Parts {
+                detail: self.arms([first.0, count, fallback, default], cases),
+                ..plain(Do::Match, &[Take(src)])
+            },
+            Instr::Wire { .. } => plain(Do::Wire, &[]),
+            Instr::Link { left, right } => plain(Do::Link, &[left, right]),
+            Instr::Wrap { src, .. } => plain(Do::Wrap, &[src]),
+            // Any instruction that builds no net waits for the redexes.
+            Instr::Yield => plain(Do::Move, &[]),
+            Instr::Fill { node, field, value } => plain(Do::Fill, &[node, field, value].map(Take)),
+        }
+    }
+
+    /// The table that `choose_arm` reads.
+    fn arms(&mut self, head: [u32; 4], cases: &[(u32, Pc)]) -> u32 {
+        self.list(head.into_iter().chain([cases.len() as u32]).chain(cases.iter().flat_map(|&(key, pc)| [key, pc])))
+    }
+}
+
+struct Parts {
+    opcode: Do,
+    inputs: Vec<Operand>,
+    outputs: Vec<Reg>,
+    rule: u32,
+    detail: u32,
+    reuse: Option<Reg>,
+}
+
+fn input(operand: Operand) -> u32 {
+    match operand {
+        Operand::Const(port) => port.bits(),
+        Operand::Take(reg) => WIRE_TAG | reg,
+        Operand::Share(reg) => WIRE_TAG | INPUT_SHARES | reg,
     }
 }

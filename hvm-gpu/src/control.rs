@@ -1,18 +1,41 @@
-//! The head of the control buffer, as `control.wgsl` has it. The queues' slots follow it.
+//! The head of the control buffer, as `shared/control.wgsl` has it. The queues' rings and the executors' lists follow.
+
+use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 use hvm_net::node::CLASSES;
 
-/// Work for the interpreter.
+use crate::code::Tables;
+use crate::lanes::{Layout, WORKGROUP};
+
+/// Tasks, and garbage to free.
 pub const QUEUE_TASKS: u32 = 0;
-/// The first of the queues of calls for kernels.
-pub const QUEUE_KERNEL: u32 = 1;
 /// The first of the queues of free lists, one for each class.
-pub const QUEUE_SPARE: u32 = QUEUE_KERNEL + 8;
+pub const QUEUE_SPARE: u32 = 1;
 pub const QUEUES: usize = QUEUE_SPARE as usize + CLASSES;
 
-/// The pc of a frame whose registers are a kernel's results.
-pub const RESULTS_PC: u32 = u32::MAX;
+/// The shaders that run lanes. A set of them fits a word.
+pub const EXECUTORS: usize = 32;
+pub const TALLIES: usize = tally::INTERACTIONS as usize + 1;
+pub const SAMPLES: usize = 32;
+const _: () = assert!(QUEUES <= TALLIES && TALLIES <= WORKGROUP as usize, "the tick has one workgroup");
+
+pub mod executor {
+    pub const INTERPRETER: u32 = 0;
+    pub const NETS: u32 = 1;
+    pub const FIRST_KERNEL: u32 = 2;
+}
+
+/// What is counted over all lanes in a round. The first tallies are the lanes that are routed to each executor.
+pub mod tally {
+    /// The lanes that have something to run or to free.
+    pub const BUSY: u32 = super::EXECUTORS as u32;
+    /// Those, and the lanes that hold a task or a post.
+    pub const HOLDING: u32 = BUSY + 1;
+    pub const STOPPED_EARLY: u32 = BUSY + 2;
+    pub const TOOK_TASK: u32 = BUSY + 3;
+    pub const INTERACTIONS: u32 = BUSY + 4;
+}
 
 /// Why the rounds have stopped.
 pub mod stop {
@@ -39,49 +62,45 @@ pub struct Queue {
     pub limit: u32,
     /// The length at the last tick.
     pub waiting: u32,
-    /// The first slot.
-    pub start: u32,
-    /// A power of two.
-    pub capacity: u32,
 }
 
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub struct Control {
     // The host sets these.
-    pub lanes: u32,
-    pub lanes_start: u32,
-    pub lane_words: u32,
-    pub stack_start: u32,
-    /// A call whose window starts after this word unwinds the stack.
-    pub stack_limit: u32,
-    pub least_fuel: u32,
-    pub most_fuel: u32,
+    pub sizes: Layout,
+    pub tables: Tables,
+    /// No block that the program makes is of this class or a larger.
+    pub classes: u32,
     /// No word from here on may be handed out.
     pub heap_limit: u32,
-    /// For how many rounds in a row lanes may find the heap full before the rounds stop.
-    pub patience: u32,
-    /// Not 0 while lanes must turn all that they hold into redexes, and start none.
-    pub draining: u32,
-    /// The fuel that a submission may use, so that it stays short even if its work suddenly widens.
+    /// About the most words that a lane claims at once.
+    pub most_region: u32,
+    pub least_fuel: u32,
+    pub most_fuel: u32,
+    /// What [`Control::spent`] may reach, so that a submission stays short even if its work suddenly widens.
     pub budget: u32,
 
     // The tick sets these for the next round.
     /// 0, or one of [`stop`].
     pub stopped: u32,
+    /// It may wrap.
     pub round: u32,
     pub fuel: u32,
-    /// How many busy lanes in 256 are asked to give work away.
+    /// How many tasks each busy lane is asked for, in 256ths.
     pub hunger: u32,
-    pub starved_rounds: u32,
-    pub kernel_busy_before: u32,
-
-    // The tick adds to these.
+    /// Not 0 while so many lanes are idle that work is worth splitting at a cost.
+    pub narrow: u32,
+    /// A bit for each class whose queue has a free list.
+    pub spare_classes: u32,
+    /// What marks the wires that are made in the next round, or 0 once every mark has been used.
+    pub wire_mark: u32,
+    /// The fuel offered to busy workgroups in this submission.
+    pub spent: u32,
+    /// The busy lanes, summed over this submission's rounds.
+    pub width: u32,
     pub interactions_low: u32,
     pub interactions_high: u32,
-    pub fuel_offered: u32,
-    /// The busy lanes and the queued tasks, summed over rounds.
-    pub width: u32,
 
     // Lanes change these during a round.
     /// No word from here on has been handed out.
@@ -90,38 +109,39 @@ pub struct Control {
     /// 0, or one of [`fault`].
     pub fault: u32,
     pub fault_site: u32,
-    /// The lanes that are busy or have something in their outbox.
-    pub holding: u32,
-    pub busy: u32,
-    pub kernel_busy: u32,
-    pub interactions: u32,
-    pub fuel_used: u32,
+    pub tallies: [u32; TALLIES],
 
+    /// How many lanes each executor is to run next.
+    pub routed: [u32; EXECUTORS],
+    /// One more than the pcs of some lanes that went to the interpreter in this submission, or 0.
+    pub samples: [u32; SAMPLES],
     pub queues: [Queue; QUEUES],
 }
 
 impl Control {
     pub const WORDS: u32 = size_of::<Control>() as u32 / 4;
 
-    /// Gives the queues their slots.
-    pub fn new(lanes: u32) -> Control {
-        let mut control = Control { lanes, ..Control::zeroed() };
-        let mut start = 0;
-        for (index, queue) in (0..).zip(&mut control.queues) {
-            let capacity = match index {
-                ..QUEUE_SPARE => (lanes * 16).next_power_of_two(),
-                // Nearly all blocks are small.
-                _ => (lanes * 4).next_power_of_two().max(1 << 15) >> (index - QUEUE_SPARE).saturating_sub(2).min(5),
-            };
-            *queue = Queue { start, capacity, ..Queue::zeroed() };
-            start += capacity;
-        }
-        control
-    }
-
     /// The size of the buffer.
     pub fn buffer_words(&self) -> u32 {
-        Control::WORDS + self.queues.iter().map(|queue| queue.capacity).sum::<u32>()
+        self.ring(QUEUES as u32) + EXECUTORS as u32 * self.sizes.lanes
+    }
+
+    /// Where a queue's ring is in the buffer.
+    pub fn ring(&self, queue: u32) -> u32 {
+        Control::WORDS + queue * self.sizes.queue_capacity
+    }
+
+    /// Where a queue's first items are in the buffer, as at most two runs of words.
+    pub fn front(&self, queue: u32, most: u32) -> [Range<u32>; 2] {
+        let (start, capacity, queue) = (self.ring(queue), self.sizes.queue_capacity, self.queues[queue as usize]);
+        let (first, count) = (queue.head % capacity, queue.waiting.min(most));
+        let before_wrap = count.min(capacity - first);
+        [start + first..start + first + before_wrap, start..start + count - before_wrap]
+    }
+
+    /// What the tick would have written for the next round's dispatches, had it not stopped.
+    pub fn dispatches(&self) -> Vec<u32> {
+        self.routed.iter().chain([&self.sizes.lanes]).flat_map(|lanes| [lanes.div_ceil(WORKGROUP), 1, 1]).collect()
     }
 
     pub fn total_interactions(&self) -> u64 {
@@ -130,15 +150,8 @@ impl Control {
 }
 
 impl Queue {
-    /// Where the next `count` items are in the buffer, as at most two runs of words.
-    pub fn runs(&self, count: u32) -> [std::ops::Range<u32>; 2] {
-        let (start, first) = (Control::WORDS + self.start, self.head % self.capacity);
-        let before_wrap = count.min(self.capacity - first);
-        [start + first..start + first + before_wrap, start..start + count - before_wrap]
-    }
-
-    /// Makes it hold the items of its first `count` slots.
-    pub fn reset(&mut self, count: u32) {
-        (self.head, self.tail, self.limit, self.waiting) = (0, count, count, count);
+    /// One that holds the items of its first `count` slots.
+    pub fn holding(count: u32) -> Queue {
+        Queue { head: 0, tail: count, limit: count, waiting: count }
     }
 }

@@ -1,15 +1,17 @@
 //! An open device: its buffers, its pipelines, and its errors as faults.
 
+mod pipeline;
+mod wait;
+
 use std::collections::HashMap;
-use std::ops::Range;
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError, mpsc};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use hvm_net::reducer::Fault;
-use wgpu::{BindGroup, Buffer, BufferUsages, CommandEncoder, ComputePipeline};
+use wgpu::{Buffer, BufferUsages, CommandEncoder};
 
+pub(crate) use self::pipeline::{Bindings, COMPILER_STACK_BYTES, Pipeline, Stage};
+pub(crate) use self::wait::Reader;
 use crate::adapter::{self, AdapterInfo};
-use crate::wgsl::FIRST_SEGMENT;
 
 #[derive(Clone, Debug, Default)]
 pub struct DeviceOptions {
@@ -34,38 +36,27 @@ pub struct Device {
     device: wgpu::Device,
     queue: wgpu::Queue,
     info: AdapterInfo,
-    pub(crate) kind: wgpu::DeviceType,
+    /// Whether its buffers take the system's memory.
+    pub(crate) shares_memory: bool,
+    /// Whether one thread may build a shader while another submits. GL has one context, and wgpu gives up waiting for it.
+    pub(crate) allows_threads: bool,
+    pub(crate) measured: OnceLock<Measures>,
     /// What first went wrong, after which the device is of no use.
     failure: Arc<OnceLock<String>>,
     /// By source.
     pipelines: Mutex<HashMap<String, Pipeline>>,
 }
 
-/// A module's one entry point, and the layout of the bindings that it was built for.
-#[derive(Clone)]
-pub(crate) struct Pipeline {
-    compute: ComputePipeline,
-    layout: wgpu::BindGroupLayout,
+/// What `probe` finds out about a device.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Measures {
+    /// About how many invocations it runs at once.
+    pub width: u32,
+    /// How many times as fast as all the CPU's cores it is at plain arithmetic.
+    pub advantage: f64,
+    /// Whether kernels may use its own f32 arithmetic.
+    pub has_plain_floats: bool,
 }
-
-/// A pipeline with its buffers, and how many workgroups it runs.
-pub(crate) struct Stage {
-    compute: ComputePipeline,
-    bindings: BindGroup,
-    workgroups: u32,
-}
-
-/// What a module binds after the control buffer and the lanes'.
-#[derive(Clone, Copy)]
-pub(crate) struct Bindings {
-    /// Whether it only reads its own buffer.
-    pub read_only: bool,
-    pub segments: u32,
-}
-
-/// Reads words from the device, through a buffer that it keeps.
-#[derive(Default)]
-pub(crate) struct Reader(Option<Buffer>);
 
 impl Device {
     pub fn open(options: &DeviceOptions) -> Result<Arc<Device>, OpenError> {
@@ -98,8 +89,10 @@ impl Device {
             let _ = lost.set(format!("the GPU was lost ({why})"));
         });
         device.on_uncaptured_error(Arc::new(move |error| _ = failed.set(format!("the GPU failed: {error}"))));
-        let (info, kind) = (adapter::describe(&adapter), adapter.get_info().device_type);
-        Ok(Arc::new(Device { device, queue, info, kind, failure, pipelines: Mutex::default() }))
+        let (info, measured, pipelines) = (adapter::describe(&adapter), OnceLock::new(), Mutex::default());
+        let shares_memory = adapter.get_info().device_type != wgpu::DeviceType::DiscreteGpu;
+        let allows_threads = adapter.get_info().backend != wgpu::Backend::Gl;
+        Ok(Arc::new(Device { device, queue, info, shares_memory, allows_threads, measured, failure, pipelines }))
     }
 
     pub fn info(&self) -> &AdapterInfo {
@@ -118,22 +111,11 @@ impl Device {
 
     /// The most words in a buffer that a shader sees.
     pub(crate) fn binding_words(&self) -> u32 {
-        binding_words(&self.limits())
+        adapter::binding_words(&self.limits())
     }
 
     fn check(&self) -> Result<(), Fault> {
         self.failure.get().map_or(Ok(()), |failure| Err(Fault::Backend(failure.clone())))
-    }
-
-    /// Waits for all that was submitted. wgpu panics if the device is reset meanwhile, as by a watchdog.
-    fn wait(&self) -> Result<(), Fault> {
-        let poll = AssertUnwindSafe(|| self.device.poll(wgpu::PollType::wait_indefinitely()));
-        if !matches!(catch_unwind(poll), Ok(Ok(_))) {
-            let _ = self.failure.set("the GPU was lost (it did not finish its work)".to_owned());
-            // A queue with unfinished work would panic again when dropped.
-            std::mem::forget(self.queue.clone());
-        }
-        self.check()
     }
 
     /// Makes something, and catches the errors of doing so, which leave the device as it was.
@@ -149,6 +131,11 @@ impl Device {
     /// A storage buffer of zeros.
     pub(crate) fn buffer(&self, words: u32) -> Result<Buffer, Fault> {
         self.buffer_for(BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST, words)
+    }
+
+    /// The same, from which dispatches may also read their sizes.
+    pub(crate) fn indirect_buffer(&self, words: u32) -> Result<Buffer, Fault> {
+        self.buffer_for(BufferUsages::STORAGE | BufferUsages::INDIRECT | BufferUsages::COPY_DST, words)
     }
 
     fn buffer_for(&self, usage: BufferUsages, words: u32) -> Result<Buffer, Fault> {
@@ -170,103 +157,6 @@ impl Device {
     pub(crate) fn submit(&self, encoder: CommandEncoder) {
         self.queue.submit([encoder.finish()]);
     }
-
-    pub(crate) fn pipeline(&self, source: &str, bindings: Bindings) -> Result<Pipeline, Fault> {
-        let mut pipelines = self.pipelines.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(pipeline) = pipelines.get(source) {
-            return Ok(pipeline.clone());
-        }
-        let pipeline = self.attempt("build a shader", || self.build(source, bindings))?;
-        pipelines.insert(source.to_owned(), pipeline.clone());
-        Ok(pipeline)
-    }
-
-    fn build(&self, source: &str, bindings: Bindings) -> Pipeline {
-        let entry = |binding| wgpu::BindGroupLayoutEntry {
-            binding,
-            visibility: wgpu::ShaderStages::COMPUTE,
-            ty: wgpu::BindingType::Buffer {
-                ty: wgpu::BufferBindingType::Storage { read_only: bindings.read_only && binding == FIRST_SEGMENT - 1 },
-                has_dynamic_offset: false,
-                min_binding_size: None,
-            },
-            count: None,
-        };
-        let entries: Vec<_> = (0..FIRST_SEGMENT + bindings.segments).map(entry).collect();
-        let layout =
-            self.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries });
-        let groups = wgpu::PipelineLayoutDescriptor { bind_group_layouts: &[Some(&layout)], ..Default::default() };
-        let source = wgpu::ShaderSource::Wgsl(source.into());
-        let compute = self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-            label: None,
-            layout: Some(&self.device.create_pipeline_layout(&groups)),
-            module: &self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source }),
-            entry_point: None,
-            compilation_options: Default::default(),
-            cache: None,
-        });
-        Pipeline { compute, layout }
-    }
-
-    /// The buffers are in the order of their bindings.
-    pub(crate) fn stage(&self, pipeline: &Pipeline, buffers: &[&Buffer], workgroups: u32) -> Result<Stage, Fault> {
-        let entries = (0..).zip(buffers);
-        let entries: Vec<_> = entries
-            .map(|(binding, buffer)| wgpu::BindGroupEntry { binding, resource: buffer.as_entire_binding() })
-            .collect();
-        let descriptor = wgpu::BindGroupDescriptor { label: None, layout: &pipeline.layout, entries: &entries };
-        let bindings = self.attempt("bind its buffers", || self.device.create_bind_group(&descriptor))?;
-        Ok(Stage { compute: pipeline.compute.clone(), bindings, workgroups })
-    }
-}
-
-impl Stage {
-    pub fn dispatch(&self, pass: &mut wgpu::ComputePass) {
-        pass.set_pipeline(&self.compute);
-        pass.set_bind_group(0, &self.bindings, &[]);
-        pass.dispatch_workgroups(self.workgroups, 1, 1);
-    }
-}
-
-impl Reader {
-    /// Submits the commands, waits for them, and gives the words that are then in these parts of buffers.
-    pub fn read(
-        &mut self,
-        device: &Device,
-        mut commands: CommandEncoder,
-        parts: &[(&Buffer, Range<u32>)],
-    ) -> Result<Vec<u32>, Fault> {
-        device.check()?;
-        let total: u32 = parts.iter().map(|(_, part)| part.len() as u32).sum();
-        let staging = match self.0.take() {
-            Some(staging) if staging.size() >= bytes(total) => staging,
-            _ => device.buffer_for(BufferUsages::MAP_READ | BufferUsages::COPY_DST, total.max(1 << 14))?,
-        };
-        let mut filled = 0;
-        for (buffer, part) in parts.iter().filter(|(_, part)| !part.is_empty()) {
-            commands.copy_buffer_to_buffer(buffer, bytes(part.start), &staging, filled, bytes(part.len() as u32));
-            filled += bytes(part.len() as u32);
-        }
-        device.submit(commands);
-
-        let (sender, mapped) = mpsc::channel();
-        let range = ..filled.max(8);
-        staging.map_async(wgpu::MapMode::Read, range, move |result| _ = sender.send(result));
-        device.wait()?;
-        let lost = |error: &dyn std::fmt::Display| Fault::Backend(format!("the GPU was lost ({error})"));
-        mapped.recv().map_err(|error| lost(&error))?.map_err(|error| lost(&error))?;
-        let mut words = vec![0; total as usize];
-        let view = staging.get_mapped_range(range).map_err(|error| lost(&error))?;
-        bytemuck::cast_slice_mut(&mut words).copy_from_slice(&view[..filled as usize]);
-        drop(view);
-        staging.unmap();
-        self.0 = Some(staging);
-        Ok(words)
-    }
-}
-
-pub(crate) fn binding_words(limits: &wgpu::Limits) -> u32 {
-    (limits.max_storage_buffer_binding_size.min(limits.max_buffer_size).min(1 << 30) / 4) as u32
 }
 
 pub(crate) fn bytes(words: u32) -> u64 {
@@ -280,10 +170,10 @@ mod tests {
     #[test]
     fn a_failed_shader_build_is_a_fault_and_leaves_the_device_working() {
         let device = Device::open(&DeviceOptions::default()).unwrap();
-        let bindings = Bindings { read_only: true, segments: 0 };
+        let bindings = Bindings::Plain(1);
         let fault = device.pipeline("fn broken(", bindings).err().unwrap();
         assert!(fault.to_string().starts_with("the GPU could not build a shader: "), "{fault}");
-        assert!(device.pipeline(&crate::wgsl::tick(), bindings).is_ok());
+        assert!(device.pipeline("@compute @workgroup_size(1) fn whole() {}", bindings).is_ok());
     }
 
     #[test]

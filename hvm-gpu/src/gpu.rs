@@ -1,70 +1,22 @@
-//! The reducer, and its choice of where the run is.
-//!
-//! A run starts on the device. With a partner, it moves to the CPU when it has been narrow for longer than the move
-//! takes, or outgrows the device, and comes back when it is wide. Each return doubles the wait for the next, so a run
-//! that keeps changing its width spends little on moving.
+//! The reducer: a run on a device, which may move to a partner on the CPU and back.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-use hvm_net::node::Redex;
-use hvm_net::reducer::{Fault, Monitor, Partner, Reducer, Stats};
+use hvm_net::node::{Redex, frame};
+use hvm_net::reducer::{Fault, Partner, Reducer, Stats};
 use hvm_net::rules::Program;
 
 use crate::device::{Device, bytes};
-use crate::kernels::Kernels;
+use crate::heap::PAGE_WORDS;
 use crate::machine::{Machine, Progress};
+use crate::options::{Notice, Options};
+use crate::placement::{Condition, Placement, Stint};
 use crate::snapshot::Snapshot;
 
-/// A cautious guess at how fast a heap moves.
-const MOVED_BYTES_PER_SECOND: f64 = 5e8;
-/// The CPU keeps a run this many times as long as the device would keep a narrow one.
-const CPU_PATIENCE: u32 = 4;
-
-#[derive(Clone, Debug)]
-pub struct Options {
-    /// The most that the heap may grow to. The device may allow less.
-    pub memory_bytes: u64,
-    pub monitor: Arc<Monitor>,
-    /// How many lanes run, if not as many as suit the adapter.
-    pub lanes: Option<u32>,
-    /// The length of every round, from 1 to 512, if it is not to follow the width of the work.
-    pub fuel: Option<u32>,
-    /// How deep a lane's stack may be before it unwinds, if not as deep as suits the adapter.
-    pub stack_words: Option<u32>,
-    pub initial_heap_bytes: u64,
-    /// The size of each of the heap's bindings, if not the largest that the device allows.
-    pub segment_bytes: Option<u64>,
-    /// How long a run with a small heap may be narrow before it moves to the partner.
-    pub patience: Duration,
-    pub kernels: Kernels,
-}
-
-impl Default for Options {
-    fn default() -> Options {
-        Options {
-            memory_bytes: hvm_net::heap::MAX_BYTES,
-            monitor: Arc::default(),
-            lanes: None,
-            fuel: None,
-            stack_words: None,
-            initial_heap_bytes: 1 << 20,
-            segment_bytes: None,
-            patience: Duration::from_millis(40),
-            kernels: Kernels::default(),
-        }
-    }
-}
-
-/// Why a run left the device for good.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Notice {
-    #[error("the heap outgrew the GPU's {} MiB; the run went on on the CPU", limit_bytes >> 20)]
-    HeapTooLarge { limit_bytes: u64 },
-    #[error("{reason}; the run went on on the CPU")]
-    DeviceFailed { reason: String },
-}
+/// How many of the CPU's frames are looked at, to see which kernels the device would need.
+const SAMPLED_FRAMES: usize = 32;
 
 type MakePartner = Box<dyn FnOnce() -> Result<Box<dyn Partner>, Fault>>;
 
@@ -76,25 +28,27 @@ pub struct Gpu {
     machine: Machine,
     make_partner: Option<MakePartner>,
     partner: Option<Box<dyn Partner>>,
+    placement: Placement,
     on_cpu: bool,
     /// Whether the run may not come back to the device.
     has_left: bool,
     /// The run as it came to the device, until the host sees what the device has done. The CPU can go on from this.
     checkpoint: Option<Snapshot>,
-    /// When the device last had wide work, or was given the run. `None` until it has first run.
-    wide_at: Option<Instant>,
     returns: u32,
     /// A failure of a method that cannot report it.
     fault: Option<Fault>,
     notices: Vec<Notice>,
+    has_said_cpu_is_faster: bool,
     device_time: Duration,
     cpu_time: Duration,
 }
 
 impl Gpu {
     pub fn new(device: Arc<Device>, program: Arc<Program>, options: Options) -> Result<Gpu, Fault> {
+        let machine = Machine::new(device.clone(), program.clone(), &options)?;
         Ok(Gpu {
-            machine: Machine::new(device.clone(), program.clone(), &options)?,
+            placement: Placement::new(options.patience, machine.measures.advantage),
+            machine,
             device,
             program,
             options,
@@ -103,26 +57,28 @@ impl Gpu {
             on_cpu: false,
             has_left: false,
             checkpoint: None,
-            wide_at: None,
             returns: 0,
             fault: None,
             notices: Vec::new(),
+            has_said_cpu_is_faster: false,
             device_time: Duration::ZERO,
             cpu_time: Duration::ZERO,
         })
     }
 
-    /// Lets the run move to a new reducer of the same program, which is only made if it is needed.
+    /// Lets the run move to a new reducer of the same program, which is only made if it is needed. It must count its
+    /// interactions.
     pub fn with_partner(mut self, make: impl FnOnce() -> Result<Box<dyn Partner>, Fault> + 'static) -> Gpu {
         self.make_partner = Some(Box::new(make));
-        self.machine.hot.least_width = self.useful_width();
-        self.machine.keep_reserve();
         self
     }
 
     /// What the user should be told, once.
     pub fn take_notices(&mut self) -> Vec<Notice> {
-        std::mem::take(&mut self.notices)
+        let says_cpu_is_faster = self.placement.cpu_has_won && !self.has_left && !self.has_said_cpu_is_faster;
+        self.has_said_cpu_is_faster |= says_cpu_is_faster;
+        let others = self.machine.kernels.notices.drain(..).chain(self.notices.drain(..));
+        others.chain(says_cpu_is_faster.then_some(Notice::CpuIsFaster)).collect()
     }
 
     /// The words that are neither free nor constants. This copies the heap.
@@ -144,83 +100,93 @@ impl Gpu {
     }
 
     fn cpu_has_more_memory(&self) -> bool {
-        self.is_mixed() && bytes(self.machine.heap.most + crate::heap::PAGE_WORDS) <= self.options.memory_bytes
+        self.is_mixed() && bytes(self.machine.heap.most + PAGE_WORDS) <= self.options.memory_bytes
     }
 
     /// The fewest tasks for which the device is of use.
     fn useful_width(&self) -> u32 {
-        (self.machine.control.lanes / 32).max(4)
-    }
-
-    fn patience(&self, heap_bytes: u64) -> Duration {
-        self.options.patience + Duration::from_secs_f64(heap_bytes as f64 / MOVED_BYTES_PER_SECOND)
+        (self.machine.control.sizes.lanes / 64).max(4)
     }
 
     /// Reduces to the end and gives no redex, or moves the run to the CPU and gives those that are left.
     fn reduce_on_device(&mut self, redexes: &[Redex]) -> Result<Vec<Redex>, Fault> {
-        if self.is_mixed() && self.wide_at.is_none() {
+        if self.is_mixed() && self.machine.totals.submissions == 0 {
             self.checkpoint = Some(self.machine.first_snapshot(redexes)?);
         }
-        let mut leaving = false;
         self.machine.start(redexes)?;
         loop {
             if self.options.monitor.interrupt.load(Relaxed) {
                 return Err(Fault::Interrupted);
             }
-            let progress = self.machine.advance()?;
-            self.options.monitor.interactions.store(self.interactions().iter().sum(), Relaxed);
-            self.options.monitor.heap_bytes.store(self.machine.heap_bytes(), Relaxed);
-            // The first submission may include the driver's compiling, so the clock starts after it.
-            let mut wide_at = self.wide_at.unwrap_or_else(Instant::now);
-            match progress {
-                Progress::Running { width } if width >= self.useful_width() => wide_at = Instant::now(),
-                Progress::Full if self.has_left || !self.cpu_has_more_memory() => return Err(self.machine.heap.full()),
-                Progress::Full => {
-                    self.leave(Notice::HeapTooLarge { limit_bytes: bytes(self.machine.heap.most) });
-                    leaving = true;
+            let (progress, is_leaving) = self.advance()?;
+            if progress == Progress::Full {
+                if !self.cpu_has_more_memory() {
+                    return Err(self.machine.heap.full());
                 }
-                _ => {}
+                self.leave(Notice::HeapTooLarge { limit_bytes: bytes(self.machine.heap.most) });
             }
-            self.wide_at = Some(wide_at);
-            leaving |= self.is_mixed() && wide_at.elapsed() > self.patience(self.machine.heap_bytes());
-            match (progress, leaving) {
-                (Progress::Done, true) => return self.machine.snapshot().and_then(|run| self.move_to_cpu(run)),
-                (Progress::Done, false) => {
-                    self.checkpoint = None;
-                    return Ok(Vec::new());
-                }
-                (_, true) => self.machine.start_draining(),
-                (_, false) => {}
+            if is_leaving || self.has_left {
+                let run = self.machine.snapshot()?;
+                return self.move_to_cpu(run);
+            }
+            if progress == Progress::Done {
+                self.checkpoint = None;
+                return Ok(Vec::new());
             }
         }
     }
 
-    /// Reduces to the end and gives no redex, or moves the run to the device and gives those that are left.
+    /// Runs a submission, and says whether the run should then move to the CPU.
+    fn advance(&mut self) -> Result<(Progress, bool), Fault> {
+        let ([before, _], kernels) = (self.interactions(), self.machine.kernels.generation);
+        let (progress, time) = self.machine.advance()?;
+        self.options.monitor.interactions.store(self.interactions().iter().sum(), Relaxed);
+        self.options.monitor.heap_bytes.store(self.machine.heap_bytes(), Relaxed);
+        let is_wide = matches!(progress, Progress::Running { width } if width >= self.useful_width());
+        let wants_kernels = !self.is_mixed() || is_wide && self.placement.wants_kernels();
+        let awaits_kernel = wants_kernels && self.machine.compile_hot_rules();
+        let condition = match (is_wide, awaits_kernel || kernels != self.machine.kernels.generation) {
+            (false, _) => Condition::Narrow,
+            (true, true) => Condition::Warming,
+            (true, false) => Condition::Steady,
+        };
+        let stint = Stint { time, interactions: self.interactions()[0] - before };
+        Ok((progress, self.is_mixed() && self.placement.after_device(stint, condition, self.machine.heap_bytes())))
+    }
+
+    /// Reduces for a while, and gives the redexes that are left, which may by then be on the device.
     fn reduce_on_cpu(&mut self, redexes: Vec<Redex>) -> Result<Vec<Redex>, Fault> {
-        let width = 2 * self.useful_width() as usize;
-        let patience = self.patience(self.machine.heap_bytes()).saturating_mul(CPU_PATIENCE << self.returns.min(24));
+        let (width, [_, before], began) = (2 * self.useful_width() as usize, self.interactions(), Instant::now());
         let Some(cpu) = &mut self.partner else { return Ok(redexes) };
         if self.has_left {
             return cpu.reduce(redexes).map(|()| Vec::new());
         }
-        let left = cpu.reduce_while_narrow(redexes, width, patience)?;
+        let heap_bytes = self.options.monitor.heap_bytes.load(Relaxed);
+        let left = cpu.reduce_while_narrow(redexes, width, self.placement.cpu_stint(heap_bytes))?;
+        let stint = Stint { time: began.elapsed(), interactions: cpu.stats().interactions - before };
         if left.is_empty() {
             return Ok(left);
         }
         // The top never falls, and the run needs room to go on.
-        if cpu.heap().top() > self.machine.heap.most / 2 {
-            self.leave(Notice::HeapTooLarge { limit_bytes: bytes(self.machine.heap.most) });
+        let heap = cpu.heap();
+        if !self.placement.after_cpu(stint, bytes(heap.top())) || heap.top() > self.machine.heap.most / 2 {
             return Ok(left);
         }
-        let run = self.checkpoint.insert(Snapshot::take(cpu.heap(), left.clone()));
+        let frames = left.iter().filter_map(|redex| redex.as_frame()).take(SAMPLED_FRAMES);
+        let pcs = frames.map(|frame| heap.read(frame.address() + frame::PC)).collect();
+        if self.machine.kernels.request(pcs, self.machine.heap.shape_for(heap.top())) {
+            return Ok(left);
+        }
+        let run = self.checkpoint.insert(Snapshot::take(heap, left.clone()));
         self.on_cpu = false;
         self.returns += 1;
+        self.placement.returned_to_device();
         self.machine.restore(run)?;
-        self.wide_at = Some(Instant::now());
         Ok(left)
     }
 
     fn move_to_cpu(&mut self, run: Snapshot) -> Result<Vec<Redex>, Fault> {
+        self.machine.release();
         let cpu = match self.make_partner.take() {
             Some(make) => self.partner.insert(make()?),
             None => self.partner.as_mut().ok_or_else(|| self.machine.heap.full())?,
@@ -288,7 +254,8 @@ impl Reducer for Gpu {
         match self.machine.allocate(class) {
             Err(Fault::OutOfMemory { limit_bytes }) if self.cpu_has_more_memory() => {
                 self.leave(Notice::HeapTooLarge { limit_bytes });
-                self.machine.snapshot().and_then(|run| self.move_to_cpu(run))?;
+                let run = self.machine.snapshot()?;
+                self.move_to_cpu(run)?;
                 self.allocate(class)
             }
             allocated => allocated,
@@ -318,13 +285,15 @@ impl Reducer for Gpu {
         let (info, totals, control) = (self.device.info(), self.machine.totals, &self.machine.control);
         let percent = |part: f64, whole: f64| if whole > 0.0 { 100.0 * (part / whole) } else { 0.0 };
         let software = if info.is_software { ", a software adapter that runs on the CPU" } else { "" };
-        let busy = percent(totals.fuel_used as f64, totals.fuel_offered as f64).min(100.0);
+        let busy = percent(totals.busy_lanes as f64, totals.rounds as f64 * f64::from(control.sizes.lanes));
+        let kernels = Some(self.machine.kernels.names().join(", ")).filter(|names| !names.is_empty());
         let mut details = vec![
             ("adapter", format!("{} on {}{software}", info.name, info.backend)),
-            ("rounds", format!("{} in {} submissions", control.round - 1, totals.submissions)),
-            ("lanes", format!("{}, {busy:.1}% busy", control.lanes)),
-            ("kernels", self.machine.hot.summary()),
+            ("rounds", format!("{} in {} submissions", totals.rounds, totals.submissions)),
+            ("lanes", format!("{}, {busy:.1}% busy", control.sizes.lanes)),
+            ("kernels", kernels.unwrap_or_else(|| "none".to_owned())),
         ];
+        details.extend(self.machine.kernels.refusals().into_iter().map(|reason| ("not compiled", reason)));
         let on_device = percent(self.device_time.as_secs_f64(), (self.device_time + self.cpu_time).as_secs_f64());
         for (side, (interactions, time)) in ["on the GPU", "on the CPU"]
             .into_iter()

@@ -10,11 +10,9 @@ use std::sync::Arc;
 use hvm_net::reducer::Fault;
 use wgpu::Buffer;
 
-use crate::device::{Device, Reader, binding_words, bytes};
-use crate::wgsl::{FIRST_SEGMENT, Segments};
+use crate::device::{Device, Reader, bytes};
+use crate::wgsl::Segments;
 
-/// Lanes cut small blocks from chunks of this size, to which larger blocks are aligned.
-pub const CHUNK_WORDS: u32 = 128;
 pub const PAGE_WORDS: u32 = 1 << 10;
 /// The most that is copied to or from the device at once.
 const TRANSFER_WORDS: u32 = 1 << 20;
@@ -22,13 +20,6 @@ const TRANSFER_WORDS: u32 = 1 << 20;
 const MOST_PREFETCHED: usize = 16;
 
 type Page = Box<[u32]>;
-
-/// The largest heap that a device with these limits can bind. Addresses stay below 2^31.
-pub fn largest(limits: &wgpu::Limits) -> Segments {
-    let words = 1 << binding_words(limits).ilog2();
-    let count = limits.max_storage_buffers_per_shader_stage.saturating_sub(FIRST_SEGMENT);
-    Segments { count: count.min(16).min(i32::MAX as u32 / words), words }
-}
 
 pub struct DeviceHeap {
     device: Arc<Device>,
@@ -76,6 +67,11 @@ impl DeviceHeap {
         Segments { count: self.segments.len() as u32, words: self.segment_words }
     }
 
+    /// The shape that it would have with so many words.
+    pub fn shape_for(&self, words: u32) -> Segments {
+        Segments { count: words.div_ceil(self.segment_words).max(1), words: self.segment_words }
+    }
+
     /// Grows to `words` or more, or as far as it can. If the device has no more memory, that becomes the most.
     pub fn grow(&mut self, words: u32) {
         let step = words.next_power_of_two().clamp(PAGE_WORDS, self.segment_words);
@@ -97,6 +93,13 @@ impl DeviceHeap {
             self.generation += 1;
         }
         self.pages.resize((self.capacity / PAGE_WORDS) as usize, None);
+    }
+
+    /// Gives the memory back. The heap is then empty.
+    pub fn release(&mut self) {
+        self.segments.drain(..).for_each(|segment| segment.destroy());
+        let generation = self.generation + 1;
+        *self = DeviceHeap { generation, ..DeviceHeap::new(self.device.clone(), self.most, self.segment_words) };
     }
 
     /// Where a run of words that lies within one segment is.

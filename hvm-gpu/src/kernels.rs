@@ -1,85 +1,116 @@
-//! Turns rules that only compute with numbers, and read lent data, into WGSL kernels.
+//! Compiles rules to WGSL. A *kernel* is an executor for a loop or a recursion, with as much as fits of what it calls.
 //!
-//! `specialise` infers types, giving the trees of `typed`. `plan` makes a state machine of those that belong together,
-//! `emit` writes its step, and `layout` describes it to the hand-written WGSL that schedules its jobs.
-//! `docs/gpu-kernels.md` explains the design.
+//! ```text
+//! guess       which kinds of value, and which closures, are likely at each place
+//! translate   each rule to the states of a machine, with guards for the guesses
+//! partition   the rules into kernels of a size that a driver builds quickly
+//! module      a kernel's states into the `step` that `kernel/run.wgsl` calls
+//! ```
+//!
+//! None of this depends on the run, so a program always has the same kernels, and a driver's cache finds them again.
 
-mod arithmetic;
-mod emit;
-mod layout;
-mod plan;
+mod guess;
+mod module;
+mod partition;
 mod range;
-mod specialise;
-mod survey;
-#[cfg(test)]
-mod tests;
-mod typed;
+mod records;
+mod translate;
 mod writer;
 
-use std::sync::Arc;
+use std::collections::BTreeMap;
 
-use hvm_net::rules::{Program, RuleId};
+use hvm_net::rules::{Pc, Program, RuleId};
 
-use self::layout::Tuning;
-pub use self::layout::{CREDIT_WORD, EFFORT_WORD, FULL_EFFORT, Layout, RETIRED_WORD};
-use self::plan::Plan;
-pub use self::survey::{Sample, Survey};
-use self::typed::Kind;
-use self::writer::Writer;
-use crate::wgsl::{self, Segments};
+use self::guess::Guesses;
+use self::partition::Partition;
+use self::translate::{Context, Translated};
+use crate::liveness::Liveness;
+use crate::options::Kernels;
+use crate::wgsl::{self, Fixed, Segments};
 
-/// When numeric rules become kernels.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Kernels {
-    /// Once the interpreter has been seen to spend its time in them.
-    #[default]
-    WhenHot,
-    /// Those that [`kernels_wgsl`] lists, before the run starts. One that fails to build is then an error.
-    Eager,
-    Never,
-}
-
-/// A complete WGSL module for each kernel that can be foreseen from `main`. Its first line is a comment that names it.
-pub fn kernels_wgsl(program: Arc<Program>) -> Vec<String> {
-    let survey = Survey::new(program);
-    let kernels = survey.foreseen().map(|plan| Kernel::new(&plan, 0, 1, None));
-    kernels.map(|kernel| kernel.module(Segments { count: 1, words: 1 << 25 })).collect()
+/// The kernels that a program may have.
+pub struct Plan {
+    pub kernels: Vec<Kernel>,
+    rules: BTreeMap<RuleId, Translated>,
+    /// By their first pc, the rules that loops reach, each with its end and its kernel or why it has none.
+    homes: BTreeMap<Pc, (Pc, Result<usize, String>)>,
 }
 
 pub struct Kernel {
+    /// That of the rule that it was made for.
     pub name: String,
-    /// The calls that it takes.
-    pub routes: Vec<(RuleId, Vec<Kind>)>,
-    pub layout: Layout,
-    generated: String,
+    /// Where a lane can enter it.
+    pub states: Vec<Pc>,
+    /// The rules, in groups that each take turns in a loop of their own. Callers come first.
+    groups: Vec<Vec<RuleId>>,
 }
 
-impl Kernel {
-    pub fn new(plan: &Plan, queue: u32, lanes: u32, fuel: Option<u32>) -> Kernel {
-        let tuning = Tuning::new(plan, fuel);
-        let functions = plan.entries.iter().map(|entry| entry.function);
-        let name = plan.rule(plan.entries[0].function).name.clone();
-        let mut title = Writer::default();
-        title.comment(&format!("The kernel of {name}. What follows its `advance` is the same in every kernel."));
-        Kernel {
-            name,
-            routes: functions.map(|function| (function.rule, function.kinds())).collect(),
-            layout: Layout::new(plan, &tuning, queue, lanes),
-            generated: title.text + &emit::emit(plan, &tuning),
-        }
+impl Plan {
+    pub fn new(program: &Program, liveness: &Liveness, has_plain_floats: bool, when: Kernels) -> Plan {
+        let guesses = Guesses::new(program);
+        let Partition { kernels, rules, homes } =
+            partition::split(&Context { program, liveness, guesses, has_plain_floats }, when == Kernels::Eager);
+        let kernel = |groups: Vec<Vec<RuleId>>| Kernel {
+            name: program.rule(groups[0][0]).name.clone(),
+            states: groups.iter().flatten().flat_map(|rule| rules[rule].states.iter().map(|state| state.pc)).collect(),
+            groups,
+        };
+        let home = |(id, home): (RuleId, Result<usize, translate::Refusal>)| {
+            let rule = program.rule(id);
+            (rule.start, (rule.end, home.map_err(|reason| format!("`{}` {reason}", rule.name))))
+        };
+        Plan { kernels: kernels.into_iter().map(kernel).collect(), homes: homes.into_iter().map(home).collect(), rules }
     }
 
-    /// The module that runs the kernel's jobs.
-    pub fn module(&self, segments: Segments) -> String {
-        format!("{}\n{}", self.generated, module(&hvm_shaders::KERNEL_RUN, segments))
+    fn home_at(&self, pc: Pc) -> Option<&Result<usize, String>> {
+        self.homes.range(..=pc).next_back().filter(|(_, (end, _))| pc < *end).map(|(_, (_, home))| home)
+    }
+
+    /// The first kernel that has the rule of this instruction.
+    pub fn kernel_at(&self, pc: Pc) -> Option<usize> {
+        self.home_at(pc)?.as_ref().ok().copied()
+    }
+
+    /// Why the rule of this instruction cannot be in a kernel.
+    pub fn refusal_at(&self, pc: Pc) -> Option<&str> {
+        self.home_at(pc)?.as_ref().err().map(String::as_str)
+    }
+
+    /// The generated part of a kernel's module.
+    pub fn source(&self, kernel: usize) -> String {
+        let groups = self.kernels[kernel].groups.iter();
+        module::write(&groups.map(|group| group.iter().map(|rule| &self.rules[rule]).collect()).collect::<Vec<_>>())
     }
 }
 
-/// The module that follows each kernel's.
-pub fn tend_module(segments: Segments) -> String {
-    module(&hvm_shaders::KERNEL_TEND, segments)
+/// A complete WGSL module.
+pub struct Module {
+    pub name: String,
+    pub source: String,
 }
 
-fn module(parts: &[&str], segments: Segments) -> String {
-    [parts.join("\n"), layout::constants(), wgsl::common(segments)].join("\n")
+/// Every module that a run of a program may use, as for a discrete card.
+pub struct Modules {
+    pub fixed: Vec<Module>,
+    pub kernels: Vec<Module>,
+    /// The functions that loops reach and no kernel can have, each with the reason.
+    pub refusals: Vec<String>,
 }
+
+pub fn modules(program: &Program) -> Modules {
+    let (plan, segments) =
+        (Plan::new(program, &Liveness::of(program), true, Kernels::WhenHot), Segments { count: 1, words: 1 << 28 });
+    let fixed = |module: Fixed| Module { name: format!("{module:?}").to_lowercase(), source: module.source(segments) };
+    let kernel = |(number, kernel): (usize, &Kernel)| Module {
+        name: kernel.name.clone(),
+        source: wgsl::kernel(segments, &plan.source(number)),
+    };
+    Modules {
+        fixed: Fixed::ALL.map(fixed).into(),
+        kernels: plan.kernels.iter().enumerate().map(kernel).collect(),
+        refusals: plan.homes.values().filter_map(|(_, home)| home.clone().err()).collect(),
+    }
+}
+
+#[cfg(test)]
+mod tests;

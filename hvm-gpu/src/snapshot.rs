@@ -1,11 +1,13 @@
 //! A run at rest, on its way between the device and the CPU. Both lay the heap out alike, so its words move as they are.
 
+use std::ops::Range;
+
 use hvm_net::heap::Heap;
 use hvm_net::node::{CLASSES, Redex, class_of};
 use hvm_net::port::Port;
 use hvm_net::rules::Program;
 
-use crate::heap::CHUNK_WORDS;
+use crate::wgsl::CHUNK_WORDS;
 
 /// The top of the CPU's heap is a multiple of this.
 const CPU_CHUNK_WORDS: u32 = 1 << 12;
@@ -45,6 +47,21 @@ impl Snapshot {
             heap.add_spare(class_of(CHUNK_WORDS), Port::node(gap));
         }
         self.redexes
+    }
+
+    /// Puts a block on a free list of its own.
+    pub fn free_block(&mut self, address: u32, class: u32) {
+        self.words[address as usize] = Port::ZERO.bits();
+        self.free[class as usize].push(Port::node(address));
+    }
+
+    /// Frees words that hold no block, from an even address on.
+    pub fn free_words(&mut self, mut words: Range<u32>) {
+        while !words.is_empty() {
+            let class = words.len().ilog2() - 1;
+            self.free_block(words.start, class);
+            words.start += 2 << class;
+        }
     }
 
     /// The addresses of blocks that are linked by their first words.

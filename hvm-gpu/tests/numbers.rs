@@ -14,6 +14,7 @@ const EDGES: [u32; 22] = [
     0, 1, 2, 3, 31, 32, 0x7FFF, 0x8000, 0x8001, 0x3F_0000, 0x3F_7FFF, 0x3F_8000, 0x3F_8001, 0x3F_C910, 0x40_0000,
     0x40_4000, 0x40_4910, 0x41_2000, 0x4B_0000, 0x7F_7FFF, 0x7F_8000, 0x7F_FFFF,
 ];
+const HALF: u32 = 0x3F_0000;
 const RANDOM_PAIRS: usize = 3000;
 
 /// A rule of two parameters for each operator, and then one for each cast.
@@ -34,6 +35,8 @@ fn program() -> Program {
 fn pairs() -> Vec<(u32, u32)> {
     let edges = || EDGES.into_iter().flat_map(|bits| [bits, bits | 0x80_0000]);
     let mut pairs: Vec<_> = edges().flat_map(|left| edges().map(move |right| (left, right))).collect();
+    // Square roots, which are exact, with an even and an odd exponent.
+    pairs.extend((0x3F_8000..0x40_8000).step_by(17).map(|bits| (bits, HALF)));
     let mut random = rand::rngs::StdRng::seed_from_u64(1);
     for _ in 0..RANDOM_PAIRS / 3 {
         let [any, other, middling] =
@@ -49,7 +52,7 @@ fn pairs() -> Vec<(u32, u32)> {
 fn expected(rule: usize, left: Num, right: Num) -> Option<(Num, u32)> {
     let Some(&op) = Op::ALL.get(rule) else { return Some((right.cast(NumType::ALL[rule - Op::ALL.len()]), 0)) };
     let is_function = right.ty == NumType::F24 && matches!(op, Op::And | Op::Or | Op::Xor | Op::Shl | Op::Shr);
-    Some((op.apply(right.ty, left.bits, right.bits)?, u32::from(is_function)))
+    Some((op.apply(right.ty, left.bits, right.bits)?, u32::from(is_function && !(op == Op::Xor && right.bits == HALF))))
 }
 
 #[test]

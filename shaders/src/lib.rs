@@ -3,28 +3,52 @@
 //! These are pieces of modules. `hvm-gpu` joins them, after the constants that it emits from Rust and the heap's
 //! bindings, whose number depends on the heap's size.
 
-/// What every module that touches the net includes.
-pub const SHARED: [&str; 6] = [
-    include_str!("../wgsl/control.wgsl"),
-    include_str!("../wgsl/heap.wgsl"),
-    include_str!("../wgsl/queue.wgsl"),
-    include_str!("../wgsl/allocator.wgsl"),
-    include_str!("../wgsl/numbers.wgsl"),
-    include_str!("../wgsl/functions.wgsl"),
+const CONTROL: &str = include_str!("../wgsl/shared/control.wgsl");
+const CODE: &str = include_str!("../wgsl/shared/code.wgsl");
+const NUMBERS: &str = include_str!("../wgsl/shared/numbers.wgsl");
+const FUNCTIONS: &str = include_str!("../wgsl/shared/functions.wgsl");
+
+/// What every module that touches lanes starts with.
+pub const SHARED: &[&str] = &[
+    CONTROL,
+    include_str!("../wgsl/shared/ports.wgsl"),
+    include_str!("../wgsl/shared/lane.wgsl"),
+    include_str!("../wgsl/shared/queue.wgsl"),
+    include_str!("../wgsl/shared/allocator.wgsl"),
 ];
 
-/// The interpreter, whose entry point is `reduce`.
-pub const REDUCE: [&str; 2] = [include_str!("../wgsl/step.wgsl"), include_str!("../wgsl/reduce.wgsl")];
+/// The executor of any rule.
+pub const INTERPRET: &[&str] = &[CODE, NUMBERS, FUNCTIONS, include_str!("../wgsl/interpret.wgsl")];
 
-/// What happens between rounds, whose entry point is `tick`.
-pub const TICK: [&str; 2] = [SHARED[0], include_str!("../wgsl/tick.wgsl")];
+/// The executor of redexes.
+pub const INTERACT: &[&str] = &[
+    CODE,
+    NUMBERS,
+    FUNCTIONS,
+    include_str!("../wgsl/interact.wgsl"),
+    include_str!("../wgsl/redexes.wgsl"),
+    include_str!("../wgsl/unfold.wgsl"),
+    include_str!("../wgsl/rare.wgsl"),
+];
 
-/// What follows the generated part of a kernel, whose entry point is `run`.
-pub const KERNEL_RUN: [&str; 3] = [
+/// What comes before the generated part of a kernel.
+pub const KERNEL: &[&str] = &[
+    NUMBERS,
+    FUNCTIONS,
     include_str!("../wgsl/kernel/arithmetic.wgsl"),
+    include_str!("../wgsl/kernel/nodes.wgsl"),
+    include_str!("../wgsl/kernel/window.wgsl"),
     include_str!("../wgsl/kernel/run.wgsl"),
-    include_str!("../wgsl/kernel/record.wgsl"),
 ];
 
-/// What happens after a kernel's round, whose entry point is `tend`.
-pub const KERNEL_TEND: [&str; 2] = [include_str!("../wgsl/kernel/tend.wgsl"), KERNEL_RUN[2]];
+/// Hands results on, and frees garbage.
+pub const COLLECT: &[&str] = &[CODE, include_str!("../wgsl/collect.wgsl")];
+
+/// Shares work out, and routes each lane to an executor.
+pub const SCHEDULE: &[&str] = &[CODE, include_str!("../wgsl/schedule.wgsl"), include_str!("../wgsl/unwind.wgsl")];
+
+/// Ends a round. It touches no lane.
+pub const TICK: &[&str] = &[CONTROL, include_str!("../wgsl/tick.wgsl")];
+
+/// Measures a device. It touches no lane.
+pub const PROBE: &[&str] = &[include_str!("../wgsl/probe.wgsl")];

@@ -1,64 +1,98 @@
-// Between two rounds: opens the queues to what was given, sees whether the run is over, and plans the next round.
+// What ends a round: it opens the queues to what was given, sees whether the run is over, and plans the next round.
 
-var<workgroup> queued: atomic<u32>;
+// The workgroups of each executor's next dispatch, and then those of `collect` and `schedule`, as `x, y, z`.
+@group(0) @binding(1) var<storage, read_write> dispatches: array<u32>;
 
-// Undoes the claims that failed, and gives the queue's length.
+var<workgroup> spare_here: atomic<u32>;
+var<workgroup> tallies_here: array<u32, TALLIES>;
+var<workgroup> goes_on: u32;
+
+// An invocation for each queue and for each tally. The first, which has the queue of tasks, also closes the round.
+@compute @workgroup_size(WORKGROUP)
+fn tick(@builtin(local_invocation_index) index: u32) {
+    let is_running = control.stopped == 0u;
+    var given = 0u;
+    if is_running && index < QUEUES {
+        given = settle(index);
+        if index >= QUEUE_SPARE && control.queues[index].waiting != 0u {
+            atomicOr(&spare_here, 1u << (index - QUEUE_SPARE));
+        }
+    }
+    if is_running && index < TALLIES {
+        tallies_here[index] = atomicExchange(&control.tallies[index], 0u);
+    }
+    storageBarrier();
+    workgroupBarrier();
+    if is_running && index == QUEUE_TASKS {
+        close_round(control.queues[QUEUE_TASKS].waiting, given);
+        goes_on = u32(control.stopped == 0u);
+    }
+    workgroupBarrier();
+    if is_running && index <= EXECUTORS {
+        var invocations = control.sizes.lanes;
+        if index < EXECUTORS {
+            invocations = tallies_here[index];
+            control.routed[index] = invocations;
+        }
+        dispatches[3u * index] = goes_on * ((invocations + WORKGROUP - 1u) / WORKGROUP);
+    }
+}
+
+// Undoes the claims that failed, and gives how many items are new.
 fn settle(queue: u32) -> u32 {
     let limit = control.queues[queue].limit;
     let oldest = limit - control.queues[queue].waiting;
     let head = oldest + min(atomicLoad(&control.queues[queue].head) - oldest, limit - oldest);
-    let tail = oldest + min(atomicLoad(&control.queues[queue].tail) - oldest, control.queues[queue].capacity);
+    let tail = oldest + min(atomicLoad(&control.queues[queue].tail) - oldest, control.sizes.queue_capacity);
     atomicStore(&control.queues[queue].head, head);
     atomicStore(&control.queues[queue].tail, tail);
     control.queues[queue].limit = tail;
     control.queues[queue].waiting = tail - head;
-    return tail - head;
+    return tail - limit;
 }
 
-// While lanes lack work, busy ones are asked to give some away, and rounds are short for as long as they do.
-fn plan(busy: u32, tasks: u32) {
-    let idle = control.lanes - busy;
-    let wanted = idle + control.lanes;
-    control.hunger = (wanted - min(wanted, tasks)) * 128u / max(busy, 1u);
-    let short = tasks != 0u && idle > tasks + control.lanes / 4u;
-    control.fuel = clamp(select(control.fuel * 2u, control.fuel / 4u, short), control.least_fuel, control.most_fuel);
-}
-
-fn close_round(tasks: u32) {
-    let busy = atomicExchange(&control.busy, 0u);
-    let kernel_busy = atomicExchange(&control.kernel_busy, 0u);
-    let holding = atomicExchange(&control.holding, 0u) + kernel_busy + atomicLoad(&queued);
-    let interactions = atomicExchange(&control.interactions, 0u);
+fn close_round(queued: u32, given: u32) {
+    let busy = tallies_here[TALLY_BUSY];
+    let interactions = tallies_here[TALLY_INTERACTIONS];
     control.interactions_low += interactions;
     atomicAdd(&control.interactions_high, u32(control.interactions_low < interactions));
-    control.fuel_offered += control.fuel * control.lanes;
-    control.width += busy + kernel_busy + atomicLoad(&queued);
-    control.kernel_busy_before = kernel_busy;
     control.round++;
-    control.starved_rounds = (control.starved_rounds + 1u) * atomicExchange(&control.starved, 0u);
+    control.width += busy;
+    control.spare_classes = atomicLoad(&spare_here);
     atomicMin(&control.top, control.heap_limit);
-    plan(busy, tasks);
+    // Once the marks have run out, no wire is taken for private.
+    if tallies_here[EXECUTOR_NETS] != 0u && control.wire_mark != 0u {
+        control.wire_mark = (control.wire_mark + 1u) & MASK;
+    }
+    plan(busy, queued, given);
+    control.spent += (busy + 63u) / 64u * control.fuel;
 
     if atomicLoad(&control.fault) != 0u {
         control.stopped = STOP_FAULT;
-    } else if holding == 0u {
+    } else if tallies_here[TALLY_HOLDING] + queued == 0u {
         control.stopped = STOP_DONE;
-    } else if control.starved_rounds > control.patience {
+    } else if atomicExchange(&control.starved, 0u) != 0u {
         control.stopped = STOP_STARVED;
-    } else if atomicLoad(&control.fuel_used) > control.budget {
+    } else if control.spent > control.budget {
         control.stopped = STOP_SPENT;
     }
 }
 
-// An invocation for each queue. The first, which has the queue of tasks, also closes the round.
-@compute @workgroup_size(QUEUES)
-fn tick(@builtin(local_invocation_index) queue: u32) {
-    let waiting = settle(queue);
-    if queue < QUEUE_SPARE {
-        atomicAdd(&queued, waiting);
+// Asks for tasks enough for the idle lanes and for those that will soon finish theirs. Rounds are short while work is
+// spreading, or while many lanes stop early and wait for the others.
+fn plan(busy: u32, queued: u32, given: u32) {
+    let idle = control.sizes.lanes - busy;
+    let wanted = idle + tallies_here[TALLY_TOOK_TASK] + control.sizes.lanes / 16u;
+    control.hunger = min((wanted - min(wanted, queued)) * 256u / max(busy, 1u), MOST_GIVEN * 128u);
+    control.narrow = u32(idle > queued + control.sizes.lanes / 2u);
+    let stopped_early = tallies_here[TALLY_STOPPED_EARLY];
+    var fuel = control.fuel;
+    if given != 0u && idle > control.sizes.lanes / 4u {
+        fuel /= 2u;
+    } else if stopped_early > busy / 2u && busy >= WORKGROUP {
+        fuel -= fuel / 4u;
+    } else if stopped_early <= busy / 4u || busy < WORKGROUP {
+        fuel += fuel / 2u + 1u;
     }
-    workgroupBarrier();
-    if queue == QUEUE_TASKS && control.stopped == 0u {
-        close_round(waiting);
-    }
+    control.fuel = clamp(fuel, control.least_fuel, control.most_fuel);
 }

@@ -143,8 +143,8 @@ pub enum Command {
     /// Print a program's nets as HVM2 text, draw them, or print its compiled rules
     #[command(after_help = GEN_HVM_EXAMPLES)]
     GenHvm(GenHvm),
-    /// Print the WGSL kernels of a program's numeric functions
-    GenWgsl(Source),
+    /// Print the WGSL kernels of a program's loops and recursions
+    GenWgsl(GenWgsl),
     /// Say how to get C from the original's `hvm`
     GenC(Source),
     /// Say how to get CUDA from the original's `hvm`
@@ -279,6 +279,15 @@ pub struct GenHvm {
     /// Print the rules that the run commands execute
     #[arg(long, group = "form")]
     pub rules: bool,
+}
+
+#[derive(Args)]
+pub struct GenWgsl {
+    #[command(flatten)]
+    pub source: Source,
+    /// Write every module to this folder, a file each, with those that all programs share
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
 }
 
 /// `-W`, `-D` and `-A`. The last to name a warning wins, which a derived parser cannot tell.

@@ -8,7 +8,7 @@ use bend_syntax::{Diagnostic, SourceMap};
 use hvm_net::rules::{Program, RuleId};
 use hvm_net::text::Book;
 
-use super::arguments::{Cli, GenHvm, Source};
+use super::arguments::{Cli, GenHvm, GenWgsl, Source};
 use super::console::{self, Exit, Outcome};
 use super::{Content, Loaded};
 use crate::unit::{Form, Unit, no_such_definition};
@@ -91,12 +91,31 @@ fn rules(loaded: &Loaded, start: Option<&str>, source: &Source) -> Result<Arc<Pr
     }
 }
 
-pub fn gen_wgsl(loaded: &Loaded, source: &Source) -> Outcome {
-    let kernels = hvm_gpu::kernels_wgsl(loaded.check(rules(loaded, None, source))?);
-    if kernels.is_empty() {
-        return console::print("// No kernel: `main` reaches no loop or recursion that only computes with numbers.\n");
-    }
-    console::print(&kernels.join("\n"))
+pub fn gen_wgsl(loaded: &Loaded, options: &GenWgsl) -> Outcome {
+    let program = loaded.check(rules(loaded, None, &options.source))?;
+    let hvm_gpu::Modules { fixed, kernels, refusals } = hvm_gpu::modules(&program);
+    refusals.iter().for_each(|reason| console::notice(&format!("not compiled: {reason}")));
+    let Some(folder) = &options.out else {
+        let sources: Vec<String> = kernels.into_iter().map(|kernel| kernel.source).collect();
+        let none = "// No kernel: `main` reaches no loop or recursion that can be compiled.\n";
+        return console::print(&if sources.is_empty() { none.to_owned() } else { sources.join("\n") });
+    };
+    let fixed = fixed.into_iter().map(|module| (module.name, module.source));
+    // A function's name may hold a `/`, and two may differ only in what a file's name cannot.
+    let plain = |name: &str| {
+        name.chars()
+            .take(60)
+            .map(|letter| if letter.is_ascii_alphanumeric() { letter } else { '_' })
+            .collect::<String>()
+    };
+    let kernels =
+        (1..).zip(kernels).map(|(number, kernel)| (format!("kernel{number}_{}", plain(&kernel.name)), kernel.source));
+    let written = std::fs::create_dir_all(folder).and_then(|()| {
+        fixed.chain(kernels).try_for_each(|(name, source)| std::fs::write(folder.join(format!("{name}.wgsl")), source))
+    });
+    written.map_err(|error| {
+        console::fail(&Diagnostic::error(format!("cannot write to {}: {error}", folder.display())), &SourceMap::new())
+    })
 }
 
 pub fn devices() -> Outcome {

@@ -63,7 +63,8 @@ pub fn report(
         grouped(Profile::WIDEST as u64)
     );
     let busiest = rows.first().map_or("main", |((name, _), _)| name);
-    text + &format!("{}\n\n{}\n", chart(&samples, time), advice(&samples, time, busiest))
+    let has_hardware = || hvm_gpu::adapters().iter().any(|adapter| !adapter.is_software);
+    text + &format!("{}\n\n{}\n", chart(&samples, time), advice(&samples, time, busiest, has_hardware))
 }
 
 /// `1234567` as `1,234,567`.
@@ -85,7 +86,8 @@ fn chart(samples: &[Sample], time: Duration) -> String {
     (0..COLUMNS).map(bar).collect()
 }
 
-fn advice(samples: &[Sample], time: Duration, busiest: &str) -> String {
+/// `has_hardware` says whether `run-gpu` would find a GPU that is not the CPU itself.
+fn advice(samples: &[Sample], time: Duration, busiest: &str, has_hardware: impl Fn() -> bool) -> String {
     let percent_from = |width: usize| {
         let wide: Duration = samples.iter().filter(|sample| sample.width >= width).map(|sample| sample.length).sum();
         (100.0 * wide.as_secs_f64() / time.as_secs_f64().max(1e-9)).round()
@@ -94,9 +96,14 @@ fn advice(samples: &[Sample], time: Duration, busiest: &str) -> String {
     if time < SHORT_RUN {
         "This run ends sooner than a GPU can be opened: use `run-cpu`, or profile a larger input.".into()
     } else if for_gpu >= 80.0 {
-        format!(
-            "For {for_gpu}% of the time there are thousands of things to do at once, which is enough for a GPU: try `run-gpu`."
-        )
+        let wide = format!(
+            "For {for_gpu}% of the time there are thousands of things to do at once, which is enough for a GPU"
+        );
+        if has_hardware() {
+            wide + ": try `run-gpu`, which times the GPU against the CPU and keeps the faster."
+        } else {
+            wide + ". This machine has no hardware GPU, so here use `run-cpu`."
+        }
     } else if for_cpu >= 50.0 {
         format!("It is wide enough for CPU cores {for_cpu}% of the time, but for a GPU only {for_gpu}%: use `run-cpu`.")
     } else {
@@ -124,7 +131,8 @@ mod tests {
 
     #[test]
     fn advice_follows_width() {
-        let advise = |width| advice(&samples(&[width]), Duration::from_secs(1), "walk");
+        let advise = |width| advice(&samples(&[width]), Duration::from_secs(1), "walk", || true);
+        assert!(advice(&samples(&[10_000]), Duration::from_secs(1), "walk", || false).contains("here use `run-cpu`"));
         assert!(advise(10_000).contains("try `run-gpu`"));
         assert!(advise(100).contains("use `run-cpu`"));
         assert!(advise(1).contains("start with `walk`"));

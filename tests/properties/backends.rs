@@ -4,7 +4,7 @@ use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use hvm_cpu::{Cpu, Tiering};
-use hvm_gpu::{Device, DeviceOptions, Gpu};
+use hvm_gpu::{Device, DeviceOptions, Gpu, Kernels};
 use hvm_net::reducer::{Fault, Reducer};
 use hvm_net::reference::Reference;
 use hvm_net::rules::Program;
@@ -28,6 +28,8 @@ pub const BACKENDS: &[Backend] = &[
     Backend { name: "GPU, classic", code: Code::Classic, start: gpu },
     Backend { name: "GPU, cramped", code: Code::RulesNotInlined, start: cramped_gpu::<5> },
     Backend { name: "GPU, cramped, classic", code: Code::Classic, start: cramped_gpu::<61> },
+    Backend { name: "GPU, kernels", code: Code::Rules, start: kernels::<false> },
+    Backend { name: "GPU, kernels, cramped", code: Code::Rules, start: kernels::<true> },
     Backend { name: "GPU and CPU in turns", code: Code::RulesNotInlined, start: restless_gpu },
     #[cfg(target_os = "linux")]
     Backend { name: "GPU on GL", code: Code::Rules, start: gl },
@@ -97,15 +99,32 @@ fn gpu(program: Arc<Program>) -> Started {
 
 #[cfg(target_os = "linux")]
 fn gl(program: Arc<Program>) -> Started {
-    static GL: LazyLock<Arc<Device>> = LazyLock::new(|| open_device(Some("gl")));
-    Ok(Box::new(Gpu::new(GL.clone(), program, Default::default())?))
+    // A GL device is for one thread at a time.
+    thread_local!(static GL: std::mem::ManuallyDrop<Arc<Device>> = std::mem::ManuallyDrop::new(open_device(Some("gl"))));
+    Ok(Box::new(Gpu::new(GL.with(|device| Arc::clone(device)), program, Default::default())?))
 }
 
-/// Rounds end every few instructions, every call unwinds, and the heap starts with nothing to spare.
+/// Rounds end every few instructions, stacks are as short as they can be, and the heap starts with nothing to spare.
 fn cramped_gpu<const FUEL: u32>(program: Arc<Program>) -> Started {
-    let (lanes, fuel, stack_words) = (Some(3), Some(FUEL), Some(0));
-    let options = hvm_gpu::Options { lanes, fuel, stack_words, initial_heap_bytes: 0, ..Default::default() };
-    Ok(Box::new(Gpu::new(DEVICE.clone(), program, options)?))
+    Ok(Box::new(Gpu::new(DEVICE.clone(), program, cramped(FUEL))?))
+}
+
+fn cramped(fuel: u32) -> hvm_gpu::Options {
+    hvm_gpu::Options {
+        lanes: Some(3),
+        fuel: Some(fuel),
+        stack_slots: Some(0),
+        initial_heap_bytes: 0,
+        ..Default::default()
+    }
+}
+
+/// Every rule that can be is in a kernel from the start. The driver builds each kernel once for both sizes.
+fn kernels<const CRAMPED: bool>(program: Arc<Program>) -> Started {
+    let options = if CRAMPED { cramped(3) } else { Default::default() };
+    let mut gpu = Gpu::new(DEVICE.clone(), program, hvm_gpu::Options { kernels: Kernels::Eager, ..options })?;
+    assert_eq!(gpu.take_notices(), []);
+    Ok(Box::new(gpu))
 }
 
 /// Changes sides at the first chance.

@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use bend_compile::rules;
-use hvm_gpu::{Gpu, Notice, Options};
+use hvm_gpu::{Gpu, Kernels, Notice, Options};
 use hvm_net::host::Host;
 use hvm_net::node::Shape;
 use hvm_net::port::Port;
@@ -106,7 +106,7 @@ fn a_heap_that_outgrows_the_device_goes_on_on_the_cpu() {
 
 #[test]
 fn what_one_lane_frees_the_others_use() {
-    let mut gpu = start("again(30, 11, 0)", Options::default());
+    let mut gpu = start("again(30, 11, 0)", Options { lanes: Some(128), ..Default::default() });
     assert_eq!(run(&mut gpu), Ok(Port::u24(30 << 11)));
     assert!(gpu.stats().peak_bytes < 1 << 19, "{:?}", gpu.stats());
 }
@@ -140,7 +140,30 @@ fn a_narrow_run_moves_to_the_cpu_and_comes_back_when_it_widens() {
     let mut gpu = with_cpu(start("again(4, last(count(30000, []), 0) - 29984, 0)", options));
     assert_eq!(run(&mut gpu), Ok(Port::u24(4 << 16)));
     assert!(figure(&gpu, "moves") >= 2 && figure(&gpu, "on the CPU") > 0, "{:?}", gpu.stats());
-    assert_eq!((gpu.take_notices(), gpu.words_in_use()), (Vec::new(), Ok(0)));
+    assert!(gpu.take_notices().iter().all(|notice| *notice == Notice::CpuIsFaster));
+    assert_eq!(gpu.words_in_use(), Ok(0));
+}
+
+#[test]
+fn a_serial_run_moves_to_the_cpu_and_says_so_once() {
+    let mut gpu = with_cpu(start("last(count(300000, []), 0)", Options::default()));
+    assert_eq!(run(&mut gpu), Ok(Port::u24(300000)));
+    assert_eq!([gpu.take_notices(), gpu.take_notices()], [vec![Notice::CpuIsFaster], Vec::new()]);
+}
+
+#[test]
+fn a_large_value_is_freed_by_many_lanes_and_can_move_meanwhile() {
+    let source = format!("{TREES}\ndef unless(n, tree):\n  return 0 if n > 0 else tree\n");
+    let program = compile(&source, "unless(sum(grow(2)), grow(17))");
+    let mut gpu =
+        Gpu::new(DEVICE.clone(), program.clone(), Options { kernels: Kernels::Eager, ..Default::default() }).unwrap();
+    assert_eq!((run(&mut gpu), gpu.words_in_use()), (Ok(Port::ZERO), Ok(0)));
+    // Alone, a lane would take over a hundred rounds for that.
+    assert!(figure(&gpu, "rounds") < 120, "{:?}", gpu.stats());
+
+    let restless = Options { patience: Duration::ZERO, ..Default::default() };
+    let mut gpu = with_cpu(Gpu::new(DEVICE.clone(), program, restless).unwrap());
+    assert_eq!((run(&mut gpu), gpu.words_in_use()), (Ok(Port::ZERO), Ok(0)));
 }
 
 #[test]

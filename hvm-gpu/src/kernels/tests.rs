@@ -11,10 +11,9 @@ use hvm_net::rules::{Program, RuleId};
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 
-use super::{Kernels, Sample, Survey, kernels_wgsl, tend_module};
-use crate::wgsl::Segments;
+use super::modules;
 use crate::wgsl::tests::translate;
-use crate::{Device, DeviceOptions, Gpu, Options};
+use crate::{Device, DeviceOptions, Gpu, Kernels, Options};
 
 fn compile(source: &str) -> Arc<Program> {
     let mut sources = bend_syntax::SourceMap::new();
@@ -51,25 +50,22 @@ fn detail(gpu: &Gpu, wanted: &str) -> String {
     gpu.stats().details.into_iter().find(|(label, _)| label == wanted).unwrap().1
 }
 
-/// Checks that a program has these kernels, that they translate, and that they give the reference's number or fault and
-/// leak nothing: as they usually run, and with so little of everything that each limit is met.
+/// Checks that a program's loops have these kernels, that they translate, and that they give the reference's number or
+/// fault and leak nothing: as they usually run, and with so little of everything that each limit is met.
 fn check(source: &str, kernels: &[&str]) {
     let program = compile(source);
-    kernels_wgsl(program.clone()).iter().for_each(|module| translate(module));
+    let modules = modules(&program).kernels;
+    assert_eq!(modules.iter().map(|module| &module.name).collect::<Vec<_>>(), kernels);
+    modules.iter().for_each(|module| translate(&module.source));
     let expected = run(&mut reference(&program));
-    for options in [eager(), Options { lanes: Some(3), fuel: Some(5), initial_heap_bytes: 0, ..eager() }] {
+    let cramped = Options { lanes: Some(3), fuel: Some(40), stack_slots: Some(0), initial_heap_bytes: 0, ..eager() };
+    for options in [eager(), cramped] {
         let mut gpu = gpu(&program, options);
-        assert_eq!(detail(&gpu, "kernels"), if kernels.is_empty() { "none".to_owned() } else { kernels.join(", ") });
-        assert_eq!(run(&mut gpu), expected);
+        assert_eq!((run(&mut gpu), gpu.take_notices()), (expected.clone(), Vec::new()));
         if expected.is_ok() {
             assert_eq!(gpu.words_in_use(), Ok(0));
         }
     }
-}
-
-#[test]
-fn the_fixed_module_translates() {
-    translate(&tend_module(Segments { count: 5, words: 1 << 25 }));
 }
 
 #[test]
@@ -114,15 +110,7 @@ gcd a b = switch b { 0: a; _: (gcd b (% a b)) }
 coprime n k count = switch k { 0: count; _: (coprime n k-1 (+ count (== (gcd n k) 1))) }
 all d i = switch d { 0: (coprime i i 0); _: (+ (all d-1 (* i 2)) (all d-1 (+ (* i 2) 1))) }
 main = (all 6 0)";
-    check(source, &["all"]);
-}
-
-#[test]
-fn a_loop_longer_than_a_driver_allows() {
-    let program = compile("spin n x = switch n { 0: x; _: (spin n-1 (+ (* x 5) n)) }\nmain = (spin 400000 1)");
-    let mut gpu = gpu(&program, eager());
-    assert_eq!(run(&mut gpu), run(&mut reference(&program)));
-    assert_eq!(detail(&gpu, "kernels"), "spin");
+    check(source, &["all", "coprime.parallel"]);
 }
 
 #[test]
@@ -152,7 +140,7 @@ main = (swing 20 1.2345)";
 }
 
 #[test]
-fn lent_data_with_fields_of_an_unexpected_type() {
+fn borrowed_data_with_fields_of_an_unexpected_type() {
     let source = "
 def table(d, i):
   if d == 0:
@@ -181,71 +169,111 @@ def probe(d, i, tree):
 
 def main():
   return probe(8, 0, table(5, 0))";
-    check(source, &["probe'2"]);
+    check(source, &["table", "probe'2", "find"]);
 }
 
+const LISTS: &str = "
+upto n = switch n { 0: []; _: (List/Cons n (upto n-1)) }
+total [] sum = sum
+total (List/Cons x xs) sum = (total xs (+ (* sum 3) x))
+";
+
 #[test]
-fn more_calls_from_the_interpreter_than_the_queues_hold() {
+fn lists_that_are_built_top_down_and_changed_in_place() {
     let source = "
-count n x = switch n { 0: x; _: (count n-1 (+ x n)) }
-grow d i = switch d { 0: (Tree/Leaf (count 3 i)); _: (Tree/Node (grow d-1 (* i 2)) (grow d-1 (+ (* i 2) 1))) }
-size (Tree/Leaf value) = value
-size (Tree/Node left right) = (+ (* 3 (size left)) (size right))
-main = (size (grow 9 0))";
-    check(source, &["count"]);
+odd [] = []
+odd (List/Cons x xs) = if (% x 2) { (List/Cons (* x x) (odd xs)) } else { (odd xs) }
+main = (total (odd (upto 3000)) 0)";
+    check(&format!("{LISTS}{source}"), &["upto", "odd", "total"]);
 }
 
 #[test]
-fn a_rule_that_builds_data_is_no_kernel() {
-    check("upto n = switch n { 0: []; _: (List/Cons n (upto n-1)) }\nmain = let _ = (upto 9); 4", &[]);
+fn a_loop_that_fails_a_guard_with_a_hole_left() {
+    let source = "
+shrink n x = switch n { 0: []; _: (List/Cons (> x 0.0) (shrink n-1 (* x 0.01))) }
+main = (total (shrink 40 1.5) 0)";
+    check(&format!("{LISTS}{source}"), &["shrink", "total"]);
 }
 
 #[test]
-fn a_rule_over_the_budget_is_no_kernel() {
-    let body = (0..600).map(|index| format!("let x = (^ (* x {index}) n); ")).collect::<String>();
+fn data_that_many_lanes_share_change_and_drop() {
+    let source = "
+bump [] k = []
+bump (List/Cons x xs) k = if (== x k) { (List/Cons 0 xs) } else { (List/Cons x (bump xs k)) }
+grow d i xs = switch d { 0: (Tree/Leaf (bump xs (% i 50))); _: (Tree/Node (grow d-1 (* i 2) xs) (grow d-1 (+ (* i 2) 1) xs)) }
+some (Tree/Leaf xs) = (total xs 0)
+some (Tree/Node left right) = let a = (some left); if (% a 5) { (+ a (some right)) } else { a }
+main = (some (grow 9 0 (upto 40)))";
+    check(&format!("{LISTS}{source}"), &["upto", "some", "bump", "grow'2"]);
+}
+
+#[test]
+fn closures_with_too_few_just_enough_and_too_many_arguments() {
+    let source = "
+add3 a b c = (+ a (* b c))
+pick i k = switch (% i 4) { 0: (add3 k); 1: @a @b (- a b); 2: @a (if (% a 2) { (add3 a k) } else { @b b }); _: @a @b (^ k b) }
+build n = switch n { 0: []; _: (List/Cons (pick n (* n 7)) (build n-1)) }
+use_all [] x = x
+use_all (List/Cons f fs) x = let g = (f x); (use_all fs (+ (g 3) (+ (g x) (f 5 x))))
+all d i = switch d { 0: (use_all (build 9) i); _: (- (all d-1 (* i 2)) (all d-1 (+ (* i 2) 1))) }
+main = (all 5 0)";
+    let program = compile(source);
+    assert_eq!(modules(&program).refusals, [""; 0]);
+    let mut gpu = gpu(&program, eager());
+    assert_eq!((run(&mut gpu), gpu.words_in_use()), (run(&mut reference(&program)), Ok(0)));
+}
+
+#[test]
+fn a_place_where_numbers_of_several_types_meet() {
+    let source = "
+fold [] sum = sum
+fold (List/Cons x xs) sum = (fold xs (/ (+ (* sum x) x) x))
+main = (+ (fold [3, 4] 2) (+ (i24/to_u24 (fold [-3, +5] -7)) (f24/to_u24 (fold [0.5, 8.0] 9.5))))"
+        .replace("fold", "gather");
+    check(&source, &["gather"]);
+}
+
+#[test]
+fn a_rule_that_cannot_be_compiled_has_a_reason() {
+    let body = (0..3000).map(|index| format!("let x = (^ (* x {index}) n); ")).collect::<String>();
     let source = format!("big n x = switch n {{ 0: x; _: (big n-1 {body} x) }}\nmain = (big 2 1)");
-    std::thread::Builder::new().stack_size(1 << 28).spawn(move || check(&source, &[])).unwrap().join().unwrap();
+    let large =
+        std::thread::Builder::new().stack_size(1 << 28).spawn(move || compile(&source)).unwrap().join().unwrap();
+    assert!(matches!(&modules(&large).refusals[..], [reason] if reason.starts_with("`big` is too large")));
+
+    let program = compile("turn n x = switch n { 0: x; _: let {a b} = x; (turn n-1 (+ a b)) }\nmain = (turn 3000 1)");
+    let mut gpu = gpu(&program, Options::default());
+    assert_eq!(run(&mut gpu), run(&mut reference(&program)));
+    assert!(detail(&gpu, "not compiled").contains("builds classic nets"));
+}
+
+#[test]
+fn a_large_program_becomes_several_kernels() {
+    let body = |part: u32| (0..500).map(|index| format!("let x = (^ (* x {}) n); ", part + index)).collect::<String>();
+    let part = |part| format!("part{part} n x = switch n {{ 0: x; _: (part{part} n-1 {} x) }}\n", body(part));
+    let source = (0..4).map(part).collect::<String>()
+        + "all d i = switch d { 0: (part0 2 (part1 2 (part2 2 (part3 2 i)))); _: (+ (all d-1 i) (all d-1 (+ i d))) }
+main = (all 4 1)";
+    let program =
+        std::thread::Builder::new().stack_size(1 << 28).spawn(move || compile(&source)).unwrap().join().unwrap();
+    let modules = modules(&program);
+    assert!(modules.kernels.len() > 1 && modules.refusals.is_empty());
+    assert_eq!(run(&mut gpu(&program, eager())), run(&mut reference(&program)));
 }
 
 #[test]
 fn a_name_stays_a_comment() {
     let mut program = compile("spin n = switch n { 0: 0; _: (spin n-1) }\nmain = (spin 9)");
     Arc::make_mut(&mut program).rules.iter_mut().for_each(|rule| rule.name = "*/ }\n\r\u{85}\u{2028}fn /*".to_owned());
-    translate(&kernels_wgsl(program)[0]);
+    translate(&modules(&program).kernels[0].source);
 }
 
 #[test]
-fn a_kernel_with_only_short_jobs_is_retired() {
-    let source = "
-count n x = switch n { 0: x; _: (count n-1 (+ x n)) }
-each d f = switch d { 0: (f (count 1 d)); _: (+ (each d-1 f) (each d-1 @x (f (+ x d)))) }
-main = (each 14 @x x)";
-    let program = compile(source);
-    let mut gpu = gpu(&program, eager());
-    assert_eq!(run(&mut gpu), run(&mut reference(&program)));
-    assert_eq!(detail(&gpu, "kernels"), "count (retired)");
-}
-
-#[test]
-fn a_hot_rule_gets_the_types_that_it_is_seen_with() {
-    let source = "
-orbit x y n = switch n { 0: x; _: (orbit y (/ (+ x y) (+ (* x y) y)) n-1) }
-each [] = []
-each (List/Cons x rest) = (List/Cons (orbit x x 300000) (each rest))
-first [] = 0
-first (List/Cons x _) = x
-main = (first (each [2.0, 3.0]))";
-    let program = compile(source);
+fn a_hot_rule_gets_a_kernel_while_the_run_goes_on() {
+    let program = compile("spin n x = switch n { 0: x; _: (spin n-1 (+ (* x 5) n)) }\nmain = (spin 2000000 1)");
     let mut gpu = gpu(&program, Options::default());
     assert_eq!(run(&mut gpu), run(&mut reference(&program)));
-    assert!(detail(&gpu, "kernels").ends_with("orbit"));
-
-    let rule = rule_named(&program, "orbit");
-    let pc = program.rule(rule).start;
-    let params = vec![Port::num(Num::f24(2.0)), Port::num(Num::f24(3.0)), Port::u24(9)];
-    let mut survey = Survey::new(program);
-    let plan = survey.choose(&[Sample { rule, pc, params, settled: false }]).unwrap();
-    assert_eq!(plan.entries[0].function.kinds(), [NumType::F24, NumType::F24, NumType::U24].map(Some));
+    assert_eq!(detail(&gpu, "kernels"), "spin");
 }
 
 /// An expression of type `ty` over `u`, `i` and `f`. It may call the function of each type with `d-1`.
@@ -316,7 +344,7 @@ fn check_arithmetic(ty: NumType, example: &str) {
         "apply n k a b = switch n {{ 0: switch k {{ {arms} _: 0 }}; _: (apply n-1 k a b) }}\nmain = (apply 9 0 {example} {example})"
     ));
     let rule = rule_named(&program, "apply");
-    kernels_wgsl(program.clone()).iter().for_each(|module| translate(module));
+    modules(&program).kernels.iter().for_each(|module| translate(&module.source));
 
     let mut gpu = gpu(&program, eager());
     let mut host = Host::new(&mut gpu);
@@ -333,7 +361,7 @@ fn check_arithmetic(ty: NumType, example: &str) {
     for (wire, expected, arm, left, right) in calls {
         assert_eq!(host.take(wire), Ok(Port::num(expected)), "arm {arm} on {left:#x} and {right:#x}");
     }
-    assert_eq!(detail(&gpu, "kernels"), "apply");
+    assert_eq!(gpu.take_notices(), []);
 }
 
 #[test]

@@ -1,47 +1,55 @@
-//! Indented WGSL text.
+//! Indented lines of WGSL, with a running price.
 
-use std::fmt::{Arguments, Write};
+use std::fmt::{Display, Write};
+
+/// What code costs to compile and to run, roughly in integer operations.
+pub mod price {
+    pub const ARITHMETIC: u32 = 1;
+    pub const FLOAT: u32 = 3;
+    pub const DIVISION: u32 = 12;
+    pub const MEMORY: u32 = 8;
+    /// Exact arithmetic on floats in integers, and each of their other functions.
+    pub const FUNCTION: u32 = 60;
+}
 
 #[derive(Default)]
 pub struct Writer {
     pub text: String,
-    /// Whether `usual` may be false on the path being written.
-    pub guarded: bool,
     depth: usize,
-    names: u32,
+    pub price: u32,
 }
 
 impl Writer {
-    pub fn line(&mut self, line: Arguments) {
-        let _ = writeln!(self.text, "{:indent$}{line}", "", indent = self.depth * 4);
+    pub fn line(&mut self, line: impl Display) {
+        let _ = writeln!(self.text, "{:indent$}{line}", "", indent = 4 * self.depth);
     }
 
-    /// Writes `head { ... }`.
-    pub fn block(&mut self, head: Arguments, body: impl FnOnce(&mut Writer)) {
-        self.line(format_args!("{head} {{"));
+    /// Starts a block.
+    pub fn open(&mut self, head: impl Display) {
+        self.line(format!("{head} {{").trim_start());
         self.depth += 1;
-        body(self);
+    }
+
+    pub fn close(&mut self) {
         self.depth -= 1;
-        self.line(format_args!("}}"));
+        self.line("}");
     }
 
-    /// Writes a comment, which stays one line of ASCII whatever `text` holds.
+    pub fn depth(&self) -> usize {
+        self.depth
+    }
+
+    pub fn close_to(&mut self, depth: usize) {
+        (depth..self.depth).for_each(|_| self.close());
+    }
+
+    pub fn append(&mut self, text: &str) {
+        text.lines().for_each(|line| self.line(line));
+    }
+
+    /// A comment. The text may be a user's, so only what cannot end the line is kept.
     pub fn comment(&mut self, text: &str) {
-        self.line(format_args!("// {}", text.escape_default().take(200).collect::<String>()));
+        let plain = |letter: char| if letter.is_ascii_graphic() || letter == ' ' { letter } else { '?' };
+        self.line(format_args!("// {}", text.chars().take(100).map(plain).collect::<String>()));
     }
-
-    /// Unless the condition holds, the state being written has no effect but to halt the lane.
-    pub fn guard(&mut self, condition: Arguments) {
-        self.line(format_args!("usual &= {condition};"));
-        self.guarded = true;
-    }
-
-    pub fn fresh_name(&mut self) -> String {
-        self.names += 1;
-        format!("v{}", self.names)
-    }
-}
-
-pub fn list(items: impl IntoIterator<Item = String>) -> String {
-    items.into_iter().collect::<Vec<_>>().join(", ")
 }

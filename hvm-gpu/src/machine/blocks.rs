@@ -6,7 +6,7 @@ use hvm_net::reducer::Fault;
 
 use super::Machine;
 use crate::control::QUEUE_SPARE;
-use crate::heap::CHUNK_WORDS;
+use crate::wgsl::CHUNK_WORDS;
 
 /// How many spare lists the host takes at once.
 const LISTS_AT_ONCE: u32 = 64;
@@ -49,11 +49,10 @@ impl Machine {
 
     /// Up to `most` items from the front of a queue.
     pub(super) fn peek_queue(&mut self, queue: u32, most: u32) -> Result<Vec<Port>, Fault> {
-        let queue = self.control.queues[queue as usize];
-        if queue.waiting == 0 {
+        if self.control.queues[queue as usize].waiting == 0 {
             return Ok(Vec::new());
         }
-        let parts = queue.runs(queue.waiting.min(most)).map(|run| (&self.control_buffer, run));
+        let parts = self.control.front(queue, most).map(|run| (&self.buffers.control, run));
         Ok(self.reader.read(&self.device, self.device.encoder(), &parts)?.into_iter().map(Port::from_bits).collect())
     }
 }

@@ -1,8 +1,8 @@
 // Arithmetic for kernels. An integer is held as its 24 bits, and an f24 as the bits of its f32.
 //
 // The generator guards that no divisor is zero, and that the operands and results of `+ - * /` on f24 are normal or
-// zero. The signs of zeros are worked out on the bits, as a device need not keep them. Every result is rounded on its
-// bits too, so no compiler can fuse or reorder two operations.
+// zero. It uses these only on a device that passed `has_plain_floats`. Every result is rounded on its bits, so no
+// compiler can fuse or reorder two operations.
 
 fn u24_add(a: u32, b: u32) -> u32 { return (a + b) & MASK; }
 fn u24_sub(a: u32, b: u32) -> u32 { return (a - b) & MASK; }
@@ -45,36 +45,18 @@ fn f24_nearest(bits: u32) -> u32 { return (bits + 0x7Fu + ((bits >> 8u) & 1u)) &
 
 // Whether `a` is zero, or of a size from `2^low` to `2^high`.
 fn f24_within(a: u32, low: i32, high: i32) -> bool {
-    return (f24_size(a) - (u32(low + 127) << 23u) <= u32(high - low) << 23u) | (f24_size(a) == 0u);
+    let size = a << 1u;
+    return (size - (u32(low + 127) << 24u) <= u32(high - low) << 24u) | (size == 0u);
 }
 
-// WGSL lets a sum or a product round either way. Kernels need the way of every known device: to nearest, ties to even.
-// The argument is a 1 that the compiler cannot know.
-fn rounds_to_nearest(one: u32) -> bool {
-    let odd = as_float(0x3F800000u + one);
-    let even = as_float(0x3F800001u + one);
-    let half = as_float(0x33800000u);
-    let results = bitcast<vec4<u32>>(vec4(odd + half, even + half, odd * 1.5, even * 1.25));
-    return all(results == vec4(0x3F800002u, 0x3F800002u, 0x3FC00002u, 0x3FA00002u));
-}
+fn f24_add(a: u32, b: u32) -> u32 { return f24_nearest(bitcast<u32>(as_float(a) + as_float(b))); }
+fn f24_sub(a: u32, b: u32) -> u32 { return f24_nearest(bitcast<u32>(as_float(a) - as_float(b))); }
+fn f24_mul(a: u32, b: u32) -> u32 { return f24_nearest(f24_scale(a, b)); }
+// A product by a power of two needs no rounding.
+fn f24_scale(a: u32, b: u32) -> u32 { return bitcast<u32>(as_float(a) * as_float(b)); }
 
-fn f24_add(a: u32, b: u32) -> u32 {
-    let sum = bitcast<u32>(as_float(a) + as_float(b));
-    return select(f24_nearest(sum), a & b & F32_SIGN, f24_size(sum) == 0u);
-}
-
-fn f24_sub(a: u32, b: u32) -> u32 {
-    return f24_add(a, b ^ F32_SIGN);
-}
-
-// A product that is not rounded, as one by a power of two need not be.
-fn f24_scale(a: u32, b: u32) -> u32 {
-    return f24_size(bitcast<u32>(as_float(a) * as_float(b))) | ((a ^ b) & F32_SIGN);
-}
-
-fn f24_mul(a: u32, b: u32) -> u32 {
-    return f24_nearest(f24_scale(a, b));
-}
+// A zero that no compiler can see, and so drop from a sum with no care for its sign.
+fn f24_hidden(zero: u32) -> u32 { return zero | (sizes.lanes >> 31u); }
 
 // A device's quotient may be a few units off. The remainder, which is exact, says how many.
 fn f24_div(a: u32, b: u32) -> u32 {

@@ -1,0 +1,286 @@
+//! What is known along one way through a state: its values, the guards that are open, and where to go if one fails.
+
+use std::fmt::Display;
+
+use hvm_net::num::NumType;
+use hvm_net::port::Port;
+use hvm_net::rules::{Operand, Pc, Reg};
+use rustc_hash::FxHashMap;
+
+use super::Translator;
+use crate::kernels::guess::Kinds;
+use crate::kernels::range::Range;
+use crate::kernels::writer::price;
+use crate::liveness::{Liveness, registers_in};
+
+pub const ALWAYS: &str = "true";
+
+/// An index into a path's values. What a guard shows of a value thus holds for every register that has it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ValueId(usize);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    Any,
+    Immediate,
+    /// A number of any type.
+    Number,
+    Typed(NumType),
+}
+
+#[derive(Clone, Debug)]
+pub struct Value {
+    pub form: Form,
+    /// An expression for its port.
+    pub port: String,
+    /// Once it is typed, an integer's 24 bits or the bits of an f24's f32.
+    pub bits: String,
+    pub range: Option<Range>,
+    pub constant: Option<Port>,
+    /// The machine's register that holds it.
+    pub home: Option<Reg>,
+}
+
+impl Value {
+    pub fn untyped(form: Form, port: String) -> Value {
+        Value { form, port, bits: String::new(), range: None, constant: None, home: None }
+    }
+
+    pub fn typed(ty: NumType, bits: String, range: Option<Range>) -> Value {
+        let port = if ty == NumType::U24 { bits.clone() } else { format!("{}_to_port({bits})", ty.name()) };
+        Value { bits, range, ..Value::untyped(Form::Typed(ty), port) }
+    }
+
+    pub fn constant(port: Port) -> Value {
+        let text = format!("{:#x}u", port.bits());
+        let value = match port.as_num() {
+            Some(num) if num.ty == NumType::F24 => {
+                Value::typed(num.ty, format!("{:#x}u", num.bits << 8), Range::of(num.bits << 8))
+            }
+            Some(num) => Value::typed(num.ty, format!("{}u", num.bits), None),
+            None => Value::untyped(if port.is_node() { Form::Any } else { Form::Immediate }, String::new()),
+        };
+        Value { port: text, constant: Some(port), ..value }
+    }
+
+    /// Whether it may be a node whose owners are counted.
+    pub fn is_counted(&self) -> bool {
+        self.form == Form::Any && self.constant.is_none()
+    }
+}
+
+/// What a step needs of its lane.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Room {
+    pub words: u32,
+    pub releases: u32,
+}
+
+#[derive(Clone, Debug)]
+pub struct Checkpoint {
+    pub pc: Pc,
+    /// The machine's registers that must be written to go on from there, with their ports.
+    pub writes: Vec<(Reg, String)>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Path {
+    pub pc: Pc,
+    /// The variable that says whether a lane takes this way, or `true` within a block that only such lanes enter.
+    pub taken: String,
+    pub registers: FxHashMap<Reg, ValueId>,
+    values: Vec<Value>,
+    /// The fields that have been loaded, by node and index.
+    pub fields: FxHashMap<(ValueId, u32), ValueId>,
+    /// The headers that have been loaded, since the last time that this lane raised a count.
+    pub headers: FxHashMap<ValueId, String>,
+    /// The conjunction of the guards that have not been acted on.
+    pub guards: Option<String>,
+    /// There is none from an effect until the next instruction.
+    pub checkpoint: Option<Checkpoint>,
+    pub room: Room,
+}
+
+impl Path {
+    /// At the start of a state, where the machine's registers are as the interpreter needs them.
+    pub fn at(pc: Pc) -> Path {
+        let (registers, values, fields, headers, guards, room) = Default::default();
+        Path {
+            pc,
+            taken: ALWAYS.to_owned(),
+            registers,
+            values,
+            fields,
+            headers,
+            guards,
+            room,
+            checkpoint: Some(Checkpoint { pc, writes: Vec::new() }),
+        }
+    }
+
+    pub fn add(&mut self, value: Value) -> ValueId {
+        self.values.push(value);
+        ValueId(self.values.len() - 1)
+    }
+
+    pub fn get(&self, reg: Reg) -> ValueId {
+        self.registers[&reg]
+    }
+
+    pub fn set(&mut self, reg: Reg, value: ValueId) {
+        self.registers.insert(reg, value);
+    }
+
+    /// An operand's value, with no owner added.
+    pub fn peek(&mut self, operand: Operand) -> ValueId {
+        match operand {
+            Operand::Const(port) => self.add(Value::constant(port)),
+            Operand::Take(reg) | Operand::Share(reg) => self.get(reg),
+        }
+    }
+
+    /// The condition that a lane takes this way, and that a test holds.
+    pub fn and(&self, test: impl Display) -> String {
+        if self.taken == ALWAYS { test.to_string() } else { format!("{} & ({test})", self.taken) }
+    }
+
+    /// The writes that put these values in these of the machine's registers.
+    pub fn writes(&self, moves: impl IntoIterator<Item = (Reg, ValueId)>) -> Vec<(Reg, String)> {
+        let needed = moves.into_iter().filter(|&(reg, value)| self[value].home != Some(reg));
+        needed.map(|(reg, value)| (reg, self[value].port.clone())).collect()
+    }
+
+    /// Makes the present instruction the checkpoint, if there is none.
+    pub fn mark_checkpoint(&mut self, liveness: &Liveness) {
+        if self.checkpoint.is_none() {
+            let writes = self.writes(registers_in(liveness.before(self.pc)).map(|reg| (reg, self.get(reg))));
+            self.checkpoint = Some(Checkpoint { pc: self.pc, writes });
+        }
+    }
+}
+
+impl std::ops::Index<ValueId> for Path {
+    type Output = Value;
+
+    fn index(&self, id: ValueId) -> &Value {
+        &self.values[id.0]
+    }
+}
+
+impl std::ops::IndexMut<ValueId> for Path {
+    fn index_mut(&mut self, id: ValueId) -> &mut Value {
+        &mut self.values[id.0]
+    }
+}
+
+impl Translator<'_> {
+    pub(super) fn fresh_name(&mut self) -> String {
+        self.names += 1;
+        format!("t{}", self.names)
+    }
+
+    /// Names an expression.
+    pub(super) fn bind(&mut self, expression: impl Display, price: u32) -> String {
+        let name = self.fresh_name();
+        self.out.line(format_args!("let {name} = {expression};"));
+        self.out.price += price;
+        name
+    }
+
+    pub(super) fn take_register(&mut self, reg: Reg, path: &mut Path) -> ValueId {
+        let port = self.bind(format_args!("r{reg}"), 0);
+        path.add(Value { home: Some(reg), ..Value::untyped(Form::Any, port) })
+    }
+
+    /// Sets a variable in the lanes for which `taken` holds.
+    pub(super) fn assign(&mut self, variable: impl Display, value: impl Display, taken: &str) {
+        match taken {
+            ALWAYS => self.out.line(format_args!("{variable} = {value};")),
+            _ => self.out.line(format_args!("{variable} = select({variable}, {value}, {taken});")),
+        }
+        self.out.price += price::ARITHMETIC;
+    }
+
+    pub(super) fn write_registers(&mut self, writes: &[(Reg, String)], taken: &str) {
+        for (reg, port) in writes {
+            self.assign(format_args!("r{reg}"), port, taken);
+            self.translated.registers = self.translated.registers.max(reg + 1);
+        }
+    }
+
+    /// The way on from a path, for the lanes that pass a test.
+    pub(super) fn fork(&mut self, test: impl Display, path: &Path) -> Path {
+        Path { taken: self.bind(path.and(test), price::ARITHMETIC), ..path.clone() }
+    }
+
+    /// An instruction's guards must come before its effects.
+    pub(super) fn guard(&mut self, condition: impl Display, path: &mut Path) {
+        assert!(path.checkpoint.is_some(), "a guard follows an effect of its instruction");
+        let so_far = path.guards.take().map_or(String::new(), |guards| format!("{guards} & "));
+        path.guards = Some(self.bind(format_args!("{so_far}({condition})"), price::ARITHMETIC));
+    }
+
+    /// Guards that a value is of a type, and unboxes it.
+    pub(super) fn expect_type(&mut self, id: ValueId, ty: NumType, path: &mut Path) {
+        if path[id].form != Form::Typed(ty) {
+            let port = path[id].port.clone();
+            self.guard(format_args!("kind_of({port}) == KIND_{}", ty.name().to_uppercase()), path);
+            let bits = if ty == NumType::U24 {
+                port.clone()
+            } else {
+                self.bind(format_args!("{}_from_port({port})", ty.name()), 1)
+            };
+            path[id] = Value { port, home: path[id].home, ..Value::typed(ty, bits, None) };
+        }
+    }
+
+    /// Guards that a value has a form, unless it is known to have that or a narrower one.
+    pub(super) fn expect_form(&mut self, id: ValueId, form: Form, path: &mut Path) {
+        let test = match (form, path[id].form) {
+            (Form::Typed(ty), _) => return self.expect_type(id, ty, path),
+            (Form::Immediate, Form::Any) => "is_immediate",
+            (Form::Number, Form::Any | Form::Immediate) => "is_number",
+            _ => return,
+        };
+        self.guard(format_args!("{test}({})", path[id].port.clone()), path);
+        path[id].form = form;
+    }
+
+    /// Guards a guess about a new value at once, so that it needs no count and its uses need no later checkpoint.
+    pub(super) fn expect(&mut self, id: ValueId, kinds: Kinds, path: &mut Path) {
+        if !matches!(path[id].form, Form::Typed(_)) {
+            self.expect_form(id, likely_form(kinds), path);
+        }
+    }
+
+    /// Acts on the guards so far: what follows runs only if they hold.
+    pub(super) fn settle(&mut self, path: &mut Path) {
+        if let (Some(guards), Some(checkpoint)) = (path.guards.take(), path.checkpoint.clone()) {
+            let fails = self.bind(path.and(format_args!("!{guards}")), price::ARITHMETIC);
+            self.write_registers(&checkpoint.writes, &fails);
+            self.assign("state", format_args!("DEOPTIMISED + {}u", checkpoint.pc), &fails);
+            if checkpoint.pc != self.cx.program.rule(self.rule).start {
+                self.leave_loop(&fails);
+            }
+            path.taken = self.bind(path.and(guards), price::ARITHMETIC);
+        }
+    }
+
+    /// Comes before anything that could not be done again, and notes the room that it needs.
+    pub(super) fn effect(&mut self, needs: Room, path: &mut Path) {
+        assert!(self.inlining.is_empty(), "only code with no effect is inlined");
+        self.settle(path);
+        path.checkpoint = None;
+        path.room = Room { words: path.room.words + needs.words, releases: path.room.releases + needs.releases };
+        self.room =
+            Room { words: self.room.words.max(path.room.words), releases: self.room.releases.max(path.room.releases) };
+    }
+}
+
+pub fn likely_form(kinds: Kinds) -> Form {
+    match kinds.only_type() {
+        Some(ty) => Form::Typed(ty),
+        None if kinds.may_be_node() => Form::Any,
+        None => Form::Immediate,
+    }
+}

@@ -1,0 +1,69 @@
+//! Measures a device, since its kind says little: one vendor's "integrated" is larger than another's "discrete".
+//!
+//! Every invocation of the probe runs the same chain of arithmetic. Until the device is full, more of them take no
+//! longer.
+
+use std::time::{Duration, Instant};
+
+use hvm_net::reducer::Fault;
+
+use crate::device::{Bindings, Device, Measures, Reader};
+use crate::lanes::{MAX_LANES, WORKGROUP};
+use crate::wgsl::{Fixed, Segments};
+
+/// The chain is made longer, up to this, until its time stands out from that of a submission.
+const MOST_TURNS: u32 = 1 << 15;
+/// The device is full once it takes this many times as long as for one workgroup.
+const SLOWDOWN: f64 = 3.0;
+
+pub fn measures(device: &Device) -> Result<Measures, Fault> {
+    if let Some(&measures) = device.measured.get() {
+        return Ok(measures);
+    }
+    let source = Fixed::Probe.source(Segments { count: 0, words: 0 });
+    let buffer = device.buffer(4)?;
+    let stage = device.stage(&device.pipeline(&source, Bindings::Plain(1))?, &[&buffer])?;
+    let (mut reader, mut has_plain_floats) = (Reader::default(), false);
+    let mut time_once = |turns: u32, invocations: u32| {
+        device.write(&buffer, 0, &[turns, 1]);
+        let (mut commands, began) = (device.encoder(), Instant::now());
+        stage.select(&mut commands.begin_compute_pass(&Default::default())).dispatch_workgroups(
+            invocations / WORKGROUP,
+            1,
+            1,
+        );
+        has_plain_floats = reader.read(device, commands, &[(&buffer, 2..3)])? == [1];
+        Ok::<_, Fault>(began.elapsed())
+    };
+    let mut time =
+        |turns, invocations| Ok::<_, Fault>(time_once(turns, invocations)?.min(time_once(turns, invocations)?));
+
+    let idle = time(0, WORKGROUP)?;
+    let mut work = |turns, invocations| time(turns, invocations).map(|time| time.saturating_sub(idle).max(idle / 8));
+    let (mut turns, mut alone) = (MOST_TURNS / 16, Duration::ZERO);
+    while alone < 2 * idle && turns < MOST_TURNS {
+        turns *= 2;
+        alone = work(turns, WORKGROUP)?;
+    }
+    let (mut invocations, mut full) = (WORKGROUP, alone);
+    while full.div_duration_f64(alone) < SLOWDOWN && invocations < 8 * MAX_LANES {
+        invocations *= 2;
+        full = work(turns, invocations)?;
+    }
+    let width = (f64::from(invocations) * alone.div_duration_f64(full)) as u32;
+    let advantage = f64::from(invocations) * f64::from(turns) / full.as_secs_f64() / cpu_turns_per_second();
+    Ok(*device.measured.get_or_init(|| Measures { width, advantage, has_plain_floats }))
+}
+
+/// How many of the probe's turns all the CPU's cores would run in a second.
+fn cpu_turns_per_second() -> f64 {
+    let time = || {
+        let (seed, began) = (std::hint::black_box(1u32), Instant::now());
+        std::hint::black_box(
+            (0..MOST_TURNS).fold(seed, |hash, turn| (hash ^ hash >> 11).wrapping_mul(40503).wrapping_add(turn)),
+        );
+        began.elapsed()
+    };
+    f64::from(MOST_TURNS) * std::thread::available_parallelism().map_or(1, usize::from) as f64
+        / time().min(time()).as_secs_f64().max(1e-6)
+}

@@ -1,0 +1,225 @@
+// What prepares each lane for the next round: it makes the lane's results and links known, finds it a task and memory,
+// takes work from it for others, and routes it to the executor that can go on with it.
+
+// The workgroup's reports, gathered so that the device sees one atomic for each instead of one for each lane.
+var<workgroup> tallies_here: array<atomic<u32>, TALLIES>;
+var<workgroup> first_here: array<u32, EXECUTORS>;
+
+var<private> lane_number: u32;
+
+@compute @workgroup_size(WORKGROUP)
+fn schedule(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_index) index: u32) {
+    var route = NONE;
+    var place = 0u;
+    if id.x < control.sizes.lanes {
+        lane_number = id.x;
+        route = prepare_lane();
+    }
+    if route != NONE {
+        place = atomicAdd(&tallies_here[route], 1u);
+    }
+    workgroupBarrier();
+    if index < TALLIES {
+        let count = atomicLoad(&tallies_here[index]);
+        if count != 0u {
+            let before = atomicAdd(&control.tallies[index], count);
+            if index < EXECUTORS {
+                first_here[index] = before;
+            } else if index == TALLY_INTERACTIONS && before > ~count {
+                atomicAdd(&control.interactions_high, 1u);
+            }
+        }
+    }
+    workgroupBarrier();
+    if route != NONE {
+        control.slots[executor_list(route) + first_here[route] + place] = id.x;
+    }
+}
+
+fn tally(which: u32, count: u32) {
+    if count != 0u {
+        atomicAdd(&tallies_here[which], count);
+    }
+}
+
+// Gives the lane's executor, or `NONE`.
+fn prepare_lane() -> u32 {
+    load_lane(lane_number);
+    load_job();
+    let was_busy = executor != 0u;
+    var garbage = lanes[slot(SLOT_GARBAGE)];
+    perform_posts();
+
+    var frame = 0u;
+    if mode == MODE_JOINING {
+        let before = heap_add(address_of(parent) + FRAME_HEADER, ~ONE_WAITING + 1u);
+        frame = select(0u, parent, before / ONE_WAITING == 1u);
+        mode = MODE_IDLE;
+    }
+    let needs_task = mode == MODE_IDLE && frame == 0u && depth == bottom && garbage.x == 0u;
+    if needs_task && backlog == 0u && control.queues[QUEUE_TASKS].waiting != 0u {
+        // An item is a list of cells, or a dead node in the guise of a wire.
+        let item = take(QUEUE_TASKS);
+        backlog = select(item, 0u, is_wire(item));
+        garbage.x = select(0u, as_wire(item), is_wire(item));
+        lanes[slot(SLOT_GARBAGE)] = garbage;
+    }
+    if needs_task {
+        frame = take_from_backlog();
+    }
+    if frame != 0u {
+        start_frame(frame);
+    }
+
+    let has_work = mode != MODE_IDLE || depth != bottom;
+    if has_work && region_end - region < max(wanted, LEAST_ROOM) {
+        replace_region();
+    }
+    let quota = work_asked_for();
+    unwind(quota);
+    give_backlog(quota);
+    give_up_lists(has_work);
+
+    let route = choose_executor();
+    let is_busy = route != NONE || mode != MODE_IDLE || garbage.x != 0u || is_node(garbage.y) || logged != 0u;
+    tally(TALLY_BUSY, u32(is_busy));
+    tally(TALLY_HOLDING, u32(is_busy || backlog != 0u || posted != 0u));
+    tally(TALLY_STOPPED_EARLY, u32(was_busy && fuel <= STOPPED_EARLY));
+    tally(TALLY_TOOK_TASK, u32(needs_task && is_busy));
+    tally(TALLY_INTERACTIONS, interactions);
+    interactions = 0u;
+    fuel = i32(control.fuel);
+    executor = select(1u << (route % 32u), 0u, route == NONE);
+    store_job();
+    store_lane();
+    return route;
+}
+
+// A post joins a wire to a port. Or it puts a wire in a shared box, and joins what was there to a DUP.
+fn perform_posts() {
+    while posted != 0u && stack_room() != 0u {
+        let post = lanes[slot(SLOT_OUTBOX + posted - 1u)];
+        let is_box = is_node(post.x);
+        if is_box && logged == sizes.log_capacity {
+            break;
+        }
+        posted--;
+        let content = heap_exchange(address_of(post.x) + u32(is_box), post.y);
+        if kind_of(content) != KIND_EMPTY {
+            push_redex(content, select(post.y, post.z, is_box));
+            release(post.x);
+            if !is_box {
+                free(post.x, 0u);
+            }
+        }
+    }
+}
+
+// Moves redexes from the backlog to the stack, up to the first frame. Gives that, or 0.
+fn take_from_backlog() -> u32 {
+    var frame = 0u;
+    while frame == 0u && backlog != 0u && depth - bottom < min(MOST_GIVEN, sizes.stack_capacity / 4u) {
+        let cell = backlog;
+        let left = word_of(cell, CELL_LEFT);
+        let right = word_of(cell, CELL_RIGHT);
+        backlog = word_of(cell, CELL_NEXT);
+        free(cell, CELL_CLASS);
+        if right == EMPTY {
+            frame = left;
+        } else {
+            push_redex(left, right);
+        }
+    }
+    return frame;
+}
+
+fn start_frame(frame: u32) {
+    let count = word_of(frame, FRAME_HEADER);
+    pc = word_of(frame, FRAME_PC);
+    parent = word_of(frame, FRAME_PARENT);
+    caller = word_of(frame, FRAME_CALLER);
+    for (var reg = 0u; reg < count; reg++) {
+        set_register(reg, word_of(frame, FRAME_REGISTERS + reg));
+    }
+    free(frame, class_of(FRAME_REGISTERS + count));
+    mode = MODE_RUNNING;
+}
+
+// Frees the rest of the region, and claims a larger one from the top of the heap. The claim that passes the heap's
+// limit gets what is left, and the tick puts the top back.
+fn replace_region() {
+    while region < region_end {
+        let size_class = firstLeadingBit(region_end - region) - 1u;
+        free(node_at(region), size_class);
+        region += 2u << size_class;
+    }
+    let size = max(region_size, (wanted + CHUNK_WORDS - 1u) & ~(CHUNK_WORDS - 1u)) + CHUNK_WORDS;
+    region_size = min(2u * size, control.most_region);
+    var start = atomicLoad(&control.top);
+    if start < control.heap_limit {
+        start = atomicAdd(&control.top, size);
+    }
+    region = min(start, control.heap_limit);
+    region_end = min(region + size, control.heap_limit);
+    if region_end - region < max(wanted, LEAST_ROOM) {
+        atomicStore(&control.starved, 1u);
+    } else {
+        wanted = 0u;
+    }
+}
+
+// How many tasks this lane should give away. The hunger is in 256ths, and chance rounds it.
+fn work_asked_for() -> u32 {
+    let chance = ((lane_number + control.round * 40503u) * 0x9E3779B1u) >> 24u;
+    return (control.hunger + chance) / 256u;
+}
+
+// The lane keeps the last task if it has nothing else to do.
+fn give_backlog(quota: u32) {
+    for (var given = 0u; given < 2u * quota && backlog != 0u; given++) {
+        let cell = backlog;
+        let next = word_of(cell, CELL_NEXT);
+        if (next == 0u && mode == MODE_IDLE && depth == bottom) || !give(QUEUE_TASKS, cell) {
+            break;
+        }
+        set_word(cell, CELL_NEXT, 0u);
+        backlog = next;
+    }
+}
+
+// Lets the other lanes have what this one has freed. A lane that is at work keeps the small blocks that it goes on
+// using, as they are near each other and in its cache. The rest it gives up now and then, in its turn.
+fn give_up_lists(has_work: bool) {
+    let is_turn = (control.round + lane_number / INTERLEAVE) % 8u == 0u;
+    let grown = vec4u(max(surplus, vec4(0)));
+    surplus = vec4i(grown);
+    for (var size_class = 0u; size_class < control.classes; size_class++) {
+        let blocks = select(0u, grown[size_class % 4u], size_class < 4u);
+        let is_due = (blocks << (size_class + 1u)) > control.most_region / 4u || (is_turn && (size_class >= 4u || !has_work));
+        let head = free_list(size_class);
+        if is_due && head != 0u && give(QUEUE_SPARE + size_class, head) {
+            set_free_list(size_class, 0u, -i32(blocks));
+        }
+    }
+}
+
+// Redexes come first. A lane that several kernels could run stays with the one that it had.
+fn choose_executor() -> u32 {
+    var top = 0u;
+    if depth != bottom {
+        top = lanes[stack_slot(depth - 1u)].x;
+        if top == REDEX {
+            return EXECUTOR_NETS;
+        }
+    }
+    if mode == MODE_IDLE || (mode == MODE_RETURNING && depth == bottom) {
+        return NONE;
+    }
+    let at = select(pc, top + 1u, mode == MODE_RETURNING);
+    let kernels = select(code_word(control.tables.routes + at), 0u, mode == MODE_DEOPTIMISED);
+    if kernels != 0u {
+        return firstTrailingBit(select(kernels, executor, (kernels & executor) != 0u));
+    }
+    atomicStore(&control.samples[lane_number % SAMPLES], at + 1u);
+    return EXECUTOR_INTERPRETER;
+}
