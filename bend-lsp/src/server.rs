@@ -15,10 +15,13 @@ use crate::{diagnostics, requests, uri};
 
 type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 
+const NO_CLIENT: &str =
+    "the input did not start a session of the Language Server Protocol: an editor runs this command";
+
 /// Serves one client on the standard input and output, until it asks to stop. Call it on a deep stack.
 pub fn serve() -> Outcome {
     let (connection, threads) = Connection::stdio();
-    let (id, params) = connection.initialize_start()?;
+    let (id, params) = connection.initialize_start().map_err(|_| NO_CLIENT)?;
     let folders = folders(from_value(params)?);
     let server = json!({ "name": "bend", "version": env!("CARGO_PKG_VERSION") });
     connection.initialize_finish(id, json!({ "capabilities": requests::capabilities(), "serverInfo": server }))?;

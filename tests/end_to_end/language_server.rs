@@ -249,6 +249,11 @@ fn symbols_and_formatting() {
 }
 
 #[test]
+fn without_an_editor_it_says_what_it_is_for() {
+    Scratch::new().run(&["lsp"], "hello\n").says(1, &["an editor runs this command"]);
+}
+
+#[test]
 fn it_survives_any_half_of_a_program_and_bad_messages() {
     let mut client = project();
     for (index, path) in programs_in("tests/run").iter().enumerate() {
