@@ -10,6 +10,8 @@
 //! | `# fails: TEXT` | The same, and the exit status is 1 |
 //! | `# skip classic: REASON` | It does not run under `--classic` |
 //!
+//! CI keeps them formatted. One that tests odd layout, or does not parse, says `# fmt: off`.
+//!
 //! `PROGRAMS=io_ cargo test programs` runs only those whose names hold `io_`.
 
 use std::path::Path;

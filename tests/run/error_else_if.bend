@@ -1,5 +1,6 @@
 # fails: elif
-# fails: error_else_if.bend:6:
+# fails: error_else_if.bend:7:
+# fmt: off
 def main():
   if 0:
     return 1

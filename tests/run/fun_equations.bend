@@ -19,6 +19,11 @@ stairs 1 = 1
 stairs n = (+ (stairs (- n 1)) (stairs (- n 2)))
 
 main = (
-  [(name Colour/Red), (name (Colour/Mix Colour/Red Colour/Green)), (name (Colour/Mix Colour/Red Colour/Red)), (name Colour/Green)],
+  [
+    (name Colour/Red),
+    (name (Colour/Mix Colour/Red Colour/Green)),
+    (name (Colour/Mix Colour/Red Colour/Red)),
+    (name Colour/Green)
+  ],
   [(reply "ping"), (reply ""), (reply "pin"), (shape []), (shape [(0, 0), (3, 4)]), (stairs 10)]
 )

@@ -2,4 +2,4 @@
 size Nat/Zero = 0
 size (Nat/Succ n) = (+ (size n) 1)
 four = #4
-main = [(size four), (size #0), (size #17)] #9 is a comment again
+main = [(size four), (size #0), (size #17)]  #9 is a comment again

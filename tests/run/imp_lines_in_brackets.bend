@@ -1,4 +1,5 @@
 # An expression goes on over lines inside brackets, and a comma ends a lambda.
+# fmt: off
 def main():
   (f, n) = (lambda x: x * 3,
     (1 +

@@ -11,8 +11,10 @@ def grade(n):
   else:
     return "other"
 
+# fmt: off
 def negated(whole, float):
   return (-whole, 2.0 * -float, -float ** 2.0, - -whole)
+# fmt: on
 
 def main():
   table = [truths(a, b) for a in [0, 4] for b in [0, 2]]

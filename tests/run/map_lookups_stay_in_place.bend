@@ -1,6 +1,6 @@
 # In a lambda, a comprehension, a `bend` condition and a key.
 def main():
-  next = { 1: 4, 4: 6, 6: 0 }
+  next = {1: 4, 4: 6, 6: 0}
   look = lambda key: next[key]
   bend at = 1:
     when next[at] != 0:
@@ -8,5 +8,5 @@ def main():
     else:
       hops = 0
   next[next[1]] = 9
-  named = { next[1]: 77 }
+  named = {next[1]: 77}
   return (look(4), hops, [next[key] for key in [4, 1]], named[4])
