@@ -81,7 +81,9 @@ impl<'a> Lowerer<'a> {
                 None => {}
                 Some(Target::Name(name)) => {
                     let var = self.assign_name(name, value);
-                    let is_field = name.split_once('.').is_some_and(|(owner, _)| self.scope.get(owner).is_some());
+                    let is_field = name
+                        .split_once('.')
+                        .is_some_and(|(owner, field)| self.scope.get(owner).is_some() && self.globals.is_field(field));
                     if is_field || matches!(stmt.kind, StmtKind::InPlace(..) | StmtKind::MapSet { .. }) {
                         self.updates.push((var, stmt.span));
                     }

@@ -159,8 +159,9 @@ fn an_update_that_nothing_reads_is_a_warning() {
         "def add(stock):\n  stock[1] = 5\n  return 0",
         &["warning[unused-update]", "main.bend:2:3", "return the new one"],
     );
-    assert_says("def f(p):\n  p.x = 5\n  return p", &["warning[unused-update]", "`p` does not change"]);
+    assert_says("object P { x }\ndef f(p):\n  p.x = 5\n  return p", &["warning[unused-update]", "`p` does not change"]);
     assert_says("def f(n):\n  def tick():\n    n += 1\n    return 0\n  return tick() + n", &["main.bend:3:5"]);
+    assert_silent("f x = let x.part = 0; x");
     assert_silent("def f(n):\n  if n:\n    n += 1\n  else:\n    n -= 1\n  n *= 2\n  return n");
 }
 
