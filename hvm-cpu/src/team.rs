@@ -5,6 +5,8 @@
 //! share doubles that worker's wait before the next, so a serial program loses almost nothing to idle cores. Pieces that
 //! prove too small double everyone's.
 
+mod lead;
+
 use std::any::Any;
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -17,6 +19,7 @@ use hvm_net::reducer::Fault;
 use hvm_net::worker::{Driver, Worker};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use self::lead::Lead;
 use crate::driver::Native;
 use crate::shared::{Shared, longer};
 use crate::unfold::{Sequences, check, take_redexes};
@@ -33,9 +36,6 @@ const MAX_REST_NANOS: u64 = 4_000_000_000;
 /// How many items of a sequence one poke may turn into redexes, for each idle thread and in all.
 const ITEMS_PER_THREAD: usize = 256;
 const MAX_ITEMS: usize = 4096;
-/// A job sets a long queue aside once the heap has grown by this many words while nothing took its results.
-const MAX_LEAD_WORDS: u32 = 1 << 20;
-const LONG_QUEUE: usize = 64;
 
 pub struct Team {
     pool: ThreadPool,
@@ -104,12 +104,12 @@ impl Team {
 impl Crew {
     fn job(self: Arc<Self>, mut redexes: Vec<Redex>) {
         let (shared, index) = (&*self.shared, rayon::current_thread_index().unwrap_or(0));
+        let mut was_set_aside = false;
         loop {
-            let ending = catch_unwind(AssertUnwindSafe(|| self.work(index, redexes)));
+            let ending = catch_unwind(AssertUnwindSafe(|| self.work(index, redexes, was_set_aside)));
             let mut outcome = lock(&self.outcome);
-            let has_lead = matches!(&ending, Ok(Ok(left)) if !left.is_empty());
             match ending {
-                Ok(Ok(left)) => outcome.left.extend(has_lead.then_some(left)),
+                Ok(Ok(left)) => outcome.left.extend((!left.is_empty()).then_some(left)),
                 Ok(Err(fault)) => _ = outcome.fault.get_or_insert(fault),
                 Err(panic) => outcome.panic = Some(panic),
             }
@@ -117,10 +117,10 @@ impl Crew {
                 shared.failed.store(true, Relaxed);
                 shared.contexts.iter().for_each(|context| context.poke());
             }
-            // A job that has run out of work may be what a queue was set aside for. The last job must take it anyway.
-            let may_go_on = (!has_lead || shared.jobs.0.load(Relaxed) == 1) && !shared.must_stop();
+            // By the time that one job is left, all the results that a queue was set aside for have been used.
+            let may_go_on = shared.jobs.0.load(Relaxed) == 1 && !shared.must_stop();
             if let Some(queue) = may_go_on.then(|| outcome.left.pop()).flatten() {
-                redexes = queue;
+                (redexes, was_set_aside) = (queue, true);
                 continue;
             }
             outcome.is_final = shared.jobs.0.fetch_sub(1, AcqRel) == 1;
@@ -133,7 +133,7 @@ impl Crew {
     }
 
     /// Gives the redexes that are left, if the run must stop or this job is too far ahead.
-    fn work(self: &Arc<Self>, index: usize, redexes: Vec<Redex>) -> Result<Vec<Redex>, Fault> {
+    fn work(self: &Arc<Self>, index: usize, redexes: Vec<Redex>, is_chain: bool) -> Result<Vec<Redex>, Fault> {
         let (shared, context) = (&*self.shared, &self.shared.contexts[index]);
         // Only this thread ever takes the first lock.
         let (worker, _in_use) = (&mut *lock(&self.workers[index]), lock(&context.in_use));
@@ -142,29 +142,34 @@ impl Crew {
         if shared.idle_threads() > 0 {
             shared.ask_for_work(index, 1);
         }
-        let (mut unwound, mut shared_at, mut lead) = (worker.unwound, shared.now(), Lead::new(worker));
+        let (mut unwound, mut shared_at, mut lead) = (worker.unwound, shared.now(), Lead::new(worker, is_chain));
         while worker.step() && !lead.is_too_far(worker, shared) {
             if context.is_poked() || worker.fault.is_some() || shared.heap.is_exhausted() {
                 worker.driver.clear_poke();
                 if check(shared, worker).is_err() || shared.must_stop() {
                     break;
                 }
-                if self.share(worker, worker.unwound - unwound) {
+                if lead.holding_back(worker, shared, |worker| self.share(worker, worker.unwound - unwound)) {
                     shared_at = shared.now();
                 }
-                (unwound, lead.queued) = (worker.unwound, worker.frames.len());
+                unwound = worker.unwound;
             }
         }
         context.running.store(false, Relaxed);
         shared.adjust_patience(shared.now() - shared_at >= WORTHWHILE_NANOS);
-        // Lists that stay with their thread stay in its cache, so they are only given up when memory is wanted.
+        self.offer_free_lists(worker);
+        let left = take_redexes(worker);
+        check(shared, worker).map(|()| left)
+    }
+
+    /// Lists that stay with their thread stay in its cache, so they are only given up when memory is wanted.
+    fn offer_free_lists(&self, worker: &mut Worker<Native>) {
+        let shared = &*self.shared;
         let top = shared.heap.top();
         if std::mem::replace(&mut worker.driver.top_seen, top) != top || u64::from(top) * 8 > shared.heap.limit_bytes()
         {
             shared.heap.give_up(worker.driver.free_lists());
         }
-        let left = take_redexes(worker);
-        check(shared, worker).map(|()| left)
     }
 
     /// Answers a poke, for which the worker has just made `unwound` frames. Says whether there was anything to share.
@@ -184,37 +189,16 @@ impl Crew {
         }
         driver.context().quiet_until.store(now + driver.patience.max(shared.patience_nanos.load(Relaxed)), Relaxed);
         let count = piles.len();
+        if count > 0 {
+            // This worker may be freeing what the others build.
+            self.offer_free_lists(worker);
+        }
         shared.jobs.0.fetch_add(count, Relaxed);
         for pile in piles {
             let crew = self.clone();
             rayon::spawn(move || crew.job(pile));
         }
         count > 0
-    }
-}
-
-/// Watches for a job that makes results faster than another takes them, and so would hold them all at once.
-struct Lead {
-    queued: usize,
-    /// The heap's top when its results began to wait.
-    top: Option<u32>,
-}
-
-impl Lead {
-    fn new(worker: &Worker<Native>) -> Lead {
-        Lead { queued: worker.frames.len(), top: None }
-    }
-
-    /// Asked after each step. One that shortens the queue has left its result waiting.
-    #[inline]
-    fn is_too_far(&mut self, worker: &Worker<Native>, shared: &Shared) -> bool {
-        let before = std::mem::replace(&mut self.queued, worker.frames.len());
-        if before < LONG_QUEUE || self.queued >= before {
-            self.top = None;
-            return false;
-        }
-        let top = shared.heap.top();
-        top - *self.top.get_or_insert(top) > MAX_LEAD_WORDS && shared.jobs.0.load(Relaxed) > 1
     }
 }
 

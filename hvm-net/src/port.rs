@@ -135,6 +135,7 @@ impl Port {
         Port(WIRE_TAG | address >> 1)
     }
 
+    #[inline]
     pub fn numeral(numeral: Numeral) -> Port {
         let code = |op: Op, flipped: bool| op as u32 * 2 + u32::from(flipped);
         match numeral {

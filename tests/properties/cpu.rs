@@ -210,3 +210,69 @@ fn a_profile_counts_every_call_once() {
     assert_eq!(profile.work(program, spin).0, 100_001);
     assert!(profile.samples().iter().all(|sample| sample.width == 1));
 }
+
+#[test]
+fn closures_are_applied_to_too_few_arguments_and_too_many() {
+    check(
+        "hide k n = switch n { 0: k; _: (hide k n-1) }
+three n = (hide λa λb λc (+ (* a n) (- b c)) 1)
+stepped n = (hide λa (hide λb λc (+ (* a n) (- b c)) 1) 1)
+main = (wide 12 λi let f = if (% i 2) { (three i) } else { (stepped i) }; (+ (f 1 2 3) ((hide (f i) 1) 5 6)))",
+    );
+}
+
+#[test]
+fn a_constant_is_computed_once_and_only_when_looked_at() {
+    let source = "table = (List/map (List/range 0 50) (spin 2000))
+broken = (/ 1 (* 0 (spin 3 1)))
+forever = (spin 1 (ever 0))
+ever n = (ever (+ n 1))
+pick n a b = switch n { 0: a; _: (pick n-1 b a) }
+main = (wide 11 λi (+ (digest (pick 2 table forever)) (pick 3 broken (digest (List/take table (% i 5))))))";
+    let expected = source.replace("table forever", "table 0").replace("3 broken", "3 0");
+    let mut plain = cpu(&compile(&expected), Options { keep_constants: false, count: true, ..Default::default() });
+    let expected = run(&mut plain).unwrap();
+    for (threads, tiering) in [(1, Tiering::Never), (1, Tiering::Eager), (4, Tiering::WhenHot)] {
+        let mut cpu = cpu(&compile(source), Options { threads, tiering, count: true, ..Default::default() });
+        assert_eq!((run(&mut cpu), cpu.words_in_use()), (Ok(expected), 0));
+        assert!(cpu.stats().interactions * 100 < plain.stats().interactions);
+    }
+}
+
+#[test]
+fn temporaries_are_not_all_held_at_once() {
+    let sources = [
+        "main = (digest (List/map (List/range 0 2000) λi (digest (List/range i (+ i 4000)))))",
+        "add (List/Cons a as) (List/Cons b bs) = (List/Cons (+ a b) (add as bs))
+add as * = as
+main = (digest fold xs = (List/range 0 2000) { List/Nil: []; List/Cons: (add (List/range xs.head (+ xs.head 4000)) xs.tail) })",
+    ];
+    for (source, threads) in sources.into_iter().flat_map(|source| [(source, 1), (source, 2)]) {
+        let mut cpu = cpu(&compile(source), Options { threads, ..Default::default() });
+        run(&mut cpu).unwrap();
+        // All of them together are 32 million words.
+        assert!(cpu.heap().top() < 8_000_000, "{} words on {threads} threads: {source}", cpu.heap().top());
+    }
+}
+
+#[test]
+fn list_code_reads_a_string_in_a_loop_of_its_own() {
+    let source = "text n = switch n { 0: \"\"; _: (String/Cons (% n 26) (text n-1)) }
+main = let s = (text 200000); (+ (digest (List/map s mix)) (digest (List/concat (List/take s 9) (List/drop s 9))))";
+    check(source);
+    let mut cpu = cpu(&compile(source), Options { threads: 1, count: true, ..Default::default() });
+    run(&mut cpu).unwrap();
+    // One turn for each cell in each of four passes. A fallback takes several calls for each.
+    assert!(cpu.stats().interactions < 1_000_000, "{}", cpu.stats().interactions);
+}
+
+#[test]
+fn a_run_does_not_take_the_jobs_of_the_pool_that_calls_it() {
+    let compiled = compile("main = (wide 10 (spin 300))");
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    let machine = std::sync::Mutex::new(cpu(&compiled, Options { threads: 2, ..Default::default() }));
+    // A job that ran inside the other would find the machine in use.
+    let job = || run(&mut *machine.try_lock().unwrap()).unwrap();
+    let (first, second) = pool.install(|| rayon::join(job, job));
+    assert_eq!(first, second);
+}

@@ -72,3 +72,20 @@ fn what_main_does_not_reach_is_not_compiled() {
     assert_eq!(rules_of("size", "main = (upto 5)"), [""; 0]);
     assert_eq!(rules_of("size", "main = let unused = (size (upto 5)); 1"), [""; 0]);
 }
+
+#[test]
+fn an_object_that_a_loop_passes_along_is_built_only_when_it_ends() {
+    let source = "object V { x, y }\nadd (V a b) (V c d) = (V (+ a c) (+ b d))
+f n v = switch n { 0: v; _: (f n-1 (add (add v (V n 1)) v)) }\nmain = (f (size (upto 9)) (V 0 0))";
+    let rules = rules_of("f", source);
+    let rule = rules.iter().find(|rule| rule.contains("(r0, r1, r2):")).unwrap_or_else(|| panic!("{rules:?}"));
+    assert_eq!((rule.matches("make").count(), rule.matches("match").count()), (1, 0), "{rule}");
+}
+
+#[test]
+fn a_maybe_that_is_matched_at_once_is_returned_in_parts() {
+    let source = "f n = switch n { 0: (Maybe/Some 1); 1: Maybe/None; _: match m = (f n-2) {
+  Maybe/Some: (Maybe/Some (+ m.value n)); Maybe/None: Maybe/None } }\nmain = (Maybe/unwrap (f 8))";
+    let rules = rules_of("f", source);
+    assert!(rules.iter().any(|rule| rule.contains("return 0, r") && !rule.contains("make")), "{rules:?}");
+}

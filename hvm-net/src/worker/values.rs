@@ -41,7 +41,7 @@ impl<D: Driver> Worker<D> {
         Port::node(address)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn make<const N: usize>(&mut self, shape: Shape, fields: [Port; N]) -> Port {
         let node = self.blank(shape, N as u32);
         (0..).zip(fields).for_each(|(index, field)| self.set_field(node, index, field));
@@ -101,7 +101,9 @@ impl<D: Driver> Worker<D> {
             let fields =
                 self.heap.words()[start..start + count as usize].iter().map(|word| Port::from_bits(word.load(Relaxed)));
             for field in fields.rev().filter(|field| field.is_node()) {
-                self.garbage.extend(next.replace(field));
+                if let Some(later) = next.replace(field) {
+                    self.garbage.push(later);
+                }
             }
         }
         self.free(node.address(), class_of(1 + count));

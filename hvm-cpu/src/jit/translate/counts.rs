@@ -61,6 +61,23 @@ impl Translator<'_, '_> {
         self.b.ins().call(release, &[node]);
     }
 
+    /// Removes an owner from a mortal node that had others a moment ago, with no call if no other worker is running.
+    pub(super) fn release_shared(&mut self, node: Value) {
+        let (alone, address) = (is_alone(self.jit, &mut self.b), self.address(node));
+        let word = self.b.ins().atomic_load(I32, TRUSTED, address);
+        let fewer = self.b.ins().iadd_imm_s(word, -i64::from(header::ONE_OWNER));
+        // This also fails for a node that has since become unique or immortal.
+        let is_counted = self.compare(fewer, IntCC::UnsignedLessThan, header::IMMORTAL - header::ONE_OWNER);
+        let is_plain = self.b.ins().band(alone, is_counted);
+        let (contended, done) = (self.fork(is_plain), self.b.create_block());
+        self.b.ins().store(TRUSTED, fewer, address, 0);
+        self.jump(done, &[]);
+        self.b.switch_to_block(contended);
+        self.release_node(node);
+        self.jump(done, &[]);
+        self.b.switch_to_block(done);
+    }
+
     pub(super) fn erase(&mut self, reg: Reg, seen: Seen, path: &mut Path) {
         let value = self.narrow(Operand::Take(reg), seen, path);
         self.release(value);

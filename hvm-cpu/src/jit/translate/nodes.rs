@@ -163,7 +163,7 @@ impl Translator<'_, '_> {
             self.share(Val::new(Rep::Any, field));
         }
         let is_mortal = self.compare(word, IntCC::UnsignedLessThan, header::IMMORTAL);
-        self.when(is_mortal, |this| this.release_node(port));
+        self.when(is_mortal, |this| this.release_shared(port));
     }
 
     /// Where a node that is to be reused is only sometimes shared, gives that case a copy of the code that follows. The
