@@ -215,7 +215,10 @@ impl Evaluator<'_, '_, '_> {
         if !goal.may_branch {
             return None;
         }
-        let scrutinee = self.specialiser.module.variable(scrutinee, out);
+        // An arm may stand the matched value for one that it would build. If that is an encoding, the arm must see what
+        // the fallback decodes from it, and not the constant.
+        let (given, scrutinee) = (scrutinee, self.specialiser.module.variable(scrutinee, out));
+        scope.values.insert(branch.scrutinee, Atom::Var(scrutinee));
         let mut arms = Vec::with_capacity(branch.arms.len());
         for arm in &branch.arms {
             let fields = self.specialiser.module.fresh_vars(arm.fields.len());
@@ -242,6 +245,7 @@ impl Evaluator<'_, '_, '_> {
             }
             arms.push(Arm { label: arm.label, fields, body: Block::new(stmts, end?) });
         }
+        scope.values.insert(branch.scrutinee, given);
         if goal.then.is_some() && !branch.has_fallback() {
             arms.push(self.fallback_arm(branch, scope, goal)?);
         }
