@@ -15,7 +15,7 @@ use hvm_net::node::{class_of, frame};
 use hvm_net::port::{Kind, Port, WIRE_TAG};
 use hvm_net::rules::{Instr, Operand, Pc, Program, Reg, Role, RuleId, Target};
 
-pub use self::templates::{HELD_REDEXES, action};
+pub use self::templates::action;
 use crate::lanes::cell;
 use crate::liveness::{Liveness, record_slots};
 
@@ -125,8 +125,7 @@ impl Code {
         let mut code = Code {
             words: vec![0; program.code.len() * INSTRUCTION_WORDS],
             tables: Tables { applied: program.applied.0, ..Tables::zeroed() },
-            // What `interact` needs.
-            needs: Needs { registers: 4, operands: 4, slots: 10 },
+            needs: Needs { registers: 4, operands: 4, slots: templates::BATCH_SLOTS },
         };
         let mut following = Instruction::zeroed();
         for pc in (0..program.code.len()).rev() {
@@ -134,10 +133,10 @@ impl Code {
             code.words[pc * INSTRUCTION_WORDS..][..INSTRUCTION_WORDS]
                 .copy_from_slice(bytemuck::cast_slice(&[following]));
         }
-        let mut rules = Vec::new();
-        for rule in &program.rules {
+        let (mut rules, cycles) = (Vec::new(), templates::cycles(program));
+        for (id, rule) in (0..).map(RuleId).zip(&program.rules) {
             let parallel = rule.parallel_variant.map_or(rule, |variant| program.rule(variant));
-            rules.extend([rule.start, rule.params, parallel.start, templates::add(&mut code, program, rule)]);
+            rules.extend([rule.start, rule.params, parallel.start, templates::add(&mut code, program, id, &cycles)]);
             code.needs.registers = code.needs.registers.max(rule.registers).max(rule.results);
             code.needs.operands = code.needs.operands.max(1 + rule.params);
         }

@@ -42,6 +42,15 @@ pub mod slot {
     pub const LOG: u32 = OUTBOX + super::OUTBOX_CAPACITY;
 }
 
+/// What is known of a redex on the stack.
+pub mod rank {
+    pub const ANY: u32 = 0;
+    /// It is an agent on the left and a reference on the right, which must unfold.
+    pub const CALL: u32 = 1;
+    /// It is also one of several by which a net recurs, and so worth giving to another lane.
+    pub const FORK: u32 = 2;
+}
+
 /// What a lane's job is doing.
 pub mod mode {
     pub const IDLE: u32 = 0;

@@ -8,7 +8,7 @@ use hvm_net::port::{ADDRESS_MASK, Kind, NODE_TAG, Port, Reason, WIRE_TAG};
 
 use crate::code::{self, Do, action};
 use crate::control::{self, executor, fault, stop, tally};
-use crate::lanes::{self, cell, mode, slot};
+use crate::lanes::{self, cell, mode, rank, slot};
 
 /// The most fuel for a round. llvmpipe allows the loops of eight lanes 65,535 turns in all, and every executor charges
 /// enough that a unit of fuel is at most 13 of those.
@@ -110,7 +110,8 @@ fn constants() -> String {
         "SLOT_" slot [PLACE MEMORY ACCOUNT JOB GARBAGE SURPLUS FREE OUTBOX LOG]
         "MODE_" mode [IDLE RUNNING DEOPTIMISED RETURNING JOINING]
         "CELL_" cell [CLASS WORDS NEXT LEFT RIGHT]
-        "" code [NONE INPUT_SHARES HELD_REDEXES]
+        "" code [NONE INPUT_SHARES]
+        "RANK_" rank [ANY CALL FORK]
         "NET_" action [WIRE LINK DESTINATION REGISTERS]
         "" self [CHORE_WORDS MOST_GIVEN LEAST_ROOM CHUNK_WORDS MASK NAN_BITS WIRE_TAG NODE_TAG ADDRESS_MASK]
     );

@@ -1,11 +1,14 @@
 // The executor that reduces the redexes on a lane's stack: linking, and the interactions of classic agents with each
 // other and with immediates. `hvm_net::worker` defines what each means.
 //
+// A reference waits on the stack until the lane has no other redex in hand. Its arguments are then in place, so its net
+// can be reduced as soon as it is built, and little net is ever waiting.
+//
 // Lanes that run side by side pay for every path that any of them takes, so they should take the long ones together.
 // A lane takes several common steps in a row and then unfolds a reference, and does that a few times before it turns to
 // a commutation, and less often still to the interactions of `rare.wgsl`.
 
-const COMMON_STEPS = 6u;
+const COMMON_STEPS = 8u;
 const MOST_REPEATS = 8u;
 
 // The redex in hand, and what it needs next.
@@ -63,15 +66,21 @@ fn interact(@builtin(global_invocation_id) id: vec3u) {
 }
 
 fn take_batch() {
-    slide_redexes();
+    spill_redexes(select(held(), HELD_REDEXES / 4u, held() > HELD_REDEXES / 2u));
     restock(1u);
     fuel -= 8;
-    let is_out = stage == NEEDS_REDEX && held() == 0u;
-    if is_out || !has_room(4u * COMMON_STEPS, 0u, held() + COMMON_STEPS + 1u) || posted + COMMON_STEPS > OUTBOX_CAPACITY {
+    if stage == NEEDS_REDEX && held() == 0u {
+        pop_redex();
+    }
+    if stage == UNFOLDS {
+        unfold();
+    }
+    let has_outbox = posted + COMMON_STEPS <= OUTBOX_CAPACITY;
+    if fuel <= STOPPED_EARLY || !has_room(4u * COMMON_STEPS, 0u, held() + COMMON_STEPS + 1u) || !has_outbox {
         fuel = STOPPED_EARLY;
         return;
     }
-    for (var steps = 0u; steps < COMMON_STEPS && stage <= MEETS; steps++) {
+    for (var steps = 0u; steps < COMMON_STEPS && stage <= MEETS && (stage != NEEDS_REDEX || held() != 0u); steps++) {
         // A redex has more wires to pass than agents to meet.
         link_step();
         link_step();
@@ -83,9 +92,17 @@ fn take_batch() {
             meet();
         }
     }
-    if stage == UNFOLDS {
-        unfold();
+}
+
+// Takes the redex on top of the lane's stack. With none there, the lane stops.
+fn pop_redex() {
+    let newest = lanes[stack_slot(depth - 1u)];
+    if depth == bottom || newest.x != REDEX {
+        fuel = STOPPED_EARLY;
+        return;
     }
+    depth--;
+    go_on_with(newest.y, newest.z, select(UNFOLDS, LINKS, newest.w == RANK_ANY));
 }
 
 // Takes a redex if the lane has none, and deals with one of its wires. The first end of a wire to be linked leaves its
@@ -154,7 +171,10 @@ fn meet() {
         return;
     }
     if kind == KIND_LINEAR_REF || (kind == KIND_REF && shape != SHAPE_DUP) {
-        stage = UNFOLDS;
+        stage = select(UNFOLDS, NEEDS_REDEX, held() != 0u);
+        if held() != 0u {
+            push_ranked(left, right, RANK_CALL);
+        }
         return;
     }
     let annihilates = headers.x == headers.y;

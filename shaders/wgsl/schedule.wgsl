@@ -77,7 +77,7 @@ fn prepare_lane() -> u32 {
     }
     let quota = work_asked_for();
     unwind(quota);
-    give_backlog(quota);
+    give_backlog(quota, has_work);
     give_up_lists(has_work);
 
     let route = choose_executor();
@@ -127,7 +127,9 @@ fn take_from_backlog() -> u32 {
         if right == EMPTY {
             frame = left;
         } else {
-            push_redex(left, right);
+            // The first of the list is to be the first reduced.
+            bottom--;
+            lanes[stack_slot(bottom)] = vec4(REDEX, left, right, RANK_ANY);
         }
     }
     return frame;
@@ -174,16 +176,25 @@ fn work_asked_for() -> u32 {
     return (control.hunger + chance) / 256u;
 }
 
-// The lane keeps the last task if it has nothing else to do.
-fn give_backlog(quota: u32) {
+// Queues the first task of the backlog, and says whether there was room.
+fn offer_newest_task_if(taken: bool) -> bool {
+    let cell = backlog;
+    if !taken || !give(QUEUE_TASKS, cell) {
+        return false;
+    }
+    backlog = word_of(cell, CELL_NEXT);
+    set_word(cell, CELL_NEXT, 0u);
+    return true;
+}
+
+// Gives frames away. Redexes go only while many lanes are idle, and the lane keeps one task if it has no other work.
+fn give_backlog(quota: u32, has_work: bool) {
+    let gives_redexes = control.narrow != 0u && !has_forks;
     for (var given = 0u; given < 2u * quota && backlog != 0u; given++) {
-        let cell = backlog;
-        let next = word_of(cell, CELL_NEXT);
-        if (next == 0u && mode == MODE_IDLE && depth == bottom) || !give(QUEUE_TASKS, cell) {
+        let is_spare = has_work || word_of(backlog, CELL_NEXT) != 0u;
+        if !offer_newest_task_if(is_spare && (gives_redexes || word_of(backlog, CELL_RIGHT) == EMPTY)) {
             break;
         }
-        set_word(cell, CELL_NEXT, 0u);
-        backlog = next;
     }
 }
 

@@ -3,9 +3,6 @@
 // A rule that only builds a net has a template, which `code.rs` describes, and is built here. Any other is left to
 // `rare_step`, which makes it a task for the interpreter.
 
-// The ports that a template has made and not yet used.
-var<private> parts: array<u32, NET_REGISTERS>;
-
 fn unfold() {
     let rule = rule_of(right);
     if rule.net == NONE {
@@ -22,9 +19,11 @@ fn unfold() {
     for (var index = 1u; index <= steps; index++) {
         let part = code[rule.net + index];
         let action = part.x % NET_DESTINATION;
-        let first = select(part.y, parts[part.y % NET_REGISTERS], names_register(part.y));
-        let second = select(part.z, parts[part.z % NET_REGISTERS], names_register(part.z));
-        hold_redex_if(action == NET_LINK, first, second);
+        let first = template_port(part.y);
+        let second = template_port(part.z);
+        if action == NET_LINK {
+            push_ranked(first, second, part.w);
+        }
         if action <= NET_WIRE {
             let block = allocate(u32(action != NET_WIRE));
             set_word(block, 0u, select(action, own_empty, action == NET_WIRE));
@@ -35,9 +34,13 @@ fn unfold() {
             if action > SHAPE_DUP && action != NET_WIRE {
                 set_field(block, 2u, part.w);
             }
-            parts[part.x / NET_DESTINATION] = select(block, as_wire(block), action == NET_WIRE);
+            scratch[PARTS + part.x / NET_DESTINATION % NET_REGISTERS] = select(block, as_wire(block), action == NET_WIRE);
         }
     }
     fuel -= i32(steps);
-    go_on_with(left, select(needs.w, parts[needs.w % NET_REGISTERS], names_register(needs.w)), LINKS);
+    go_on_with(left, template_port(needs.w), LINKS);
+}
+
+fn template_port(input: u32) -> u32 {
+    return select(input, scratch[PARTS + input % NET_REGISTERS], names_register(input));
 }

@@ -3,9 +3,15 @@
 // A redex becomes a task. A call's record becomes a frame that waits for the lane, which is then the lane's parent. To
 // share work, the calls that follow in the record's group become tasks, and the frame waits for those too. The oldest
 // calls are the largest, so work spreads in few rounds.
+//
+// Of a classic net's redexes, the ones to share are the forks of a recursion. The others mostly wait for what those
+// give, and a lane that took one would only build net that has to wait.
 
 // How far up its stack a lane looks for work to give away.
 const MOST_SEARCHED = 48u;
+
+// Whether the lane has found a fork among its redexes.
+var<private> has_forks: bool;
 
 // Makes up to about `quota` tasks, and halves a stack that is nearly full.
 fn unwind(quota: u32) {
@@ -31,6 +37,7 @@ fn unwind(quota: u32) {
         restock(CELL_CLASS);
         if oldest.x == REDEX {
             add_task(oldest.y, oldest.z);
+            offer_newest_task_if(shares && (oldest.w == RANK_FORK || !has_forks));
             bottom++;
         } else {
             unwind_call(oldest.x, call, select(0u, call.siblings, shares));
@@ -38,28 +45,32 @@ fn unwind(quota: u32) {
     }
 }
 
-// The position just after the last entry that the lane should give work from.
+// The position just after the last entry that the lane should give work from. It gives redexes that are no forks only if
+// it has no other, and many lanes are idle.
 fn end_of_work_to_share(quota: u32) -> u32 {
     var end = bottom;
+    var end_of_others = bottom;
     var position = bottom;
     var found = 0u;
     for (var searched = 0u; searched < MOST_SEARCHED && found < quota && position != depth; searched++) {
-        let at = lanes[stack_slot(position)].x;
-        // The lane needs its newest redex, and the calls of a record that it is about to pop.
-        var tasks = 1u;
+        let entry = lanes[stack_slot(position)];
+        var tasks = u32(entry.w == RANK_FORK);
         var slots = 1u;
-        if at != REDEX {
-            let call = instruction_at(at);
+        if entry.x != REDEX {
+            let call = instruction_at(entry.x);
             tasks = call.siblings;
             slots = record_slots(call);
         }
         position += slots;
-        if tasks != 0u && (position != depth || (at != REDEX && mode != MODE_RETURNING)) {
+        // The lane needs its newest redex, and the calls of a record that it is about to pop.
+        if position != depth || (entry.x != REDEX && mode != MODE_RETURNING) {
             found += tasks;
-            end = position;
+            end = select(end, position, tasks != 0u);
+            end_of_others = select(end_of_others, position, entry.x == REDEX && searched < quota);
         }
     }
-    return end;
+    has_forks = found != 0u;
+    return select(end, end_of_others, !has_forks && control.narrow != 0u);
 }
 
 fn unwind_call(at: u32, call: Instruction, siblings: u32) {

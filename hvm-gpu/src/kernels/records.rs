@@ -9,6 +9,8 @@ use crate::liveness::record_slots;
 
 /// About how many words the window may have.
 const WINDOW_WORDS: usize = 256;
+/// A smaller array would be put in registers.
+const LEAST_WINDOW_WORDS: usize = 96;
 
 /// `calls` has how many values the record of each call holds.
 pub fn declare(calls: &BTreeMap<Pc, usize>, out: &mut Writer) {
@@ -16,7 +18,18 @@ pub fn declare(calls: &BTreeMap<Pc, usize>, out: &mut Writer) {
     let (words, slots) = (1 + values, record_slots(values) as usize);
     out.line(format_args!("alias Record = array<u32, {words}>;"));
     out.line(format_args!("const RECORD_SLOTS = {slots}u;"));
-    out.line(format_args!("const WINDOW_RECORDS = {}u;\n", 1 << (WINDOW_WORDS / words).clamp(8, 32).ilog2()));
+    let records = 1 << (WINDOW_WORDS / words).clamp(8, 32).ilog2();
+    out.line(format_args!("const WINDOW_RECORDS = {records}u;"));
+    out.line(format_args!("const WINDOW_WORDS = {}u;\n", (records * words).max(LEAST_WINDOW_WORDS)));
+
+    let in_window = |word: usize| format!("window[position % WINDOW_RECORDS + {}u]", word * records);
+    out.open("fn window_record(position: u32) -> Record");
+    out.line(format_args!("return Record({});", (0..words).map(in_window).collect::<Vec<_>>().join(", ")));
+    out.close();
+    out.open("\nfn set_window_record(position: u32, values: Record)");
+    (0..words).for_each(|word| out.line(format_args!("{} = values[{word}];", in_window(word))));
+    out.close();
+    out.line("");
 
     out.comment("The slots of a call's record, or 0 if this kernel cannot go on after that call.");
     out.open("fn slots_of(call: u32) -> u32");

@@ -234,6 +234,7 @@ impl Translator<'_> {
             return Err(Refusal::BuildsNets);
         }
         path.mark_checkpoint(self.cx.liveness);
+        self.load_fields_for(Some(instr), path);
         match *instr {
             Instr::Op { op, left_wins, dst, left, right, .. } => {
                 let result = self.operate(op, left_wins, [left, right], path);

@@ -2,7 +2,9 @@
 //
 // The window is a ring. Between steps it slides over the lane's stack, and at the end it is all written there.
 
-var<private> window: array<Record, WINDOW_RECORDS>;
+// One flat array is kept in cached memory. Drivers would split an array of records into small ones, and fill their
+// registers with those.
+var<private> window: array<u32, WINDOW_WORDS>;
 // The positions of the oldest record, and after the newest.
 var<private> window_start: u32;
 var<private> window_end: u32;
@@ -16,7 +18,7 @@ var<private> record: Record;
 var<private> is_at_floor: bool;
 
 fn load_top() {
-    top = window[(window_end - 1u) % WINDOW_RECORDS];
+    top = window_record(window_end - 1u);
     top[0] = select(top[0], NONE, window_end == window_start);
 }
 
@@ -28,7 +30,7 @@ fn pop_if(taken: bool) {
 // Each turn ends so. The place after the newest record is free, so every lane can write there.
 fn push_if_calling() {
     let is_calling = state == CALLING;
-    window[window_end % WINDOW_RECORDS] = record;
+    set_window_record(window_end, record);
     keep_record_if(is_calling);
     window_end += u32(is_calling);
     state = select(state, callee, is_calling);
@@ -47,7 +49,7 @@ fn slide_window() {
         let newest = lanes[stack_slot(depth - 1u)];
         let slots = slots_of(newest.x);
         is_at_floor = slots == 0u;
-        window[(window_start - 1u) % WINDOW_RECORDS] = load_record(newest, slots);
+        set_window_record(window_start - 1u, load_record(newest, slots));
         window_start -= u32(!is_at_floor);
         depth -= slots;
         fuel--;
@@ -58,7 +60,7 @@ fn slide_window() {
 
 fn spill_window(kept: u32) {
     while window_end - window_start > kept {
-        let oldest = window[window_start % WINDOW_RECORDS];
+        let oldest = window_record(window_start);
         let slots = slots_of(oldest[0]);
         depth += slots;
         store_record(oldest, slots);

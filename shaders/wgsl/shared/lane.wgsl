@@ -123,7 +123,8 @@ fn set_operand(index: u32, value: u32) {
 }
 
 // The stack holds a record for each call that has not returned, and above those any redexes. A record's slots each
-// have the call's pc and three of the values that are live across it. A redex's slot has `REDEX` and the two ports.
+// have the call's pc and three of the values that are live across it. A redex's slot has `REDEX`, the two ports, and one
+// of the `RANK` constants.
 fn stack_slot(position: u32) -> u32 {
     return slot(sizes.stack + (position & (sizes.stack_capacity - 1u)));
 }
@@ -133,7 +134,11 @@ fn stack_room() -> u32 {
 }
 
 fn push_redex(left: u32, right: u32) {
-    lanes[stack_slot(depth)] = vec4(REDEX, left, right, 0u);
+    push_ranked(left, right, RANK_ANY);
+}
+
+fn push_ranked(left: u32, right: u32, rank: u32) {
+    lanes[stack_slot(depth)] = vec4(REDEX, left, right, rank);
     depth++;
 }
 

@@ -53,20 +53,18 @@ impl Translator<'_> {
         if self.inlining.is_empty() {
             self.settle(path);
         }
-        for (test, pc) in arms.iter().cloned() {
-            if !self.gives_up_at(pc) {
-                let mut arm = self.fork(test, path);
-                arm.pc = pc;
-                self.arm(arm, arms.len())?;
-            }
-        }
-        Ok(())
+        arms.retain(|(_, pc)| !self.gives_up_at(*pc));
+        let mut arms: Vec<Path> = arms.into_iter().map(|(test, pc)| self.fork(test, path).moved_to(pc)).collect();
+        self.share_load(path, &mut arms);
+        let count = arms.len();
+        arms.into_iter().try_for_each(|arm| self.arm(arm, count))
     }
 
     /// Lanes that run side by side nearly always take both of two small arms, so those are computed by all and chosen
     /// between. Any other arm is a block, which a device can skip.
     fn arm(&mut self, mut path: Path, arms: usize) -> Result<(), Refusal> {
         if self.inlining.is_empty() && self.is_costly_leaf(path.pc) {
+            self.load_fields_for(None, &mut path);
             self.go_to_state(path.pc, &mut path);
             return Ok(());
         }

@@ -4,10 +4,10 @@
 //! program never shares a shape, that is guarded, and the code for a shared node is left out.
 
 use hvm_net::node::{Shape, class_of};
-use hvm_net::rules::{Operand, Pc, Reg};
+use hvm_net::rules::{Instr, Operand, Pc, Reg};
 
 use super::Translator;
-use super::path::{Form, Path, Room, Value, ValueId};
+use super::path::{Form, Path, Room, Unloaded, Value, ValueId};
 use crate::kernels::writer::price;
 
 /// Where a node is built.
@@ -77,12 +77,53 @@ impl Translator<'_> {
         path.fields[&(node, index)]
     }
 
+    /// Fields are only loaded where they are needed, so that the way down a tree reads one child and not both.
     pub(super) fn load(&mut self, src: Reg, fields: &[(u32, Reg)], path: &mut Path) {
         let (node, guesses) = (path.get(src), &self.cx.guesses.at(path.pc).written);
         for (position, &(index, dst)) in fields.iter().enumerate() {
-            let value = self.field(node, index, path);
-            self.expect(value, guesses.get(position).copied().unwrap_or_default(), path);
-            path.set(dst, value);
+            path.unloaded.push(Unloaded { node, index, dst, kinds: guesses.get(position).copied().unwrap_or_default() });
+        }
+    }
+
+    /// Loads the fields that some arithmetic reads. Before anything else, it loads all that are live.
+    pub(super) fn load_fields_for(&mut self, instr: Option<&Instr>, path: &mut Path) {
+        let arithmetic = instr.filter(|instr| matches!(instr, Instr::Op { .. } | Instr::Cast { .. } | Instr::Switch { .. }));
+        for unloaded in self.still_unloaded(path) {
+            let mut is_needed = arithmetic.is_none();
+            if let Some(instr) = arithmetic {
+                instr.for_each_input(|input| is_needed |= input.register() == Some(unloaded.dst));
+            }
+            if is_needed {
+                let value = self.field(unloaded.node, unloaded.index, path);
+                self.set_loaded(unloaded, value, path);
+            }
+        }
+    }
+
+    fn still_unloaded(&self, path: &mut Path) -> Vec<Unloaded> {
+        let live = self.cx.liveness.before(path.pc);
+        path.unloaded.retain(|unloaded| live >> unloaded.dst & 1 == 1);
+        path.unloaded.clone()
+    }
+
+    fn set_loaded(&mut self, field: Unloaded, value: ValueId, path: &mut Path) {
+        path.unloaded.retain(|unloaded| unloaded.dst != field.dst);
+        path.fields.insert((field.node, field.index), value);
+        self.expect(value, field.kinds, path);
+        path.set(field.dst, value);
+    }
+
+    /// Where two arms each need one field of the same node, one load serves both.
+    pub(super) fn share_load(&mut self, path: &Path, arms: &mut [Path]) {
+        let [first, second] = arms else { return };
+        let ([a], [b]) = (&*self.still_unloaded(first), &*self.still_unloaded(second)) else { return };
+        if a.node == b.node {
+            let index = format!("select({}u, {}u, {})", b.index, a.index, first.taken);
+            let port = self.bind(format_args!("field_if({}, {}, {index})", path.taken, path[a.node].port), price::MEMORY);
+            for (field, arm) in [(*a, first), (*b, second)] {
+                let value = arm.add(Value::untyped(Form::Any, port.clone()));
+                self.set_loaded(field, value, arm);
+            }
         }
     }
 

@@ -83,6 +83,14 @@ pub struct Checkpoint {
     pub writes: Vec<(Reg, String)>,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub struct Unloaded {
+    pub node: ValueId,
+    pub index: u32,
+    pub dst: Reg,
+    pub kinds: Kinds,
+}
+
 #[derive(Clone, Debug)]
 pub struct Path {
     pub pc: Pc,
@@ -92,6 +100,8 @@ pub struct Path {
     values: Vec<Value>,
     /// The fields that have been loaded, by node and index.
     pub fields: FxHashMap<(ValueId, u32), ValueId>,
+    /// The fields that a `Load` has named, and that nothing has needed yet.
+    pub unloaded: Vec<Unloaded>,
     /// The headers that have been loaded, since the last time that this lane raised a count.
     pub headers: FxHashMap<ValueId, String>,
     /// The conjunction of the guards that have not been acted on.
@@ -104,18 +114,23 @@ pub struct Path {
 impl Path {
     /// At the start of a state, where the machine's registers are as the interpreter needs them.
     pub fn at(pc: Pc) -> Path {
-        let (registers, values, fields, headers, guards, room) = Default::default();
+        let (registers, values, fields, unloaded, headers, guards, room) = Default::default();
         Path {
             pc,
             taken: ALWAYS.to_owned(),
             registers,
             values,
             fields,
+            unloaded,
             headers,
             guards,
             room,
             checkpoint: Some(Checkpoint { pc, writes: Vec::new() }),
         }
+    }
+
+    pub fn moved_to(self, pc: Pc) -> Path {
+        Path { pc, ..self }
     }
 
     pub fn add(&mut self, value: Value) -> ValueId {
