@@ -81,13 +81,19 @@ impl Translator<'_> {
     pub(super) fn load(&mut self, src: Reg, fields: &[(u32, Reg)], path: &mut Path) {
         let (node, guesses) = (path.get(src), &self.cx.guesses.at(path.pc).written);
         for (position, &(index, dst)) in fields.iter().enumerate() {
-            path.unloaded.push(Unloaded { node, index, dst, kinds: guesses.get(position).copied().unwrap_or_default() });
+            path.unloaded.push(Unloaded {
+                node,
+                index,
+                dst,
+                kinds: guesses.get(position).copied().unwrap_or_default(),
+            });
         }
     }
 
     /// Loads the fields that some arithmetic reads. Before anything else, it loads all that are live.
     pub(super) fn load_fields_for(&mut self, instr: Option<&Instr>, path: &mut Path) {
-        let arithmetic = instr.filter(|instr| matches!(instr, Instr::Op { .. } | Instr::Cast { .. } | Instr::Switch { .. }));
+        let arithmetic =
+            instr.filter(|instr| matches!(instr, Instr::Op { .. } | Instr::Cast { .. } | Instr::Switch { .. }));
         for unloaded in self.still_unloaded(path) {
             let mut is_needed = arithmetic.is_none();
             if let Some(instr) = arithmetic {
@@ -119,7 +125,8 @@ impl Translator<'_> {
         let ([a], [b]) = (&*self.still_unloaded(first), &*self.still_unloaded(second)) else { return };
         if a.node == b.node {
             let index = format!("select({}u, {}u, {})", b.index, a.index, first.taken);
-            let port = self.bind(format_args!("field_if({}, {}, {index})", path.taken, path[a.node].port), price::MEMORY);
+            let port =
+                self.bind(format_args!("field_if({}, {}, {index})", path.taken, path[a.node].port), price::MEMORY);
             for (field, arm) in [(*a, first), (*b, second)] {
                 let value = arm.add(Value::untyped(Form::Any, port.clone()));
                 self.set_loaded(field, value, arm);
