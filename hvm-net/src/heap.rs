@@ -2,13 +2,19 @@
 //!
 //! Each worker has a free list for each class, and touches nothing shared until one runs out. It then takes a list that
 //! another worker gave up, or cuts up a larger block of its own, or claims a new slab from the top of the heap.
+//!
+//! An array that is larger than a chunk takes a run of whole chunks, and leaves it to any worker.
 
+mod runs;
+
+use std::ops::Range;
 use std::sync::Mutex;
 use std::sync::atomic::Ordering::{Acquire, Relaxed};
 use std::sync::atomic::{AtomicBool, AtomicU32};
 
 use memmap2::{MmapOptions, MmapRaw};
 
+use self::runs::Runs;
 use crate::fault::Fault;
 use crate::node::{CLASSES, class_of};
 use crate::port::Port;
@@ -21,7 +27,8 @@ const SLACK_BYTES: u64 = 512 << 20;
 pub const MAX_BYTES: u64 = ADDRESSABLE_BYTES - SLACK_BYTES;
 
 /// Small blocks are cut from chunks of this class: 16 KiB.
-const CHUNK_CLASS: u32 = 11;
+pub const CHUNK_CLASS: u32 = 11;
+pub const CHUNK_WORDS: u32 = 2 << CHUNK_CLASS;
 /// Slabs grow to this class, 2 MiB, so that workers do not fault on the same huge page.
 const SLAB_CLASS: u32 = 18;
 
@@ -35,6 +42,12 @@ pub struct Heap {
     spare: Mutex<[Vec<Port>; CLASSES]>,
     /// A bit for each class that has a spare list.
     spare_classes: AtomicU32,
+    runs: Mutex<Runs>,
+}
+
+/// How many words are set aside for an array of this many.
+pub fn rounded_words(words: u32) -> u32 {
+    if words <= CHUNK_WORDS { 2 << class_of(words) } else { words.next_multiple_of(CHUNK_WORDS) }
 }
 
 /// One worker's free lists. They are atomic only so that native code may share them with the worker.
@@ -70,6 +83,7 @@ impl Heap {
             exhausted: AtomicBool::new(false),
             spare: Mutex::default(),
             spare_classes: AtomicU32::new(0),
+            runs: Mutex::default(),
         };
         heap.words().iter().zip(image).for_each(|(word, &value)| word.store(value, Relaxed));
         Ok(heap)
@@ -137,6 +151,58 @@ impl Heap {
         lists.set_head(class, Port::node(address));
     }
 
+    /// Room for an array. One that would pass the limit is refused before any memory is touched.
+    pub fn allocate_words(&self, lists: &FreeLists, words: u64) -> Result<u32, Fault> {
+        let too_large = Fault::OutOfMemory { limit_bytes: self.limit_bytes() };
+        let words = u32::try_from(words).ok().filter(|&words| words <= self.limit_words).ok_or(too_large.clone())?;
+        if words <= CHUNK_WORDS {
+            return Ok(self.allocate(lists, class_of(words)));
+        }
+        let (words, mut runs) = (rounded_words(words), self.runs());
+        if let Some(address) = runs.take(words, CHUNK_WORDS) {
+            return Ok(address);
+        }
+        let end = |top| Some(runs.start_of_last(top) + words).filter(|&end| end <= self.limit_words);
+        let start = runs.start_of_last(self.top.fetch_update(Relaxed, Relaxed, end).map_err(|_| too_large)?);
+        runs.remove(start);
+        Ok(start)
+    }
+
+    pub fn free_words(&self, lists: &FreeLists, address: u32, words: u32) {
+        match words {
+            ..=CHUNK_WORDS => self.free(lists, address, class_of(words)),
+            _ => self.add_run(address..address + rounded_words(words)),
+        }
+    }
+
+    /// Lets any worker have these chunks.
+    pub fn add_run(&self, words: Range<u32>) {
+        // The lock is held until the memory is given back, so that nobody has taken it by then.
+        let mut runs = self.runs();
+        runs.add(words).into_iter().for_each(|unused| self.give_back(unused));
+    }
+
+    /// Takes every run of free chunks.
+    pub fn take_runs(&self) -> Vec<Range<u32>> {
+        std::mem::take(&mut *self.runs()).ranges().collect()
+    }
+
+    fn runs(&self) -> std::sync::MutexGuard<'_, Runs> {
+        self.runs.lock().unwrap_or_else(|poisoned| poisoned.into_inner())
+    }
+
+    /// Tells the system that these free words need no memory. It is only a hint.
+    fn give_back(&self, words: Range<u32>) {
+        // The largest page size in use, so that no page is shared with words that are not free.
+        const PAGE: usize = 64 << 10;
+        let (start, end) = ((words.start as usize * 4).next_multiple_of(PAGE), words.end as usize * 4 / PAGE * PAGE);
+        #[cfg(unix)]
+        // SAFETY: the words are free, so nothing reads them before it has written them.
+        let _ = unsafe { self.memory.unchecked_advise_range(memmap2::UncheckedAdvice::DontNeed, start, end - start) };
+        #[cfg(not(unix))]
+        let _ = (start, end);
+    }
+
     #[inline]
     fn pop(&self, lists: &FreeLists, class: u32) -> u32 {
         let address = lists.head(class).address();
@@ -173,16 +239,16 @@ impl Heap {
 
     /// Claims an aligned block of at least this class from the top, and gives its address and class.
     fn claim_slab(&self, lists: &FreeLists, least: u32) -> (u32, u32) {
+        if let Some(start) = self.runs().take(2 << least, 2 << least) {
+            return (start, least);
+        }
         let mut top = self.top();
         let (start, class) = loop {
             // A slab is a small share of what is in use and of the limit, so that idle slabs waste little.
             let class = least.max(class_of((top / 8).min(self.limit_words / 256)).min(SLAB_CLASS));
             let start = top.next_multiple_of(2 << class);
             let end = start as usize + (2 << class);
-            if end > self.words().len() {
-                eprintln!("error: out of memory, with no room left to stop in");
-                std::process::exit(1);
-            }
+            assert!(end <= self.words().len(), "workers stop long before they have used the slack");
             match self.top.compare_exchange(top, end as u32, Relaxed, Relaxed) {
                 Ok(_) => break (start, class),
                 Err(moved) => top = moved,
@@ -237,7 +303,7 @@ impl Heap {
 
     /// The words in blocks that are neither free nor constants, once every worker has given up its lists.
     pub fn words_in_use(&self, image_words: usize) -> u64 {
-        let mut free = 0;
+        let mut free: u64 = self.runs().ranges().map(|run| run.len() as u64).sum();
         for (class, heads) in self.spare().iter().enumerate() {
             for &(mut block) in heads {
                 while block != Port::ZERO {

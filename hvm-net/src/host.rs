@@ -1,6 +1,8 @@
 //! Builds, reads and runs values from outside the net, on any back end.
 
-use crate::node::{Redex, Shape, class_of, frame, header};
+use crate::array::{self, Layout, word};
+use crate::node::{Redex, Shape, class_of, frame, header, wide};
+use crate::num::Scalar;
 use crate::port::{Kind, Port};
 use crate::reducer::{Fault, Reducer};
 use crate::rules::RuleId;
@@ -76,6 +78,38 @@ impl<'a> Host<'a> {
         Ok(Port::node(address))
     }
 
+    /// A number of any type.
+    pub fn scalar(&mut self, scalar: Scalar) -> Result<Port, Fault> {
+        match scalar.narrow() {
+            Some(num) => Ok(Port::num(num)),
+            None => self.block(2 << wide::class(scalar.ty), wide::words(scalar)),
+        }
+    }
+
+    /// Looks at a number of any type.
+    pub fn as_scalar(&mut self, port: Port) -> Result<Option<Scalar>, Fault> {
+        let Some(ty) = self.shape(port)?.and_then(Shape::as_wide) else { return Ok(port.as_num().map(Scalar::from)) };
+        let mut words = [0; 2];
+        self.reducer.read_words(port.address() + wide::bits_at(ty), &mut words[..ty.words() as usize])?;
+        Ok(Some(Scalar { ty, bits: u64::from(words[1]) << 32 | u64::from(words[0]) }))
+    }
+
+    /// An array whose items the caller must write, from its [`word::ITEMS`] on, before anything runs.
+    pub fn array(&mut self, layout: Layout, length: u32) -> Result<Port, Fault> {
+        let address = self.reducer.allocate_words(array::words(length, self.reducer.program().item_bytes(layout)))?;
+        self.reducer.write_words(address, &[Shape::ARRAY.0, layout.code(), length, length]);
+        Ok(Port::node(address))
+    }
+
+    /// Looks at an array's layout and length.
+    pub fn as_array(&mut self, port: Port) -> Result<Option<(Layout, u32)>, Fault> {
+        if self.shape(port)? != Some(Shape::ARRAY) {
+            return Ok(None);
+        }
+        let layout = Layout::of_code(self.reducer.read(port.address() + word::LAYOUT)?);
+        Ok(Some((layout, self.reducer.read(port.address() + word::LENGTH)?)))
+    }
+
     /// Adds an owner to a value. Classic agents and wires cannot have two.
     pub fn share(&mut self, value: Port) -> Result<Port, Fault> {
         if value.is_node() {
@@ -86,7 +120,7 @@ impl<'a> Host<'a> {
         Ok(value)
     }
 
-    /// Gives up a node, other than a box, for its fields.
+    /// Gives up a tuple, data or a closure for its fields.
     pub fn open(&mut self, node: Port) -> Result<Vec<Port>, Fault> {
         let word = self.reducer.read(node.address())?;
         let count = self.reducer.program().fields(Shape::of_header(word));

@@ -4,6 +4,7 @@
 //! holds, [`rules`] for the programs, and [`worker`] for what they mean. Back ends implement [`reducer::Reducer`], and
 //! [`host`] builds and reads values through it.
 
+pub mod array;
 pub mod assemble;
 mod fault;
 pub mod heap;

@@ -4,8 +4,8 @@
 //! A wire is a block of class 0 whose first word is its cell. A free block's first word is the next free block of its
 //! class, as a node port, or 0.
 //!
-//! Fused code only ever holds *values*: immediates, tuples, data, closures and boxes. Their fields are values too, and
-//! never change while anyone else can see them, so values are shared by counting. A *box* is how a classic agent or an
+//! Fused code only ever holds *values*: immediates, wide numbers, arrays, tuples, data, closures and boxes. Their
+//! fields are values too, and never change while anyone else can see them, so values are shared by counting. A *box* is how a classic agent or an
 //! unfilled wire travels among values. Classic agents are linear, and their fields are any ports.
 
 use crate::port::Port;
@@ -18,6 +18,27 @@ pub const CLASSES: usize = 24;
 #[inline]
 pub const fn class_of(words: u32) -> u32 {
     31 - (words.saturating_sub(1) | 1).leading_zeros()
+}
+
+/// A wide number that is not in a register of compiled code or in an array is a node of its own.
+pub mod wide {
+    use super::Shape;
+    use crate::num::{Scalar, ScalarType};
+
+    /// The whole block.
+    pub fn words(scalar: Scalar) -> impl Iterator<Item = u32> {
+        let (shape, low, high) = (Shape::wide(scalar.ty).0, scalar.bits as u32, (scalar.bits >> 32) as u32);
+        [shape, low, low, high].into_iter().take(2 << class(scalar.ty))
+    }
+
+    pub const fn class(ty: ScalarType) -> u32 {
+        ty.words() - 1
+    }
+
+    /// The word that its bits start at. The low word of 64 bits comes first.
+    pub const fn bits_at(ty: ScalarType) -> u32 {
+        ty.words()
+    }
 }
 
 /// A frame is the agent for a call that has not started, or for a rule that waits for the results of its calls.

@@ -1,10 +1,16 @@
-//! The three 24-bit number types, and their arithmetic.
+//! Numbers and their arithmetic. This file has the operators and the three 24-bit types, which are all that nets hold.
 
+mod digits;
+mod mixing;
 mod operation;
+mod scalar;
 
 use std::fmt;
 
+pub use self::digits::Digits;
+pub use self::mixing::{Arithmetic, Mix, Side};
 pub use self::operation::{Comparison, FloatOp, IntegerOp, Operation};
+pub use self::scalar::{Scalar, ScalarType};
 
 /// The 24 bits that every number has.
 pub const MASK: u32 = 0xFF_FFFF;
@@ -37,10 +43,12 @@ pub enum Op {
     Xor,
     Shl,
     Shr,
-    /// "Not greater", so it holds for NaN. HVM2 text cannot spell it.
+    /// For an f24 it is "not greater", and so holds for NaN. HVM2 text cannot spell it.
     Le,
-    /// "Not less", so it holds for NaN. HVM2 text cannot spell it.
+    /// For an f24 it is "not less". HVM2 text cannot spell it.
     Ge,
+    /// A power, but on 24-bit integers an exclusive or. Nets have `Xor` in its place.
+    Pow,
 }
 
 /// A typed number.
@@ -64,7 +72,7 @@ impl NumType {
 }
 
 impl Op {
-    /// Every operator, in the order of the discriminants.
+    /// The operators that nets have, in the order of the discriminants.
     pub const ALL: [Op; 16] = {
         use Op::*;
         [Add, Sub, Mul, Div, Rem, Eq, Ne, Lt, Gt, And, Or, Xor, Shl, Shr, Le, Ge]
@@ -88,7 +96,13 @@ impl Op {
             Op::Shr => ">>",
             Op::Le => "<=",
             Op::Ge => ">=",
+            Op::Pow => "**",
         }
+    }
+
+    /// The operator that does the same in a net.
+    pub fn in_net(self) -> Op {
+        if self == Op::Pow { Op::Xor } else { self }
     }
 
     pub fn is_comparison(self) -> bool {
@@ -102,7 +116,8 @@ impl Op {
 
     /// What the operator does to numbers of this type. As in HVM2, the bit operators stand for the float functions.
     #[inline]
-    pub fn on(self, ty: NumType) -> Operation {
+    pub fn on(self, ty: impl Into<ScalarType>) -> Operation {
+        let ty = ty.into();
         let (integer, float) = match self {
             Op::Add => (IntegerOp::Add, FloatOp::Add),
             Op::Sub => (IntegerOp::Sub, FloatOp::Sub),
@@ -111,7 +126,8 @@ impl Op {
             Op::Rem => (IntegerOp::Rem, FloatOp::Rem),
             Op::And => (IntegerOp::And, FloatOp::Atan2),
             Op::Or => (IntegerOp::Or, FloatOp::Log),
-            Op::Xor => (IntegerOp::Xor, FloatOp::Pow),
+            Op::Pow if ty.is_wide() => (IntegerOp::Pow, FloatOp::Pow),
+            Op::Xor | Op::Pow => (IntegerOp::Xor, FloatOp::Pow),
             Op::Shl => (IntegerOp::Shl, FloatOp::Sin),
             Op::Shr => (IntegerOp::Shr, FloatOp::Tan),
             Op::Eq => return Operation::Compare(Comparison::Eq),
@@ -121,10 +137,7 @@ impl Op {
             Op::Le => return Operation::Compare(Comparison::Le),
             Op::Ge => return Operation::Compare(Comparison::Ge),
         };
-        match ty {
-            NumType::U24 | NumType::I24 => Operation::Integer(integer),
-            NumType::F24 => Operation::Float(float),
-        }
+        if ty.is_float() { Operation::Float(float) } else { Operation::Integer(integer) }
     }
 
     /// Operates on two numbers' bits, both read as `ty`. Gives `None` for an integer division by zero.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::time::Duration;
 
-pub use crate::fault::Fault;
+pub use crate::fault::{Fault, Misuse};
 use crate::heap::Heap;
 use crate::node::Redex;
 use crate::rules::Program;
@@ -18,6 +18,17 @@ pub trait Reducer {
     /// The address of a block of `2 << class` words.
     fn allocate(&mut self, class: u32) -> Result<u32, Fault>;
     fn free(&mut self, address: u32, class: u32);
+    /// The address of room for an array of this many words, as [`Heap::allocate_words`] lays it out.
+    fn allocate_words(&mut self, words: u64) -> Result<u32, Fault>;
+
+    fn read_words(&mut self, address: u32, words: &mut [u32]) -> Result<(), Fault> {
+        (address..).zip(words).try_for_each(|(address, word)| self.read(address).map(|read| *word = read))
+    }
+
+    fn write_words(&mut self, address: u32, words: &[u32]) {
+        (address..).zip(words).for_each(|(address, &word)| self.write(address, word));
+    }
+
     /// Reduces these redexes and all that come of them. Either side of one may be a wire.
     fn reduce(&mut self, redexes: Vec<Redex>) -> Result<(), Fault>;
     fn stats(&self) -> Stats;

@@ -58,6 +58,10 @@ impl Reducer for Reference {
         self.0.free(address, class);
     }
 
+    fn allocate_words(&mut self, words: u64) -> Result<u32, Fault> {
+        self.0.heap.allocate_words(self.0.driver.free_lists(), words)
+    }
+
     fn reduce(&mut self, redexes: Vec<Redex>) -> Result<(), Fault> {
         redexes.into_iter().for_each(|redex| self.0.push(redex));
         while self.0.step() {

@@ -11,12 +11,15 @@
 //! An instruction that meets a value it does not expect has a *fallback*, more code that does what the classic subnet
 //! would. A fallback rule is called in the instruction's place, as a group of one, and its results are the outputs.
 
+mod builtin;
 mod describe;
 mod print;
 
+pub use self::builtin::{Builtin, Param, Wanted};
 pub use self::describe::{Role, Slot};
+use crate::array::Layout;
 use crate::node::Shape;
-use crate::num::{NumType, Op};
+use crate::num::{Arithmetic, ScalarType};
 use crate::port::Port;
 pub use crate::rule_id::RuleId;
 
@@ -53,6 +56,12 @@ pub struct Rule {
     pub params: u32,
     pub results: u32,
     pub registers: u32,
+    /// A bit for each parameter that it borrows.
+    pub borrows: u64,
+    /// Whether it is a loop `(index, end, array, misfits, ..)` whose turns, one for each u32 index up to the end, may run
+    /// in any order or at once. Its result is the list `misfits` with what each turn has added, in any order. A turn
+    /// that adds nothing passes that on, and all the other arguments, as they are.
+    pub is_range: bool,
     /// Whether it only runs as, or on behalf of, a fallback.
     pub cold: bool,
     /// For a loop, a rule with the same parameters and meaning that costs more and has more parallelism. A back end
@@ -78,6 +87,8 @@ pub struct Ctor {
     pub fields: u32,
     /// Takes a value of this constructor and a function, and applies the function to the tag and the fields.
     pub encoding: RuleId,
+    /// For an object whose fields are all declared as numbers, their types. Otherwise it is empty.
+    pub packed: Box<[ScalarType]>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -97,6 +108,7 @@ pub enum Target {
     ///
     /// A function or closure that lacks exactly these arguments is called, and one that lacks more gives a closure.
     /// With one argument, data calls its [`Ctor::encoding`], and a number or `*` drops it and gives itself.
+    /// With none, a reference calls its rule, and any other value gives itself. An array or a wide number is a fault.
     /// In any other case the fallback takes the value and the arguments.
     Value {
         function: Operand,
@@ -106,23 +118,32 @@ pub enum Target {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Instr {
-    /// Both operands are read as the right one's type, unless `left_wins`. The fallback takes them and the site.
+    /// Owns both operands. Where one is no number, the fallback takes them and the site, which is a u24. A literal's
+    /// operand is its own value, or a wide number if it does not fit, so 24-bit operands of one type need no mixing.
     Op {
-        op: Op,
-        left_wins: bool,
+        arithmetic: Arithmetic,
         dst: Reg,
         left: Operand,
         right: Operand,
-        site: u32,
+        site: Operand,
         fallback: RuleId,
     },
-    /// The fallback takes the operand and the site.
+    /// Converts a number, which it owns. The fallback takes anything else, and the site.
     Cast {
-        to: NumType,
+        to: ScalarType,
         dst: Reg,
         src: Operand,
-        site: u32,
+        site: Operand,
         fallback: RuleId,
+    },
+    /// Where an argument that it looks at is a reference or a box, the fallback, if there is one, takes the arguments,
+    /// all owned, and the site.
+    Builtin {
+        builtin: Builtin,
+        dst: Reg,
+        args: Box<[Operand]>,
+        site: Operand,
+        fallback: Option<RuleId>,
     },
     /// Puts a value in a register.
     Move {
@@ -186,7 +207,8 @@ pub enum Instr {
     Return {
         values: Box<[Operand]>,
     },
-    /// Branches on a number's bits, with `cases` in increasing order. Any other value goes to `fallback`.
+    /// Branches on a number's [case](crate::num::Scalar::case), with `cases` in increasing order. Any other value goes to
+    /// `fallback`.
     Switch {
         src: Reg,
         cases: Box<[(u32, Pc)]>,
@@ -255,8 +277,31 @@ impl Program {
             Shape::BOX => 1,
             Shape::TUPLE => 2,
             _ if shape.is_classic() => 3,
+            _ if shape.is_flat() => 0,
             _ if shape.is_closure() => shape.0 - Shape::CLOSURE.0,
             _ => self.ctors[(shape.0 - Shape::FIRST_CTOR.0) as usize].fields,
+        }
+    }
+
+    /// [`Ctor::packed`], for any shape.
+    #[inline]
+    pub fn packed(&self, shape: Shape) -> &[ScalarType] {
+        shape.as_ctor().map_or(&[], |index| &self.ctors[index].packed)
+    }
+
+    /// The word of a packed record that a field starts at, and its type.
+    pub fn packed_field(&self, shape: Shape, field: u32) -> (u32, ScalarType) {
+        let types = self.packed(shape);
+        (types[..field as usize].iter().map(|ty| ty.words()).sum(), types[field as usize])
+    }
+
+    #[inline]
+    pub fn item_bytes(&self, layout: Layout) -> u32 {
+        match layout {
+            Layout::Numbers(ty) => 4 * ty.words(),
+            Layout::Bytes => 1,
+            Layout::Values => 4,
+            Layout::Records(shape) => self.packed(shape).iter().map(|ty| 4 * ty.words()).sum(),
         }
     }
 

@@ -1,5 +1,7 @@
 //! A node's first word: its shape and its reference count.
 
+use crate::num::ScalarType;
+
 /// A header is `immortal:1 | other owners:17 | shape:14`, so a node with one owner has its shape for a header.
 pub mod header {
     pub const SHAPE_MASK: u32 = ONE_OWNER - 1;
@@ -27,8 +29,12 @@ impl Shape {
     /// One field: any port. In a redex it stands for that port, behind a DUP if the box has other owners.
     pub const BOX: Shape = Shape(5);
     pub const TUPLE: Shape = Shape(6);
+    /// See [`crate::array`].
+    pub const ARRAY: Shape = Shape(7);
+    /// A boxed u32, after which come the other wide types. It has bits in the place of fields.
+    pub const FIRST_WIDE: Shape = Shape(8);
     /// Constructor `i` of the program has this shape plus `i`.
-    pub const FIRST_CTOR: Shape = Shape(8);
+    pub const FIRST_CTOR: Shape = Shape(14);
     /// A closure has this shape plus its number of fields: a function port, and then its first arguments.
     pub const CLOSURE: Shape = Shape(1 << 13);
     pub const MAX_CTORS: u32 = Shape::CLOSURE.0 - Shape::FIRST_CTOR.0;
@@ -47,6 +53,22 @@ impl Shape {
     #[inline]
     pub const fn closure(captures: u32) -> Shape {
         Shape(Shape::CLOSURE.0 + 1 + captures)
+    }
+
+    #[inline]
+    pub const fn wide(ty: ScalarType) -> Shape {
+        Shape(Shape::FIRST_WIDE.0 + ty as u32 - ScalarType::U32 as u32)
+    }
+
+    #[inline]
+    pub fn as_wide(self) -> Option<ScalarType> {
+        ScalarType::ALL[ScalarType::U32 as usize..].get(self.0.wrapping_sub(Shape::FIRST_WIDE.0) as usize).copied()
+    }
+
+    /// Whether it is an array or a wide number. These have no fields, and stand for no classic net.
+    #[inline]
+    pub const fn is_flat(self) -> bool {
+        self.0.wrapping_sub(Shape::ARRAY.0) < Shape::FIRST_CTOR.0 - Shape::ARRAY.0
     }
 
     #[inline]

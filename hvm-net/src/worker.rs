@@ -5,14 +5,18 @@
 //! group queued as new redexes. That gives recursion of any depth, and work for other threads.
 
 mod apply;
+mod arrays;
+mod builtins;
 mod frames;
 mod interact;
 mod interpret;
+mod numbers;
 mod values;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+pub use self::builtins::function_of;
 use crate::heap::{FreeLists, Heap};
 use crate::node::Redex;
 use crate::port::Port;

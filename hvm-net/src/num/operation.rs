@@ -1,5 +1,7 @@
 //! The operators on numbers whose type is known, each with one meaning. Code generators translate these.
 
+use super::ScalarType;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operation {
     Integer(IntegerOp),
@@ -18,9 +20,11 @@ pub enum IntegerOp {
     And,
     Or,
     Xor,
-    /// Shift counts are taken modulo 32.
+    /// Shift counts are taken modulo the width, and for a 24-bit number modulo 32.
     Shl,
     Shr,
+    /// Only wide integers have it. A negative power is the quotient of 1 and the positive one.
+    Pow,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -35,6 +39,7 @@ pub enum FloatOp {
     Atan2,
     /// The logarithm of the right operand, in the base of the left.
     Log,
+    /// A wide float to the power of a half is its square root.
     Pow,
     /// The sine of the operands' sum.
     Sin,
@@ -48,9 +53,8 @@ pub enum Comparison {
     Ne,
     Lt,
     Gt,
-    /// "Not greater", so it holds for NaN.
+    /// Of an f24, this and the next hold for NaN.
     Le,
-    /// "Not less", so it holds for NaN.
     Ge,
 }
 
@@ -69,6 +73,27 @@ impl IntegerOp {
             IntegerOp::Xor => a ^ b,
             IntegerOp::Shl => a.wrapping_shl(b as u32),
             IntegerOp::Shr => a.wrapping_shr(b as u32),
+            IntegerOp::Pow => self.apply_wide(a.into(), b.into(), 32)? as i32,
+        })
+    }
+
+    /// The same for operands of this many bits.
+    pub fn apply_wide(self, a: i128, b: i128, width: u32) -> Option<i128> {
+        Some(match self {
+            IntegerOp::Add => a + b,
+            IntegerOp::Sub => a - b,
+            IntegerOp::Mul => a.wrapping_mul(b),
+            IntegerOp::Div => a.checked_div(b)?,
+            IntegerOp::Rem => a.checked_rem(b)?,
+            IntegerOp::And => a & b,
+            IntegerOp::Or => a | b,
+            IntegerOp::Xor => a ^ b,
+            IntegerOp::Shl => a << (b as u32 % width),
+            IntegerOp::Shr => a >> (b as u32 % width),
+            IntegerOp::Pow if b < 0 => 1i128.checked_div(a)?.pow(2 + b as u32 % 2),
+            IntegerOp::Pow => (0..u128::BITS - b.leading_zeros()).rev().fold(1, |power: i128, bit| {
+                power.wrapping_mul(power).wrapping_mul(if b >> bit & 1 == 1 { a } else { 1 })
+            }),
         })
     }
 }
@@ -89,9 +114,32 @@ impl FloatOp {
             FloatOp::Tan => libm::tanf(a + b),
         }
     }
+
+    /// The result for two numbers of a wide type.
+    pub fn apply_wide(self, a: f64, b: f64, ty: ScalarType) -> f64 {
+        match self {
+            FloatOp::Pow if b == 0.5 => a.sqrt(),
+            _ if ty == ScalarType::F32 => self.apply(a as f32, b as f32).into(),
+            FloatOp::Add => a + b,
+            FloatOp::Sub => a - b,
+            FloatOp::Mul => a * b,
+            FloatOp::Div => a / b,
+            FloatOp::Rem => a % b,
+            FloatOp::Atan2 => libm::atan2(a, b),
+            FloatOp::Log => libm::log(b) / libm::log(a),
+            FloatOp::Pow => libm::pow(a, b),
+            FloatOp::Sin => libm::sin(a + b),
+            FloatOp::Tan => libm::tan(a + b),
+        }
+    }
 }
 
 impl Comparison {
+    pub fn is_inclusive(self) -> bool {
+        matches!(self, Comparison::Le | Comparison::Ge)
+    }
+
+    /// As for an f24.
     #[inline]
     pub fn holds<T: PartialOrd>(self, a: T, b: T) -> bool {
         let (less, greater) = (a < b, a > b);

@@ -32,10 +32,14 @@ macro_rules! visit_slots {
     ($instr:expr, $visit:ident) => {{
         use Slot::{Input, Jump, Read, Written};
         match $instr {
-            Instr::Op { dst, left, right, .. } => {
-                [Input(left), Input(right), Written(dst)].into_iter().for_each($visit)
+            Instr::Op { dst, left, right, site, .. } => {
+                [Input(left), Input(right), Input(site), Written(dst)].into_iter().for_each($visit)
             }
-            Instr::Cast { dst, src, .. } | Instr::Move { dst, src } | Instr::Wrap { dst, src } => {
+            Instr::Cast { dst, src, site, .. } => [Input(src), Input(site), Written(dst)].into_iter().for_each($visit),
+            Instr::Builtin { dst, args, site, .. } => {
+                args.into_iter().map(Input).chain([Input(site), Written(dst)]).for_each($visit)
+            }
+            Instr::Move { dst, src } | Instr::Wrap { dst, src } => {
                 [Input(src), Written(dst)].into_iter().for_each($visit)
             }
             Instr::Make { dst, fields, reuse, .. } => {
@@ -93,7 +97,7 @@ impl Instr {
     pub fn role(&self) -> Role {
         match self {
             Instr::Make { shape, .. } if shape.is_classic() => Role::Net,
-            Instr::Op { .. } | Instr::Cast { .. } | Instr::Move { .. } => Role::Compute,
+            Instr::Op { .. } | Instr::Cast { .. } | Instr::Builtin { .. } | Instr::Move { .. } => Role::Compute,
             Instr::Make { .. } | Instr::Load { .. } | Instr::Open { .. } | Instr::Split { .. } => Role::Compute,
             Instr::Share { .. } | Instr::Drop { .. } | Instr::Free { .. } => Role::Compute,
             Instr::Call { .. } => Role::Call,
@@ -111,6 +115,7 @@ impl Instr {
         match self {
             Instr::Op { dst, .. } | Instr::Cast { dst, .. } | Instr::Move { dst, .. } => std::slice::from_ref(dst),
             Instr::Make { dst, .. } | Instr::Wire { dst } | Instr::Wrap { dst, .. } => std::slice::from_ref(dst),
+            Instr::Builtin { dst, .. } => std::slice::from_ref(dst),
             Instr::Split { dsts, .. } => dsts,
             Instr::Call { dsts, .. } => dsts,
             Instr::Load { .. } | Instr::Open { .. } | Instr::Share { .. } | Instr::Drop { .. } => &[],

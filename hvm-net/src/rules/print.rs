@@ -3,7 +3,8 @@
 use std::fmt::Write;
 
 use super::{Instr, Operand, Pc, Program, Reg, RuleId, Target};
-use crate::node::Shape;
+use crate::node::{Shape, wide};
+use crate::num::{Scalar, Side};
 use crate::port::{Kind, Port};
 
 impl Program {
@@ -77,9 +78,11 @@ impl Printer<'_> {
 
     fn action(&self, instr: &Instr) -> String {
         match instr {
-            Instr::Op { op, left, right, .. } => {
-                format!("{} {} {}", self.operand(*left), op.symbol(), self.operand(*right))
+            Instr::Op { arithmetic, left, right, .. } => {
+                let show = |side, operand| arithmetic.digits(side).map_or(self.operand(operand), |it| it.to_string());
+                format!("{} {} {}", show(Side::Left, *left), arithmetic.op.symbol(), show(Side::Right, *right))
             }
+            Instr::Builtin { builtin, args, .. } => format!("{}({})", builtin.name(), self.operands(args)),
             Instr::Cast { to, src, .. } => format!("{} as {}", self.operand(*src), to.name()),
             Instr::Move { src, .. } => self.operand(*src),
             Instr::Make { shape, fields, reuse, .. } => {
@@ -140,7 +143,10 @@ impl Printer<'_> {
             Kind::FUN | Kind::REF | Kind::LINEAR_REF => format!("@{}", self.program.rule(port.rule()).name),
             _ if port.is_node() => {
                 let shape = Shape::of_header(self.program.image[port.address() as usize]);
-                format!("constant {}(..)", self.shape(shape))
+                let Some(ty) = shape.as_wide() else { return format!("constant {}(..)", self.shape(shape)) };
+                let words = &self.program.image[(port.address() + wide::bits_at(ty)) as usize..][..ty.words() as usize];
+                let bits = words.iter().rev().fold(0, |high, &word| high << 32 | u64::from(word));
+                format!("{}{}", Scalar { ty, bits }, ty.name())
             }
             _ => port.as_num().map_or_else(|| format!("[{:#x}]", port.bits()), |num| num.to_string()),
         }

@@ -1,6 +1,7 @@
 //! Finding what a call runs, and gathering its arguments.
 
 use super::{Driver, Worker};
+use crate::fault::{Fault, Misuse};
 use crate::node::Shape;
 use crate::port::{Kind, Port};
 use crate::rules::{Operand, RuleId, Target};
@@ -43,6 +44,10 @@ impl<D: Driver> Worker<D> {
 
     fn prepare_application(&mut self, function: Operand, fallback: RuleId, args: &[Operand], base: usize) -> Callee {
         let value = self.peek(function, base);
+        if args.is_empty() {
+            let is_reference = value.kind() == Kind::REF;
+            return if is_reference { Callee::Rule(value.rule()) } else { Callee::Value(self.operand(function, base)) };
+        }
         if let Some((code, captures)) = self.as_function(value) {
             let (given, wanted) = (captures + args.len() as u32, self.program.rule(code).params);
             if given <= wanted {
@@ -61,6 +66,10 @@ impl<D: Driver> Worker<D> {
             let argument = self.operand(*argument, base);
             self.release(argument);
             return Callee::Value(value);
+        }
+        if self.shape(value).is_some_and(Shape::is_flat) {
+            self.fault = Some(Fault::Misuse { site: 0, misuse: Misuse::NotANet });
+            return Callee::Value(Port::ERA);
         }
         self.push_operands(&[function], base);
         self.push_operands(args, base);

@@ -7,7 +7,7 @@ use super::{Driver, Worker};
 use crate::node::{Redex, Shape, frame};
 use crate::num::Num;
 use crate::port::{Kind, Port, Reason};
-use crate::reducer::Fault;
+use crate::reducer::{Fault, Misuse};
 use crate::text::Numeral;
 
 impl<D: Driver> Worker<D> {
@@ -116,7 +116,7 @@ impl<D: Driver> Worker<D> {
             return self.link(agent, con);
         }
         let [first, second, site] = self.dismantle(agent);
-        let numeral = value.as_numeral();
+        let (numeral, is_wide) = (value.as_numeral(), self.shape(value).and_then(Shape::as_wide).is_some());
         let (to_first, to_second) = match (shape, numeral) {
             (Shape::DUP, _) => self.duplicate(value),
             (Shape::OPR, Some(numeral)) => return self.operate(numeral, first, second, site),
@@ -128,9 +128,13 @@ impl<D: Driver> Worker<D> {
                 let arms = self.make(Shape::CON, arms);
                 return self.link(first, arms);
             }
-            (Shape::WAIT, Some(_)) => {
-                let application = self.make(Shape::CON, [Port::num(number_in(value)), second, Port::ZERO]);
+            (Shape::WAIT, _) if numeral.is_some() || is_wide => {
+                let number = if is_wide { value } else { Port::num(number_in(value)) };
+                let application = self.make(Shape::CON, [number, second, Port::ZERO]);
                 return self.link(first, application);
+            }
+            (Shape::OPR | Shape::SWI, _) if is_wide => {
+                return self.fault = Some(Fault::Misuse { site: site.bits(), misuse: Misuse::NotANet });
             }
             _ if numeral.is_some() || value.kind() == Kind::ERA => (value, value),
             (Shape::CON, _) => {

@@ -7,6 +7,8 @@ use crate::port::{Kind, Port};
 use crate::reducer::Fault;
 use crate::rules::{Instr, Operand, Pc, Reg, RuleId};
 
+const MAX_BUILTIN_ARGS: usize = 5;
+
 /// What comes after an instruction.
 enum Next {
     Jump(Pc),
@@ -142,25 +144,46 @@ impl<D: Driver> Worker<D> {
     #[inline(always)]
     fn execute(&mut self, instr: &Instr, pc: Pc, base: usize) -> Next {
         match *instr {
-            Instr::Op { op, left_wins, dst, left, right, site, fallback } => {
+            Instr::Op { arithmetic, dst, left, right, site, fallback } => {
                 let (a, b) = (self.peek(left, base), self.peek(right, base));
-                let result = match (a.as_num(), b.as_num()) {
-                    (Some(a), Some(b)) => op.apply(if left_wins { a.ty } else { b.ty }, a.bits, b.bits).map(Port::num),
+                if let Some((a, b)) = a.as_num().zip(b.as_num()).filter(|(a, b)| a.ty == b.ty)
+                    && let Some(result) = arithmetic.op.apply(a.ty, a.bits, b.bits)
+                {
+                    self.set(dst, base, Port::num(result));
+                    return Next::Jump(pc + 1);
+                }
+                let result = match (self.scalar(a), self.scalar(b)) {
+                    (Some(a), Some(b)) => self.calculate(arithmetic, [a, b], self.peek(site, base).bits()),
                     // The fallback would give the same, more slowly.
-                    (None, Some(_)) if a.kind() == Kind::ERA => Some(a),
-                    (Some(_), None) if b.kind() == Kind::ERA => Some(b),
-                    _ => return self.fall_back(fallback, &[left, right, Operand::Const(Port::u24(site))], base),
+                    (None, Some(_)) if a.kind() == Kind::ERA => Ok(a),
+                    (Some(_), None) if b.kind() == Kind::ERA => Ok(b),
+                    _ => return self.fall_back(fallback, &[left, right, site], base),
                 };
-                let Some(result) = result else {
-                    self.fault = Some(Fault::DivisionByZero { site });
-                    return Next::Leave(Flow::Pending(Port::ZERO));
-                };
-                self.set(dst, base, result);
+                [left, right].into_iter().for_each(|operand| self.discard(operand, base));
+                return self.accept(result, dst, pc, base);
             }
-            Instr::Cast { to, dst, src, site, fallback } => match self.peek(src, base).as_num() {
-                Some(num) => self.set(dst, base, Port::num(num.cast(to))),
-                None => return self.fall_back(fallback, &[src, Operand::Const(Port::u24(site))], base),
-            },
+            Instr::Cast { to, dst, src, site, fallback } => {
+                let Some(number) = self.scalar(self.peek(src, base)) else {
+                    return self.fall_back(fallback, &[src, site], base);
+                };
+                self.discard(src, base);
+                let converted = self.of_scalar(number.convert(to));
+                self.set(dst, base, converted);
+            }
+            Instr::Builtin { builtin, dst, ref args, site, fallback } => {
+                let mut ports = [Port::ZERO; MAX_BUILTIN_ARGS];
+                ports.iter_mut().zip(args).for_each(|(port, &arg)| *port = self.operand(arg, base));
+                let (ports, site) = (&ports[..args.len()], self.peek(site, base));
+                if let Some(fallback) = fallback.filter(|_| self.is_unevaluated(builtin, ports)) {
+                    for (param, &port) in builtin.params().zip(ports) {
+                        self.stack.push(if param.is_owned { port } else { self.share(port) });
+                    }
+                    self.stack.push(site);
+                    return Next::Call(fallback);
+                }
+                let result = self.builtin(builtin, ports, site.bits());
+                return self.accept(result, dst, pc, base);
+            }
             Instr::Move { dst, src } => self.set(dst, base, self.operand(src, base)),
             Instr::Make { shape, dst, ref fields, reuse } => {
                 let node = match reuse.map_or(Port::ZERO, |reg| self.get(reg, base)) {
@@ -205,18 +228,20 @@ impl<D: Driver> Worker<D> {
             }
             Instr::Call { ref target, ref args, ref dsts, .. } => match self.prepare_call(target, args, base) {
                 Callee::Rule(rule) => return Next::Call(rule),
+                Callee::Value(_) if self.fault.is_some() => return Next::Leave(Flow::Pending(Port::ZERO)),
                 Callee::Value(value) => self.set(dsts[0], base, value),
             },
             Instr::TailCall { ref target, ref args } => {
                 return match self.prepare_call(target, args, base) {
                     Callee::Rule(rule) => Next::TailCall(rule),
+                    Callee::Value(_) if self.fault.is_some() => Next::Leave(Flow::Pending(Port::ZERO)),
                     Callee::Value(value) => self.give(&[Operand::Const(value)], base),
                 };
             }
             Instr::Return { ref values } => return self.give(values, base),
             Instr::Switch { src, ref cases, default, fallback } => {
-                let number = self.get(src, base).as_num();
-                return Next::Jump(number.map_or(fallback, |number| choose(cases, number.bits, default)));
+                let Some(number) = self.scalar(self.get(src, base)) else { return Next::Jump(fallback) };
+                return Next::Jump(number.case().map_or(default, |case| choose(cases, case, default)));
             }
             Instr::Match { src, first, count, ref cases, default, fallback } => {
                 let tag = self.shape(self.get(src, base)).map(|shape| shape.0.wrapping_sub(first.0));
@@ -237,6 +262,27 @@ impl<D: Driver> Worker<D> {
             }
             Instr::Fill { node, field, value } => {
                 self.set_field(self.get(node, base), self.get(field, base).bits(), self.get(value, base));
+            }
+        }
+        Next::Jump(pc + 1)
+    }
+
+    /// Gives up an operand that has only been looked at.
+    #[inline]
+    fn discard(&mut self, operand: Operand, base: usize) {
+        if let Operand::Take(reg) = operand {
+            self.release(self.get(reg, base));
+        }
+    }
+
+    /// Goes on with an instruction's result, or ends with its fault.
+    #[inline]
+    fn accept(&mut self, result: Result<Port, Fault>, dst: Reg, pc: Pc, base: usize) -> Next {
+        match result {
+            Ok(value) => self.set(dst, base, value),
+            Err(fault) => {
+                self.fault = Some(fault);
+                return Next::Leave(Flow::Pending(Port::ZERO));
             }
         }
         Next::Jump(pc + 1)

@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering::{AcqRel, Relaxed};
 
 use super::{Driver, Worker};
-use crate::node::{Shape, class_of, header};
+use crate::node::{Shape, class_of, header, wide};
 use crate::port::{Kind, Port};
 
 impl<D: Driver> Worker<D> {
@@ -94,6 +94,13 @@ impl<D: Driver> Worker<D> {
     /// Frees a node that has no owner. Gives one of its fields to release next, and marks the others.
     #[inline(always)]
     fn dispose(&mut self, node: Port, shape: Shape) -> Option<Port> {
+        if shape.is_flat() {
+            match shape.as_wide() {
+                Some(ty) => self.free(node.address(), wide::class(ty)),
+                None => self.dispose_array(node),
+            }
+            return None;
+        }
         let (count, start, mut next) = (self.program.fields(shape), node.address() as usize + 1, None);
         if shape == Shape::BOX {
             self.erase_content(node);
