@@ -12,7 +12,7 @@ mod templates;
 
 use bytemuck::{Pod, Zeroable};
 use hvm_net::node::{class_of, frame};
-use hvm_net::port::{Kind, Port, WIRE_TAG};
+use hvm_net::port::WIRE_TAG;
 use hvm_net::rules::{Instr, Operand, Pc, Program, Reg, Role, RuleId, Target};
 
 pub use self::templates::action;
@@ -42,8 +42,10 @@ opcodes! {
     /// `detail` is the operator.
     Operate,
     OperateLeft,
-    /// `detail` is the kind.
+    /// `detail` is the type.
     Cast,
+    /// `detail` says which.
+    Builtin,
     /// `detail` is the shape.
     Make,
     /// `detail` lists the fields.
@@ -201,7 +203,7 @@ impl Code {
     }
 
     fn parts(&mut self, instr: &Instr) -> Parts {
-        use Operand::{Const, Share, Take};
+        use Operand::{Share, Take};
         let plain = |opcode, inputs: &[Operand]| {
             let outputs = instr.outputs().to_vec();
             Parts { opcode, inputs: inputs.to_vec(), outputs, rule: NONE, detail: 0, reuse: None }
@@ -213,13 +215,16 @@ impl Code {
             }
         };
         match *instr {
-            Instr::Op { op, left_wins, left, right, site, fallback, .. } => {
-                let opcode = if left_wins { Do::OperateLeft } else { Do::Operate };
-                Parts { rule: fallback.0, detail: op as u32, ..plain(opcode, &[left, right, Const(Port::u24(site))]) }
+            Instr::Op { arithmetic, left, right, site, fallback, .. } => {
+                let opcode = if arithmetic.left_wins { Do::OperateLeft } else { Do::Operate };
+                Parts { rule: fallback.0, detail: arithmetic.op as u32, ..plain(opcode, &[left, right, site]) }
             }
             Instr::Cast { to, src, site, fallback, .. } => {
-                let detail = Kind::number(to).bits();
-                Parts { rule: fallback.0, detail, ..plain(Do::Cast, &[src, Const(Port::u24(site))]) }
+                Parts { rule: fallback.0, detail: to as u32, ..plain(Do::Cast, &[src, site]) }
+            }
+            Instr::Builtin { builtin, ref args, site, fallback, .. } => {
+                let rule = fallback.map_or(NONE, |rule| rule.0);
+                Parts { rule, detail: builtin as u32, ..plain(Do::Builtin, &[args, &[site][..]].concat()) }
             }
             Instr::Move { src, .. } => plain(Do::Move, &[src]),
             Instr::Make { shape, ref fields, reuse, .. } => Parts { detail: shape.0, reuse, ..plain(Do::Make, fields) },

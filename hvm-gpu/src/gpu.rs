@@ -222,6 +222,26 @@ impl Gpu {
         [self.machine.control.total_interactions(), self.partner.as_ref().map_or(0, |cpu| cpu.stats().interactions)]
     }
 
+    /// Allocates on the side that has the run. What the device has no room for moves the run to the CPU.
+    fn allocate_with(
+        &mut self,
+        on_cpu: impl Fn(&mut dyn Partner) -> Result<u32, Fault>,
+        on_device: impl Fn(&mut Machine) -> Result<u32, Fault>,
+    ) -> Result<u32, Fault> {
+        if let Some(cpu) = self.cpu() {
+            return on_cpu(cpu.as_mut());
+        }
+        match on_device(&mut self.machine) {
+            Err(Fault::OutOfMemory { limit_bytes }) if self.cpu_has_more_memory() => {
+                self.leave(Notice::HeapTooLarge { limit_bytes });
+                let run = self.machine.snapshot()?;
+                self.move_to_cpu(run)?;
+                self.allocate_with(on_cpu, on_device)
+            }
+            allocated => allocated,
+        }
+    }
+
     fn note(&mut self, result: Result<(), Fault>) {
         self.fault = self.fault.take().or(result.err());
     }
@@ -248,18 +268,11 @@ impl Reducer for Gpu {
     }
 
     fn allocate(&mut self, class: u32) -> Result<u32, Fault> {
-        if let Some(cpu) = self.cpu() {
-            return cpu.allocate(class);
-        }
-        match self.machine.allocate(class) {
-            Err(Fault::OutOfMemory { limit_bytes }) if self.cpu_has_more_memory() => {
-                self.leave(Notice::HeapTooLarge { limit_bytes });
-                let run = self.machine.snapshot()?;
-                self.move_to_cpu(run)?;
-                self.allocate(class)
-            }
-            allocated => allocated,
-        }
+        self.allocate_with(|cpu| cpu.allocate(class), |machine| machine.allocate(class))
+    }
+
+    fn allocate_words(&mut self, words: u64) -> Result<u32, Fault> {
+        self.allocate_with(|cpu| cpu.allocate_words(words), |machine| machine.allocate_words(words))
     }
 
     fn free(&mut self, address: u32, class: u32) {

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use bytemuck::Zeroable;
-use hvm_net::node::{CLASSES, Redex};
+use hvm_net::node::{CLASSES, Redex, Shape};
 use hvm_net::port::Port;
 use hvm_net::reducer::Fault;
 use hvm_net::rules::{Pc, Program};
@@ -27,7 +27,7 @@ use crate::liveness::Liveness;
 use crate::options::{Kernels, Options};
 use crate::probe;
 use crate::snapshot::first_top;
-use crate::wgsl::{CHUNK_WORDS, Fixed, MAX_FUEL, Segments};
+use crate::wgsl::{CHUNK_WORDS, Fixed, MAX_FUEL, SHAPE_NONE, Segments};
 
 /// A device gets this many lanes for each that it runs at once, so that some can run while others wait for memory.
 const OVERSUBSCRIPTION: u32 = 4;
@@ -116,6 +116,7 @@ impl Machine {
         let stack_slots = options.stack_slots.unwrap_or((ALL_STACK_SLOTS / lanes).clamp(STACK_SLOTS.0, STACK_SLOTS.1));
         let sizes = Layout::new(&code.needs, lanes, stack_slots, device.binding_words().min(ALL_LANES_WORDS))
             .filter(|_| code_words <= device.binding_words() as usize)
+            .filter(|_| Shape::ctor(program.ctors.len() as u32) <= SHAPE_NONE)
             .ok_or_else(|| Fault::Backend("the program is too large for this GPU's buffers".to_owned()))?;
         let fuel = options.fuel.map(|fuel| fuel.clamp(1, MAX_FUEL));
         let control = Control {

@@ -127,7 +127,8 @@ fn constants() -> String {
     let set = |member: &dyn Fn(Op) -> bool| Op::ALL.iter().map(|&op| u32::from(member(op)) << op as u32).sum();
     let holds = |a, b| set(&|op| op.is_comparison() && op.apply(NumType::F24, a, b).is_some_and(|is| is.bits == 1));
     for (name, value) in [
-        ("SHAPE_NONE", Shape::TUPLE.0 + 1),
+        ("SHAPE_NONE", SHAPE_NONE.0),
+        ("OP_POW", Op::Pow as u32),
         ("REASON_NOT_A_NUMBER", Reason::NotANumber as u32),
         ("COMPARISONS", set(&Op::is_comparison)),
         ("HOLD_IF_LESS", holds(0, 1)),
@@ -147,7 +148,9 @@ fn constants() -> String {
     text.0 + &format!("const INSTRUCTION_FUEL = {INSTRUCTION_FUEL};\n")
 }
 
-const _: () = assert!(Shape::TUPLE.0 + 1 < Shape::FIRST_CTOR.0, "the shaders need a shape that no node has");
+/// The shaders need a shape that no node has, and that is no classic agent's or closure's. That of the last constructor
+/// that a program could have serves.
+pub const SHAPE_NONE: Shape = Shape(Shape::CLOSURE.0 - 1);
 
 /// A binding for each segment, and the functions that find a word among them.
 fn heap_bindings(Segments { count, words }: Segments) -> String {

@@ -120,12 +120,11 @@ fn plan_for(i: Instruction, first: u32, second: u32, header: u32) -> Plan {
     let shape = shape_in(header);
     switch i.opcode {
         case DO_OPERATE, DO_OPERATE_LEFT: {
-            let kind = kind_of(select(second, first, i.opcode == DO_OPERATE_LEFT));
             if is_number(first) && is_number(second) {
-                plan.result = operate(i.detail, kind, first & MASK, second & MASK);
+                plan.result = mix_and_operate(i.detail, i.opcode == DO_OPERATE_LEFT, first, second);
                 if plan.result == DIVIDED_BY_ZERO {
                     // The site is the last input.
-                    fail(FAULT_DIVISION, code_word(i.inputs + 2u));
+                    fail(FAULT_DIVISION, peek(code_word(i.inputs + 2u)));
                     fuel = STOPPED_EARLY;
                 }
             } else if spreads(max(first, second)) && is_number(min(first, second)) {
@@ -190,7 +189,10 @@ fn plan_application(plan: ptr<function, Plan>, i: Instruction, function: u32, sh
     if kind_of(callee) == KIND_FUN {
         params = rule_of(callee).params;
     }
-    if given <= params {
+    if i.input_count == 1u {
+        (*plan).first_argument = 1u;
+        (*plan).callee = select(NONE, function & MASK, kind_of(function) == KIND_REF);
+    } else if given <= params {
         (*plan).offset = captures;
         (*plan).fields = select(0u, 1u + captures, is_closure);
         (*plan).opening = select(OPEN_NOT, OPEN_ALL, is_closure);

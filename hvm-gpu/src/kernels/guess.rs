@@ -8,7 +8,7 @@
 use std::collections::BTreeSet;
 
 use hvm_net::node::Shape;
-use hvm_net::num::NumType;
+use hvm_net::num::{Arithmetic, NumType};
 use hvm_net::port::{Kind, Port};
 use hvm_net::rules::{Instr, Operand, Pc, Program, Reg, RuleId, Target};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -293,15 +293,18 @@ impl Flow<'_> {
             |registers: &mut [Guess], reg: Option<Reg>, kinds| reg.map(|reg| registers[reg as usize] = of_kinds(kinds));
         let block = |shape| Guess { shape: Some(shape), ..of_kinds(Kinds::NODE) };
         let written = match *instr {
-            Instr::Op { op, left_wins, left, right, .. } => {
+            Instr::Op { arithmetic: Arithmetic { op, left_wins, .. }, left, right, .. } => {
                 let types = [inputs[0].kinds.beside(inputs[1].kinds), inputs[1].kinds.beside(inputs[0].kinds)];
                 narrow(registers, left.register(), types[0]);
                 narrow(registers, right.register(), types[1]);
                 // Until both are known, the one may yet rule out some of the other's types.
                 let result = if types.contains(&Kinds(0)) { Kinds(0) } else { types[usize::from(!left_wins)] };
+                let has_float = types.iter().any(|kinds| kinds.only_type() == Some(NumType::F24));
+                let result = if has_float { Kinds::number(NumType::F24) } else { result };
                 vec![of_kinds(if op.is_comparison() { Kinds::number(NumType::U24) } else { result })]
             }
-            Instr::Cast { to, .. } => vec![of_kinds(Kinds::number(to))],
+            Instr::Cast { to, .. } => vec![of_kinds(to.narrow().map_or(Kinds::NODE, Kinds::number))],
+            Instr::Builtin { .. } => vec![foreign()],
             Instr::Move { .. } => inputs.clone(),
             Instr::Make { shape, ref fields, .. } => {
                 self.guesses.sites[pc as usize].reused = inputs.get(fields.len()).and_then(|block| block.shape);

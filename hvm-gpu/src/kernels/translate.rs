@@ -236,12 +236,13 @@ impl Translator<'_> {
         path.mark_checkpoint(self.cx.liveness);
         self.load_fields_for(Some(instr), path);
         match *instr {
-            Instr::Op { op, left_wins, dst, left, right, .. } => {
-                let result = self.operate(op, left_wins, [left, right], path);
+            Instr::Builtin { .. } => return Err(Refusal::BuildsNets),
+            Instr::Op { arithmetic, dst, left, right, .. } => {
+                let result = self.operate(arithmetic.op, arithmetic.left_wins, [left, right], path);
                 path.set(dst, result);
             }
             Instr::Cast { to, dst, src, .. } => {
-                let result = self.cast(to, src, path);
+                let result = self.cast(to.narrow().ok_or(Refusal::BuildsNets)?, src, path);
                 path.set(dst, result);
             }
             Instr::Move { dst, src } => {

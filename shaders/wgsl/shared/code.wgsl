@@ -42,7 +42,7 @@ fn rule_of(port: u32) -> Rule {
 }
 
 fn is_ctor(shape: u32) -> bool {
-    return shape >= SHAPE_FIRST_CTOR && shape < SHAPE_CLOSURE;
+    return shape >= SHAPE_FIRST_CTOR && shape < SHAPE_NONE;
 }
 
 // A constructor's number of fields, and the rule that applies a function to them.

@@ -211,3 +211,15 @@ fn convert(port: u32, kind: u32) -> u32 {
     }
     return (kind << 24u) | bits;
 }
+
+// Any operator on two numbers' ports, by the rule of `hvm_net::num::Arithmetic`. Gives a port, or `DIVIDED_BY_ZERO`.
+fn mix_and_operate(op: u32, left_wins: bool, a: u32, b: u32) -> u32 {
+    let kinds = vec2(a, b) >> vec2(24u);
+    var ports = vec2(a, b);
+    if kinds.x != kinds.y && max(kinds.x, kinds.y) == KIND_F24 && (op < OP_AND || op > OP_SHR) {
+        // The integer's port is the lesser.
+        ports = select(ports, vec2(convert(min(a, b), KIND_F24)), kinds != vec2(KIND_F24));
+    }
+    let kind = select(ports.y, ports.x, left_wins) >> 24u;
+    return operate(select(op, OP_XOR, op == OP_POW), kind, ports.x & MASK, ports.y & MASK);
+}

@@ -47,10 +47,14 @@ impl Translator<'_> {
         let kinds = [0, 1].map(|input| self.likely_kinds(ids[input], input, path));
         let types = [0, 1].map(|input| self.expect_number(ids[input], input, kinds[1 - input], path));
         let winner = usize::from(!left_wins);
+        let are_integers = types.iter().all(|kinds| !kinds.has(NumType::F24));
+        let is_plain = path[ids[0]].form == path[ids[1]].form || ids.iter().all(|&id| matches!(path[id].form, Form::Typed(_))) && are_integers;
+        let (source_op, op) = (op, op.in_net());
         let result = match path[ids[winner]].form {
+            _ if !is_plain => self.on_any_numbers(source_op, left_wins, ids, are_integers, path),
             Form::Typed(NumType::F24) if self.cx.has_plain_floats => self.on_floats(op, ids, path),
             Form::Typed(ty @ (NumType::U24 | NumType::I24)) => self.on_integers(op, ty, ids, path),
-            _ => self.on_any_numbers(op, ids, ids[winner], types[winner], path),
+            _ => self.on_any_numbers(source_op, left_wins, ids, are_integers, path),
         };
         path.add(result)
     }
@@ -74,17 +78,18 @@ impl Translator<'_> {
     }
 
     /// For a place where several types meet: the interpreter's own arithmetic.
-    fn on_any_numbers(&mut self, op: Op, ids: [ValueId; 2], winner: ValueId, types: Kinds, path: &mut Path) -> Value {
-        let ([left, right], port) = (ids.map(|id| payload(&path[id])), path[winner].port.clone());
+    fn on_any_numbers(&mut self, op: Op, left_wins: bool, ids: [ValueId; 2], are_integers: bool, path: &mut Path) -> Value {
+        let ([left, right], [a, b]) = (ids.map(|id| payload(&path[id])), ids.map(|id| path[id].port.clone()));
         let divides = matches!(op, Op::Div | Op::Rem);
-        let (function, price) = if types.has(NumType::F24) {
-            self.note_remainder(op);
-            ("operate", price::FUNCTION)
+        let result = if are_integers {
+            self.guard(format_args!("kind_of(max({a}, {b})) != KIND_F24"), path);
+            let (function, price) = if divides { ("integer_divide", price::DIVISION) } else { ("integer_operate", price::FLOAT) };
+            let winner = if left_wins { a } else { b };
+            self.bind(format_args!("{function}({}u, kind_of({winner}), {left}, {right})", op.in_net() as u32), price)
         } else {
-            self.guard(format_args!("kind_of({port}) != KIND_F24"), path);
-            if divides { ("integer_divide", price::DIVISION) } else { ("integer_operate", price::FLOAT) }
+            self.note_remainder(op);
+            self.bind(format_args!("mix_and_operate({}u, {left_wins}, {a}, {b})", op as u32), price::FUNCTION)
         };
-        let result = self.bind(format_args!("{function}({}u, kind_of({port}), {left}, {right})", op as u32), price);
         if divides {
             self.guard(format_args!("{result} != DIVIDED_BY_ZERO"), path);
         }

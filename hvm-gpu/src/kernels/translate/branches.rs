@@ -97,7 +97,11 @@ impl Translator<'_> {
         let mut size = 0;
         self.walk(pc, |instr| {
             size += match instr {
-                Instr::Op { op: Op::Div | Op::Rem, right: Operand::Take(_) | Operand::Share(_), .. } => price::DIVISION,
+                Instr::Op { arithmetic, right: Operand::Take(_) | Operand::Share(_), .. }
+                    if matches!(arithmetic.op, Op::Div | Op::Rem) =>
+                {
+                    price::DIVISION
+                }
                 Instr::Drop { .. } | Instr::Move { .. } => 0,
                 _ => 1,
             }
