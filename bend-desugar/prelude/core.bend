@@ -124,6 +124,13 @@ type Nat:
   Zero
 
 #{
+  A flat sequence, written `[|1, 2, 3|]`. It is a value like any other: changing one that has no other owner happens in
+  place, and changing a shared one copies it.
+#}
+type Array(T):
+  Internal
+
+#{
   Marks a branch that should never run. It fits any type, and its value is `*`.
 #}
 def unreachable() -> Any:

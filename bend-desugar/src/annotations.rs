@@ -10,6 +10,7 @@
 
 use bend_syntax::ast::{self, Name, Syntax, TypeKind};
 use bend_syntax::nearest_name;
+use hvm_net::num::ScalarType;
 
 use crate::core::Type;
 use crate::globals::{Globals, Source};
@@ -83,11 +84,16 @@ impl Resolver<'_> {
         let mut args: Vec<Type> = args.iter().map(|arg| self.resolve(arg)).collect();
         let is_param = self.params.is_some_and(|params| params.iter().any(|param| param.text == *name));
         let found = self.globals.find_type(self.module, name);
+        // These names were free once, and a program may use them for a type or a variable of its own.
+        let number = ScalarType::named(name).filter(|_| args.is_empty() && !is_param && found.is_none());
+        if let Some(number) = number {
+            return Type::Num(number);
+        }
         if args.is_empty() && (is_param || found.is_none() && self.params.is_none()) {
             return Type::Var(name.clone());
         }
         let Some(ty) = found else {
-            let candidates = self.globals.type_names_in(self.module).chain(["u24", "i24", "f24"]);
+            let candidates = self.globals.type_names_in(self.module).chain(ScalarType::ALL.map(ScalarType::name));
             let nearest = self.report.guess(|| nearest_name(name, candidates).map(str::to_owned));
             let name = name.clone();
             let problem = match args.len() {
@@ -97,6 +103,9 @@ impl Resolver<'_> {
             self.report.add(*span, problem);
             return Type::Any;
         };
+        if args.is_empty() && self.globals.is_late_addition(ty) {
+            return Type::Any;
+        }
         let expected = self.globals.data_type(ty).params.len();
         if args.len() != expected {
             self.report.add(*span, Problem::TypeArity { name: name.clone(), expected, found: args.len() });

@@ -4,8 +4,9 @@
 //! what they captured as their first parameters. A variable may be used any number of times. Sequences are vectors,
 //! so that a term's depth follows the nesting of the source and not its length.
 
+pub use bend_syntax::Literal;
 use bend_syntax::{Diagnostic, Span};
-use hvm_net::num::{Num, NumType, Op};
+use hvm_net::num::{Op, ScalarType};
 use hvm_net::text::Net;
 use rustc_hash::FxHashMap;
 
@@ -61,6 +62,8 @@ pub struct Builtins {
     pub tree: TypeId,
     pub maybe: TypeId,
     pub map: TypeId,
+    /// Its values are made by builtins, and never by its one constructor.
+    pub array: TypeId,
     pub io: TypeId,
     pub io_error: TypeId,
     /// `unreachable`, whose `*` remembers where it came from.
@@ -143,10 +146,10 @@ pub enum Type {
     Any,
     Hole,
     None,
-    Num(NumType),
+    Num(ScalarType),
     /// `Number(t)`: `t`, which must be one of the number types.
     Number(Box<Type>),
-    /// `Integer(t)`: `t`, which must be u24 or i24.
+    /// `Integer(t)`: `t`, which must be an integer type.
     Integer(Box<Type>),
     Var(String),
     Data(TypeId, Vec<Type>),
@@ -168,7 +171,7 @@ pub enum TermKind {
     Def(DefId),
     /// A constructor, as a function of its fields.
     Ctor(CtorId),
-    Num(Num),
+    Num(Literal),
     /// `*`
     Era,
     /// A value of the prelude's `String`, as code points.
@@ -186,19 +189,12 @@ pub enum TermKind {
     App(Box<Term>, Vec<Term>),
     /// One or more bindings, each in scope in those after it, and the body.
     Let(Vec<Binding>, Box<Term>),
-    Op(Operator, Box<Term>, Box<Term>),
+    Op(Op, Box<Term>, Box<Term>),
     Switch(Box<Switch>),
     Match(Box<Match>),
     /// The continuation that a `with` block hands to `bind`. It means `λid (id term)`, and classic nets also keep
     /// `term` folded until then.
     Defer(Box<Term>),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Operator {
-    Plain(Op),
-    /// `**`, which runs as [`Op::Xor`] and is typed on floats.
-    Pow,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -224,13 +220,14 @@ pub enum Pattern {
     Dup(Vec<Binder>),
 }
 
-/// Branches on a number's 24 bits. An `if` is a switch with the one case 0.
+/// Branches on a number's [case](hvm_net::num::Scalar::case). An `if` is a switch with the one case 0.
 #[derive(Clone, Debug)]
 pub struct Switch {
     pub scrutinee: Term,
     /// One or more, in increasing order of their keys.
     pub cases: Vec<(u32, Term)>,
-    /// Bound in `default` to the u24 `scrutinee - cases.len()`. Only where the keys are 0, 1, 2...
+    /// Bound in `default` to `scrutinee - cases.len()`, which is a u24 unless the scrutinee is wide. Only where the keys
+    /// are 0, 1, 2...
     pub predecessor: Option<VarId>,
     pub default: Term,
 }
@@ -253,16 +250,6 @@ pub struct Arm {
     pub body: Term,
 }
 
-impl Operator {
-    /// The operator that runs.
-    pub fn op(self) -> Op {
-        match self {
-            Operator::Plain(op) => op,
-            Operator::Pow => Op::Xor,
-        }
-    }
-}
-
 impl Type {
     /// The types on the left of a signature's arrows.
     pub fn parameters(&self) -> impl Iterator<Item = &Type> {
@@ -278,7 +265,17 @@ impl Type {
 /// Ends the name of the definition that applies the entry point to the command line's arguments.
 pub(crate) const ENTRY_CALL: &str = "__args";
 
+/// Whether a name of the prelude's is hidden from every other file.
+pub fn is_internal(name: &str) -> bool {
+    name.starts_with("Internal/") || name.ends_with("/Internal")
+}
+
 impl Def {
+    /// Its name in the prelude, which a file may have taken for itself. `None` if it is not the prelude's.
+    pub fn prelude_name(&self) -> Option<&str> {
+        (self.origin == Origin::Prelude).then(|| self.name.trim_end_matches("__prelude"))
+    }
+
     /// Whether it was made of a `bend`.
     pub fn is_bend(&self) -> bool {
         self.name.trim_end_matches(|last: char| last.is_ascii_digit()).ends_with("__bend")

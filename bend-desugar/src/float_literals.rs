@@ -4,9 +4,9 @@
 //! Math/sqrt(81)        (Math/sqrt 81.0)
 //! ```
 
-use hvm_net::num::NumType;
+use hvm_net::num::ScalarType;
 
-use crate::core::{Body, Def, Origin, Term, TermKind, Type};
+use crate::core::{Body, Def, Literal, Origin, Term, TermKind, Type};
 use crate::globals::Globals;
 
 pub fn convert(defs: &mut [Def], globals: &Globals) {
@@ -28,12 +28,15 @@ fn convert_in(term: &mut Term, takes_floats: &[Vec<bool>], globals: &Globals) {
             TermKind::Ctor(ctor) => globals.ctor(ctor).fields.get(at).is_some_and(|field| is_float(&field.ty)),
             _ => false,
         };
-        if wants_float && let TermKind::Num(number) = &mut arg.kind {
-            *number = number.cast(NumType::F24);
+        if wants_float
+            && let TermKind::Num(Literal::Bare(digits)) = arg.kind
+            && let Some(value) = digits.value_as(ScalarType::F24)
+        {
+            arg.kind = TermKind::Num(Literal::Typed(value));
         }
     }
 }
 
 fn is_float(ty: &Type) -> bool {
-    *ty == Type::Num(NumType::F24)
+    *ty == Type::Num(ScalarType::F24)
 }

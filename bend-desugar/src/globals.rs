@@ -15,7 +15,7 @@ use bend_syntax::ast::{self, CtorDef, ItemKind, Name, TypeDef};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Names;
-use crate::core::{Builtins, Ctor, CtorId, DataType, Def, DefId, Field, Global, Program, Type, TypeId};
+use crate::core::{Builtins, Ctor, CtorId, DataType, Def, DefId, Field, Global, Program, Type, TypeId, is_internal};
 use crate::modules::{MAIN, Module, ModuleId, PRELUDE, join};
 use crate::problem::{Problem, Report};
 
@@ -162,7 +162,8 @@ impl<'a> Globals<'a> {
             |data: &DataType| data.ctors.iter().map(|ctor| self.ctors[ctor.index()].fields.len()).collect::<Vec<_>>();
         for (data, source) in self.types.iter().zip(&self.type_sources) {
             let in_prelude = self.scopes[PRELUDE].own.types.get(&source.def.name.text);
-            if in_prelude.is_some_and(|ty| layout(&self.types[ty.index()]) == layout(data)) {
+            let is_copy = |&ty: &TypeId| !self.is_late_addition(ty) && layout(self.data_type(ty)) == layout(data);
+            if source.module == PRELUDE || in_prelude.is_some_and(is_copy) {
                 continue;
             }
             for &ctor in &data.ctors {
@@ -202,8 +203,19 @@ impl<'a> Globals<'a> {
         [&self.scopes[module].own, &self.scopes[module].imported, &self.scopes[PRELUDE].own]
     }
 
+    /// Those in which a file may find this name.
+    fn namespaces_for(&self, module: ModuleId, name: &str) -> impl Iterator<Item = &Namespace> + use<'_> {
+        self.namespaces(module).into_iter().take(if is_internal(name) { 2 } else { 3 })
+    }
+
+    /// Whether it is one of the prelude's types whose names a released program may use as type variables.
+    pub fn is_late_addition(&self, ty: TypeId) -> bool {
+        let source = &self.type_sources[ty.index()];
+        source.module == PRELUDE && matches!(source.def.name.text.as_str(), "Array" | "Dict")
+    }
+
     pub fn find_value(&self, module: ModuleId, name: &str) -> Option<Global> {
-        self.namespaces(module).iter().find_map(|namespace| namespace.values.get(name)).copied()
+        self.namespaces_for(module, name).find_map(|namespace| namespace.values.get(name)).copied()
     }
 
     pub fn find_ctor(&self, module: ModuleId, name: &str) -> Option<CtorId> {
@@ -216,16 +228,17 @@ impl<'a> Globals<'a> {
     }
 
     pub fn find_type(&self, module: ModuleId, name: &str) -> Option<TypeId> {
-        self.namespaces(module).iter().find_map(|namespace| namespace.types.get(name)).copied()
+        self.namespaces_for(module, name).find_map(|namespace| namespace.types.get(name)).copied()
     }
 
     pub fn values_in(&self, module: ModuleId) -> impl Iterator<Item = (&str, Global)> {
         let values = self.namespaces(module).into_iter().flat_map(|namespace| &namespace.values);
-        values.map(|(name, &global)| (name.as_str(), global))
+        values.map(|(name, &global)| (name.as_str(), global)).filter(|(name, _)| !is_internal(name))
     }
 
     pub fn type_names_in(&self, module: ModuleId) -> impl Iterator<Item = &str> {
-        self.namespaces(module).into_iter().flat_map(|namespace| namespace.types.keys()).map(String::as_str)
+        let names = self.namespaces(module).into_iter().flat_map(|namespace| namespace.types.keys());
+        names.map(String::as_str).filter(|name| !is_internal(name))
     }
 
     /// A function or constructor that the prelude is known to have, whatever a file calls by that name.
@@ -253,6 +266,7 @@ impl<'a> Globals<'a> {
             tree: ty("Tree"),
             maybe: ty("Maybe"),
             map: ty("Map"),
+            array: ty("Array"),
             io: ty("IO"),
             io_error: ty("IOError"),
             unreachable: def("unreachable"),
@@ -261,7 +275,8 @@ impl<'a> Globals<'a> {
         };
         let FileScope { own, imported } = self.scopes.swap_remove(MAIN);
         let mut names = own.values;
-        for (name, global) in imported.values.into_iter().chain(self.scopes[PRELUDE].own.values.drain()) {
+        let prelude = self.scopes[PRELUDE].own.values.drain().filter(|(name, _)| !is_internal(name));
+        for (name, global) in imported.values.into_iter().chain(prelude) {
             names.entry(name).or_insert(global);
         }
         (

@@ -9,7 +9,6 @@
 //! nets keep the plain one, and so does a program that could tell the two apart by matching on an action.
 
 use bend_syntax::Span;
-use hvm_net::num::Num;
 
 use crate::core::{Body, Def, DefId, Origin, Program, Term, TermKind};
 
@@ -38,7 +37,7 @@ pub fn io_steps(program: &Program) -> Vec<Span> {
 fn nest(term: &mut Term, program: &Program, steps: &mut u32) {
     let span = term.span;
     if let Some(nested) = nested_form(term, program) {
-        let step = Term::new(span, TermKind::Num(Num::u24(*steps)));
+        let step = Term::whole(span, *steps);
         *term = Term::new(span, TermKind::Def(nested)).apply(span, vec![step]);
         *steps += 1;
         return;

@@ -6,6 +6,7 @@ use bend_syntax::ast::Item;
 use bend_syntax::{FileId, SourceMap, Span};
 use rustc_hash::FxHashMap;
 
+use crate::core::is_internal;
 use crate::globals::{Globals, Namespace};
 use crate::modules::{self, Module, imports_of, without_extension};
 use crate::problem::Report;
@@ -43,6 +44,10 @@ pub fn outline(main: FileId, folder: Option<&Path>, files: &dyn Files, sources: 
         for Namespace { values, types } in [&scope.imported, &scope.own] {
             outline.values.extend(values.iter().map(|(name, &value)| (name.clone(), globals.describe(value).1)));
             outline.types.extend(types.iter().map(|(name, &ty)| (name.clone(), globals.data_type(ty).span)));
+        }
+        if outlines.is_empty() {
+            outline.values.retain(|name, _| !is_internal(name));
+            outline.types.retain(|name, _| !is_internal(name));
         }
         outlines.push(outline);
     }

@@ -14,9 +14,7 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
 
-use crate::core::{
-    Binder, Body, CtorId, DataType, Def, Operator, Origin, Pattern, Program, Term, TermKind, Type, VarId,
-};
+use crate::core::{Binder, Body, CtorId, DataType, Def, Origin, Pattern, Program, Term, TermKind, Type, VarId};
 
 /// Deeper terms are indented no further, so that the text stays linear in the program.
 const MAX_INDENT: usize = 40;
@@ -131,7 +129,7 @@ impl Printer<'_> {
             TermKind::App(function, args) => self.sequence("(", [&**function].into_iter().chain(args), " ", ")"),
             TermKind::Defer(inner) => self.sequence("(defer ", [&**inner], "", ")"),
             TermKind::Op(operator, left, right) => {
-                put!(self, "({} ", if *operator == Operator::Pow { "**" } else { operator.op().symbol() });
+                put!(self, "({} ", operator.symbol());
                 self.sequence("", [&**left, &**right], " ", ")");
             }
             TermKind::Lam(binder, body) => {

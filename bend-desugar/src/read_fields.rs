@@ -13,12 +13,11 @@
 use std::collections::BTreeSet;
 
 use bend_syntax::{Diagnostic, Span};
-use hvm_net::num::{Num, Op};
+use hvm_net::num::Op;
 use rustc_hash::FxHashMap;
 
 use crate::core::{
-    Arm, Binder, Binding, Body, Ctor, CtorId, DataType, Def, Match, Operator, Pattern, Program, Term, TermKind, TypeId,
-    VarId,
+    Arm, Binder, Binding, Body, Ctor, CtorId, DataType, Def, Match, Pattern, Program, Term, TermKind, TypeId, VarId,
 };
 
 pub fn read_fields(program: &mut Program) {
@@ -203,8 +202,7 @@ impl Reader<'_> {
     /// A term that ends the run with this error.
     fn trap(&mut self, error: Diagnostic, span: Span) -> Term {
         self.traps.push(error.at(span));
-        let [one, zero] = [1, 0].map(|value| Box::new(Term::new(span, TermKind::Num(Num::u24(value)))));
-        Term::new(span, TermKind::Op(Operator::Plain(Op::Div), one, zero))
+        Term::operation(span, Op::Div, Term::whole(span, 1), Term::whole(span, 0))
     }
 
     fn fields_of(&mut self, ctor: CtorId) -> Vec<VarId> {

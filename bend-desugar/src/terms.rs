@@ -1,12 +1,21 @@
 //! Ways to build and measure core terms, which the passes share.
 
 use bend_syntax::Span;
+use hvm_net::num::Op;
 
-use crate::core::{Binder, Binding, DefId, Pattern, Switch, Term, TermKind, VarId};
+use crate::core::{Binder, Binding, DefId, Literal, Pattern, Switch, Term, TermKind, VarId};
 
 impl Term {
     pub(crate) fn var(span: Span, var: VarId) -> Term {
         Term::new(span, TermKind::Var(var))
+    }
+
+    pub(crate) fn whole(span: Span, value: u32) -> Term {
+        Term::new(span, TermKind::Num(Literal::whole(value)))
+    }
+
+    pub(crate) fn operation(span: Span, op: Op, left: Term, right: Term) -> Term {
+        Term::new(span, TermKind::Op(op, Box::new(left), Box::new(right)))
     }
 
     /// `*`, which also stands in for a term that had an error.

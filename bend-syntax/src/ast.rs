@@ -15,10 +15,10 @@
 //! Sequences are vectors, so a tree's depth follows the nesting of the source and not its length. Names are not
 //! resolved, and nothing here says that every branch of an Imp function returns.
 
-use hvm_net::num::{Num, NumType, Op};
+use hvm_net::num::{Op, ScalarType};
 use hvm_net::text::Net;
 
-use crate::Span;
+use crate::{Literal, Span};
 
 /// A source file.
 #[derive(Clone, Debug, Default)]
@@ -143,7 +143,8 @@ pub enum TypeKind {
     /// `_`
     Hole,
     None,
-    Num(NumType),
+    /// One of the 24-bit types. The names of the others can be hidden, and so are `Named`.
+    Num(ScalarType),
     /// `Number(t)`
     Number(Box<Type>),
     /// `Integer(t)`
@@ -233,16 +234,9 @@ pub enum StmtKind {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum InPlaceOp {
-    Op(Operator),
+    Op(Op),
     /// `x @= f`, which is `x = f(x)`.
     Map,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Operator {
-    Plain(Op),
-    /// `**`
-    Pow,
 }
 
 /// `name = value`. A variable alone, `x`, is read as `x = x`. Any other value alone has no name, nor has `_ = value`.
@@ -306,7 +300,7 @@ pub enum ExprKind {
     /// `*`
     Era,
     /// A number, a character or a symbol.
-    Num(Num),
+    Num(Literal),
     /// Code points.
     Str(Vec<u32>),
     /// `#3`
@@ -326,7 +320,7 @@ pub enum ExprKind {
     },
     /// `Ctor { field: value }`
     Construct(Name, Vec<(Name, Expr)>),
-    Op(Operator, Box<Expr>, Box<Expr>),
+    Op(Op, Box<Expr>, Box<Expr>),
     /// `-value`
     Negate(Box<Expr>),
     Not(Box<Expr>),

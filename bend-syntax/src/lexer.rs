@@ -18,7 +18,7 @@ pub use logic_words::{LOGIC_WORDS, LogicNames};
 use rustc_hash::{FxHashMap, FxHashSet};
 pub use token::{Tok, Token};
 
-use crate::ast::{Operator, Syntax};
+use crate::ast::Syntax;
 use crate::{Diagnostic, FileId, MAX_NESTING, SYNTAX_WARNING, Span};
 
 /// What an item's first line says that it is.
@@ -340,9 +340,9 @@ impl<'s> Lexer<'s> {
         self.push(kind, length);
     }
 
-    fn operator(&self) -> Option<(Operator, usize)> {
-        let (op, length) = match self.rest().as_bytes() {
-            [b'*', b'*', ..] => return Some((Operator::Pow, 2)),
+    fn operator(&self) -> Option<(Op, usize)> {
+        Some(match self.rest().as_bytes() {
+            [b'*', b'*', ..] => (Op::Pow, 2),
             [b'=', b'=', ..] => (Op::Eq, 2),
             [b'!', b'=', ..] => (Op::Ne, 2),
             [b'<', b'<', ..] => (Op::Shl, 2),
@@ -360,8 +360,7 @@ impl<'s> Lexer<'s> {
             [b'|', ..] => (Op::Or, 1),
             [b'^', ..] => (Op::Xor, 1),
             _ => return None,
-        };
-        Some((Operator::Plain(op), length))
+        })
     }
 
     fn at_number(&self) -> bool {

@@ -1,8 +1,8 @@
 //! The facts of a type error, and the message made from them.
 
-use bend_desugar::core::{CtorId, DefId, Operator, Program, TypeId, VarId};
+use bend_desugar::core::{CtorId, DefId, Program, TypeId, VarId};
 use bend_syntax::{Diagnostic, Span};
-use hvm_net::num::{Num, NumType};
+use hvm_net::num::{Num, NumType, Op, ScalarType};
 
 use crate::show::Printer;
 use crate::signature::source_def;
@@ -44,8 +44,8 @@ pub enum Reason {
     Argument(Callee, usize),
     /// The term is a lambda's body, or an item of a literal, in an argument.
     InArgument(Callee, usize),
-    Operand(Operator),
-    OtherOperand(Operator, Span),
+    Operand(Op),
+    OtherOperand(Op, Span),
     Condition,
     Scrutinee(TypeId),
     TuplePattern,
@@ -67,7 +67,7 @@ pub enum Callee {
 /// A familiar way for two types to differ.
 enum Cause {
     Infinite,
-    Numbers { expected: NumType, found: NumType },
+    Numbers { expected: ScalarType, found: ScalarType },
     Rigid(String),
     TupleSizes,
     SameName,
@@ -106,15 +106,19 @@ impl Mismatch {
     fn hint(&self) -> Option<String> {
         let [expected, found] = &self.parts;
         Some(match (&self.cause, self.reason) {
-            (Cause::Numbers { .. }, Reason::Operand(Operator::Pow) | Reason::OtherOperand(Operator::Pow, _)) => {
+            (Cause::Numbers { .. }, Reason::Operand(Op::Pow) | Reason::OtherOperand(Op::Pow, _)) => {
                 "for a whole power of any number, use `Math/pow(base, exponent)`".into()
             }
             (Cause::Numbers { found, .. }, Reason::Condition) => {
-                format!("compare it with zero: `x != {}`", literal(Num { ty: *found, bits: 0 }))
+                format!("compare it with zero: `x != {}`", if found.is_float() { "0.0" } else { "+0" })
             }
             (Cause::Numbers { expected: to, .. }, _) if *found == self.found => {
-                match self.literal.filter(|number| number.cast(*to).cast(NumType::F24) == number.cast(NumType::F24)) {
-                    Some(number) => format!("write it as `{}`", literal(number.cast(*to))),
+                match self
+                    .literal
+                    .zip(to.narrow())
+                    .filter(|(number, to)| number.cast(*to).cast(NumType::F24) == number.cast(NumType::F24))
+                {
+                    Some((number, to)) => format!("write it as `{}`", literal(number.cast(to))),
                     None => format!("numbers are never converted for you: use `{found}/to_{expected}`"),
                 }
             }
@@ -207,7 +211,7 @@ impl TypeError {
             .with_label(self.span, format!("this is `{found}`"))
             .with_note(self.why(program, *reason));
         match *reason {
-            Reason::OtherOperand(Operator::Plain(_), span) | Reason::EarlierArm(span) | Reason::EarlierItem(span) => {
+            Reason::OtherOperand(_, span) | Reason::EarlierArm(span) | Reason::EarlierItem(span) => {
                 message = message.with_label(span, format!("this is `{expected}`"));
             }
             _ => {}
@@ -229,11 +233,9 @@ impl TypeError {
             }
             Reason::Argument(callee, position) => format!("it is {}", Self::argument(program, callee, position)),
             Reason::InArgument(callee, position) => format!("it is in {}", Self::argument(program, callee, position)),
-            Reason::Operand(Operator::Pow) | Reason::OtherOperand(Operator::Pow, _) => {
-                "`**` works only on floats (f24)".into()
-            }
-            Reason::Operand(Operator::Plain(op)) => format!("`{}` works only on u24, i24 and f24", op.symbol()),
-            Reason::OtherOperand(Operator::Plain(op), _) => {
+            Reason::Operand(Op::Pow) | Reason::OtherOperand(Op::Pow, _) => "`**` works only on floats (f24)".into(),
+            Reason::Operand(op) => format!("`{}` works only on u24, i24 and f24", op.symbol()),
+            Reason::OtherOperand(op, _) => {
                 format!("both sides of `{}` must have one type", op.symbol())
             }
             Reason::Condition => "a condition, or a value matched against numbers, must be a u24".into(),

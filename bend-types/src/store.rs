@@ -10,7 +10,7 @@ use std::rc::Rc;
 
 use bend_desugar::core::TypeId;
 use ena::unify::{InPlaceUnificationTable, NoError, UnifyKey, UnifyValue};
-use hvm_net::num::NumType;
+use hvm_net::num::ScalarType;
 use rustc_hash::FxHashMap;
 
 /// Inferred types can grow doubly exponentially. Each term earns this many steps over types...
@@ -22,7 +22,7 @@ const MAX_STEPS: u32 = 500_000;
 pub enum Ty {
     Any,
     None,
-    Num(NumType),
+    Num(ScalarType),
     Var(Var),
     Node(NodeId),
 }

@@ -81,7 +81,7 @@ impl Encoder<'_, '_> {
             TermKind::Unscoped(var) => Term::Var(Var::Unscoped(var.0)),
             TermKind::Def(def) => self.global(*def),
             TermKind::Ctor(ctor) => self.construct(*ctor, Vec::new()),
-            TermKind::Num(num) => Term::Num(*num),
+            TermKind::Num(num) => num.narrow().map_or(Term::Era, Term::Num),
             TermKind::Era => Term::Era,
             TermKind::Str(codes) => self.sequence(builtins.string, codes.iter().map(|&code| Term::u24(code)).collect()),
             TermKind::List(items) => {
@@ -101,7 +101,7 @@ impl Encoder<'_, '_> {
                 }
             }
             TermKind::Let(bindings, body) => self.bindings(bindings, body),
-            TermKind::Op(operator, left, right) => self.operation(term, operator.op(), left, right),
+            TermKind::Op(operator, left, right) => self.operation(term, operator.in_net(), left, right),
             TermKind::Switch(switch) => self.switch(switch),
             TermKind::Match(matching) => self.matching(matching),
             TermKind::Defer(body) => Term::Defer(Box::new(self.term(body))),

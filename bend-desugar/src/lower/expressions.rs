@@ -8,12 +8,11 @@
 
 use bend_syntax::Span;
 use bend_syntax::ast::{self, Expr, ExprKind, PatternKind};
-use hvm_net::num::Num;
 
 use super::logic::choose;
 use super::scope::Local;
 use super::{Lowerer, mention};
-use crate::core::{Binder, Binding, Operator, Pattern, Term, TermKind, VarId};
+use crate::core::{Binder, Binding, Pattern, Term, TermKind, VarId};
 use crate::problem::Problem;
 
 impl<'a> Lowerer<'a> {
@@ -32,7 +31,7 @@ impl<'a> Lowerer<'a> {
             }
             ExprKind::Tuple(items) => TermKind::Tuple(self.exprs(items)),
             ExprKind::Sup(items) => TermKind::Sup(self.exprs(items)),
-            ExprKind::Op(op, left, right) => return operation(span, *op, self.expr(left), self.expr(right)),
+            ExprKind::Op(op, left, right) => return Term::operation(span, *op, self.expr(left), self.expr(right)),
             ExprKind::Negate(value) => {
                 let value = self.expr(value);
                 return self.builtin("Math/negate", span, vec![value]);
@@ -106,7 +105,7 @@ impl<'a> Lowerer<'a> {
             return mention(global, span);
         }
         if let Some(tag) = self.globals.find_tag(self.module, name) {
-            return Term::new(span, TermKind::Num(Num::u24(tag)));
+            return Term::whole(span, tag);
         }
         if let Some(field) = self.field_of_variable(name, span) {
             return field;
@@ -177,12 +176,4 @@ impl<'a> Lowerer<'a> {
             _ => Binder::Erased,
         }
     }
-}
-
-pub(super) fn operation(span: Span, operator: ast::Operator, left: Term, right: Term) -> Term {
-    let operator = match operator {
-        ast::Operator::Plain(op) => Operator::Plain(op),
-        ast::Operator::Pow => Operator::Pow,
-    };
-    Term::new(span, TermKind::Op(operator, Box::new(left), Box::new(right)))
 }

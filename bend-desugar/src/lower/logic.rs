@@ -7,16 +7,15 @@
 
 use bend_syntax::Span;
 use bend_syntax::ast::{Expr, ExprKind};
-use hvm_net::num::Num;
 
 use super::{Lowerer, MAX_COPIED_SIZE};
-use crate::core::{Term, TermKind};
+use crate::core::{Literal, Term, TermKind};
 
 impl<'a> Lowerer<'a> {
     /// 1 if the expression holds, and otherwise 0.
     pub(super) fn truth(&mut self, expr: &'a Expr) -> Term {
         let span = expr.span;
-        let [no, yes] = [0, 1].map(|bit| Term::new(span, TermKind::Num(Num::u24(bit))));
+        let [no, yes] = [0, 1].map(|bit| Term::whole(span, bit));
         let (tested, test, then, otherwise) = match &expr.kind {
             ExprKind::Not(inner) => (&**inner, self.expr(inner), no, yes),
             ExprKind::And(left, right) => (&**left, self.expr(left), self.scoped(|this| this.truth(right)), no),
@@ -53,7 +52,7 @@ const MAX_OUTCOMES: usize = 16;
 /// Finds each 0 and 1 that a term of [`Lowerer::truth`] can give, unless there are many.
 fn gather_outcomes<'t>(term: &'t mut Term, outcomes: &mut Vec<(bool, &'t mut Term)>) -> Option<()> {
     if let TermKind::Num(num) = term.kind {
-        outcomes.push((num.bits != 0, term));
+        outcomes.push((num != Literal::whole(0), term));
         return (outcomes.len() <= MAX_OUTCOMES).then_some(());
     }
     match &mut term.kind {

@@ -14,7 +14,6 @@ use bend_syntax::Span;
 use bend_syntax::ast::{Expr, InPlaceOp, Name};
 
 use super::Lowerer;
-use super::expressions::operation;
 use crate::core::{Binder, Binding, Pattern, Term, TermKind};
 
 impl<'a> Lowerer<'a> {
@@ -58,7 +57,7 @@ impl<'a> Lowerer<'a> {
                 // A literal stays an operand, as that decides the type of a mixed operation.
                 let operand = if let TermKind::Num(_) = value.kind { value } else { self.evaluate("operand", value) };
                 let old = self.fresh("old");
-                let new = operation(span, operator, Term::var(span, old), operand);
+                let new = Term::operation(span, operator, Term::var(span, old), operand);
                 new.under_lambdas(span, [Binder::Var(old)].into_iter())
             }
         };

@@ -16,7 +16,6 @@ use bend_syntax::Span;
 use bend_syntax::ast::{Block, Expr, Function, InPlaceOp, Name, Pattern, PatternKind, Stmt, StmtKind};
 
 use super::ending::{Ending, Target};
-use super::expressions::operation;
 use super::logic::choose;
 use super::scope::Local;
 use super::{Lowerer, MAX_COPIED_SIZE};
@@ -140,7 +139,7 @@ impl<'a> Lowerer<'a> {
     fn in_place(&mut self, span: Span, name: &'a Name, op: InPlaceOp, value: &'a Expr) -> Term {
         let (old, value) = (self.name(&name.text, name.span), self.expr(value));
         match op {
-            InPlaceOp::Op(operator) => operation(span, operator, old, value),
+            InPlaceOp::Op(operator) => Term::operation(span, operator, old, value),
             InPlaceOp::Map => value.apply(span, vec![old]),
         }
     }

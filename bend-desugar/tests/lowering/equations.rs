@@ -87,7 +87,7 @@ fn evaluate(program: &Program, term: &Term, vars: &mut [Shape]) -> Shape {
     let mut all = |terms: &[Term]| terms.iter().map(|term| evaluate(program, term, vars)).collect();
     let next = match &term.kind {
         TermKind::Var(var) => return vars[var.index()].clone(),
-        TermKind::Num(num) => return Shape::Num(num.bits),
+        TermKind::Num(num) => return Shape::Num(num.narrow().unwrap().bits),
         TermKind::List(items) => return Shape::List(all(items)),
         TermKind::Def(def) => return call(program, *def, Vec::new()),
         TermKind::App(function, args) => match function.kind {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use hvm_net::num::NumType;
+use hvm_net::num::ScalarType;
 use lsp_types::{
     CompletionItem, CompletionItemKind as Kind, CompletionParams, CompletionResponse, Documentation, TextEdit,
 };
@@ -68,7 +68,11 @@ pub fn complete(workspace: &Workspace, params: CompletionParams) -> Option<Compl
             }
         }
     }
-    NumType::ALL.iter().map(|ty| ty.name()).chain(["Any", "None"]).for_each(|name| offer(2, name, Kind::STRUCT, None));
+    ScalarType::ALL
+        .iter()
+        .map(|ty| ty.name())
+        .chain(["Any", "None"])
+        .for_each(|name| offer(2, name, Kind::STRUCT, None));
     KEYWORDS.split(' ').for_each(|keyword| offer(3, keyword, Kind::KEYWORD, None));
     Some(CompletionResponse::Array(items.into_values().collect()))
 }

@@ -1,10 +1,8 @@
 //! The constructs that hold blocks, which both syntaxes share.
 
-use hvm_net::num::Num;
-
 use super::Builder;
 use crate::ast::{Arm, Bend, Bind, Block, Expr, ExprKind, Match, Name, Stmt, StmtKind, Switch};
-use crate::{Diagnostic, SYNTAX_WARNING, Span};
+use crate::{Diagnostic, Literal, SYNTAX_WARNING, Span};
 
 /// An arm of a `match`, a `fold` or a `switch`. The grammars take any label in any of them.
 pub struct Case {
@@ -17,7 +15,7 @@ pub struct Case {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Label {
     Name,
-    Num(Num),
+    Num(Literal),
     Wildcard,
 }
 
@@ -36,7 +34,7 @@ pub fn placeholder(span: Span) -> StmtKind {
 
 /// How many cases at the front are 0, 1, 2...
 fn numbered(cases: &[Case]) -> usize {
-    cases.iter().zip(0..).take_while(|(case, n)| case.label == Label::Num(Num::u24(*n))).count()
+    cases.iter().zip(0..).take_while(|(case, n)| case.label == Label::Num(Literal::whole(*n))).count()
 }
 
 impl Builder<'_> {

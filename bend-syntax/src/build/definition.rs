@@ -2,7 +2,7 @@
 //!
 //! A Fun function is a run of clauses with one name: perhaps a signature, and then its equations.
 
-use hvm_net::num::NumType;
+use hvm_net::num::ScalarType;
 
 use super::Builder;
 use super::control::placeholder;
@@ -193,7 +193,7 @@ impl Builder<'_> {
     }
 
     pub fn named_type(&self, span: Span, name: Name, mut args: Vec<Type>) -> Type {
-        let number = NumType::ALL.into_iter().find(|ty| ty.name() == name.text);
+        let number = ScalarType::named(&name.text).filter(|ty| !ty.is_wide());
         let kind = match (name.text.as_str(), number, args.len()) {
             (_, Some(ty), 0) => TypeKind::Num(ty),
             ("Any", _, 0) => TypeKind::Any,

@@ -1,10 +1,10 @@
 //! Expressions, patterns and Imp's simple statements.
 
-use hvm_net::num::{Num, NumType};
+use hvm_net::num::ScalarType;
 
 use super::Builder;
 use crate::ast::{Comprehension, ComprehensionClause, Expr, ExprKind, InPlaceOp, Name, Pattern, PatternKind, StmtKind};
-use crate::{Diagnostic, Span};
+use crate::{Diagnostic, Literal, Span, with_article};
 
 impl Builder<'_> {
     pub fn leaf(&self, start: u32, end: u32, kind: ExprKind) -> Expr {
@@ -54,12 +54,15 @@ impl Builder<'_> {
         ExprKind::Comprehension(Box::new(Comprehension { element, clauses }))
     }
 
-    pub fn number_pattern(&mut self, span: Span, value: Num) -> PatternKind {
-        if value.ty != NumType::U24 {
-            let error = Diagnostic::error(format!("a pattern cannot be an {}", value.ty.name())).at(span);
-            self.report(error.with_hint("only a u24 can be matched; compare other numbers with `==` in an `if`"));
-        }
-        PatternKind::Num(value.bits)
+    pub fn number_pattern(&mut self, span: Span, literal: Literal) -> PatternKind {
+        let message = match (literal.ty(), literal.narrow()) {
+            (ScalarType::U24, Some(number)) => return PatternKind::Num(number.bits),
+            (ScalarType::U24, None) => "this number is out of range for a u24".to_owned(),
+            (ty, _) => format!("a pattern cannot be {}", with_article(ty)),
+        };
+        let hint = "a pattern is 0 to 16777215 with no suffix; compare with other numbers by `==` in an `if`";
+        self.report(Diagnostic::error(message).at(span).with_hint(hint));
+        PatternKind::Erased
     }
 
     /// Checks that a pattern can never fail to match, as a `let` or a lambda needs.

@@ -3,7 +3,7 @@
 use hvm_net::num::Op;
 
 use super::Builder;
-use crate::ast::{Expr, ExprKind, Operator};
+use crate::ast::{Expr, ExprKind};
 use crate::{Diagnostic, SYNTAX_WARNING, Span};
 
 pub enum Prefix {
@@ -12,7 +12,7 @@ pub enum Prefix {
 }
 
 pub enum Infix {
-    Op(Operator),
+    Op(Op),
     And,
     Or,
     /// `if condition else`
@@ -93,7 +93,7 @@ impl Builder<'_> {
         let Waiting::Infix(left, infix) = before else { return };
         let is_literal = |expr: &Expr| matches!(expr.kind, ExprKind::Num(_));
         let (message, hint) = match (infix, &left.kind, &right.kind) {
-            (Infix::Op(Operator::Plain(Op::And | Op::Or | Op::Xor)), _, ExprKind::Op(Operator::Plain(op), a, b))
+            (Infix::Op(Op::And | Op::Or | Op::Xor), _, ExprKind::Op(op, a, b))
                 if op.is_comparison() && is_literal(a) && is_literal(b) && a.span.start == right.span.start =>
             {
                 (
@@ -101,7 +101,7 @@ impl Builder<'_> {
                     "write `(x & 1) == 0`",
                 )
             }
-            (Infix::Or, ExprKind::Op(Operator::Plain(Op::Eq), ..), ExprKind::Num(num)) if num.bits > 1 => {
+            (Infix::Or, ExprKind::Op(Op::Eq, ..), ExprKind::Num(num)) if num.value().is_none_or(|it| it.bits > 1) => {
                 ("this number is a condition of its own, which always holds", "write `x == 1 or x == 2`")
             }
             _ => return,
@@ -123,15 +123,15 @@ impl Infix {
             Infix::IfElse(_) => Precedence::IfElse,
             Infix::Or => Precedence::Or,
             Infix::And => Precedence::And,
-            Infix::Op(Operator::Plain(Op::Or)) => Precedence::BitOr,
-            Infix::Op(Operator::Plain(Op::Xor)) => Precedence::BitXor,
-            Infix::Op(Operator::Plain(Op::And)) => Precedence::BitAnd,
-            Infix::Op(Operator::Plain(Op::Eq | Op::Ne)) => Precedence::Equality,
-            Infix::Op(Operator::Plain(Op::Lt | Op::Gt | Op::Le | Op::Ge)) => Precedence::Order,
-            Infix::Op(Operator::Plain(Op::Shl | Op::Shr)) => Precedence::Shift,
-            Infix::Op(Operator::Plain(Op::Add | Op::Sub)) => Precedence::Sum,
-            Infix::Op(Operator::Plain(Op::Mul | Op::Div | Op::Rem)) => Precedence::Product,
-            Infix::Op(Operator::Pow) => Precedence::Power,
+            Infix::Op(Op::Or) => Precedence::BitOr,
+            Infix::Op(Op::Xor) => Precedence::BitXor,
+            Infix::Op(Op::And) => Precedence::BitAnd,
+            Infix::Op(Op::Eq | Op::Ne) => Precedence::Equality,
+            Infix::Op(Op::Lt | Op::Gt | Op::Le | Op::Ge) => Precedence::Order,
+            Infix::Op(Op::Shl | Op::Shr) => Precedence::Shift,
+            Infix::Op(Op::Add | Op::Sub) => Precedence::Sum,
+            Infix::Op(Op::Mul | Op::Div | Op::Rem) => Precedence::Product,
+            Infix::Op(Op::Pow) => Precedence::Power,
         }
     }
 }

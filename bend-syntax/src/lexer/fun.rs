@@ -13,11 +13,11 @@
 //!
 //! So at each `=` the lexer looks back over the patterns for a local function's name, and marks it with `NextEquation`.
 
-use hvm_net::num::{Num, NumType};
+use hvm_net::num::{Digits, ScalarType};
 use rustc_hash::FxHashMap;
 
 use super::{ItemStart, Lexer, Tok, Token, literal, split_word};
-use crate::{Diagnostic, MAX_NESTING, SYNTAX_WARNING};
+use crate::{Diagnostic, Literal, MAX_NESTING, SYNTAX_WARNING};
 
 /// What the lexer remembers within a run of equations.
 #[derive(Default)]
@@ -172,10 +172,12 @@ impl<'s> Lexer<'s> {
     /// At a `#` and a digit: the Nat and its length, or `None` for a comment.
     fn nat(&mut self, run: &mut Run) -> Option<(u32, usize)> {
         let (word, rest) = split_word(&self.rest()[1..]);
-        let value = literal::number_value(word);
-        if !matches!(value, Ok(Num { ty: NumType::U24, .. }) | Err(literal::Fault::OutOfRange(_))) {
-            return None;
-        }
+        let value = match literal::number_value(word) {
+            Ok(count @ Literal::Bare(Digits::Unsigned(_))) => count.narrow(),
+            Err(literal::Fault::OutOfRange(ScalarType::U64)) => None,
+            _ => return None,
+        };
+        let value = value.ok_or(literal::Fault::OutOfRange(ScalarType::U24));
         let is_nat = match self.last() {
             Some(Tok::StartExpr) => true,
             // Below the `=` it is a comment, unless nothing else could be the body.

@@ -9,7 +9,7 @@
 use hvm_net::num::Op;
 
 use super::{ItemStart, Lexer, Tok, split_word};
-use crate::ast::{InPlaceOp, Operator};
+use crate::ast::InPlaceOp;
 use crate::{Diagnostic, SYNTAX_WARNING, Span};
 
 /// What the lexer is in the middle of, within one logical line.
@@ -297,5 +297,5 @@ fn in_place(text: &str) -> Option<InPlaceOp> {
         b'@' => return Some(InPlaceOp::Map),
         _ => return None,
     };
-    Some(InPlaceOp::Op(Operator::Plain(op)))
+    Some(InPlaceOp::Op(op))
 }

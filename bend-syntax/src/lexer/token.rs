@@ -1,8 +1,9 @@
 //! The tokens of Imp and Fun. A name's or a string's text is found from its span.
 
-use hvm_net::num::Num;
+use hvm_net::num::Op;
 
-use crate::ast::{InPlaceOp, Operator};
+use crate::Literal;
+use crate::ast::InPlaceOp;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Token {
@@ -19,10 +20,10 @@ pub enum Tok {
     /// `.name`, directly after a closing bracket.
     Field,
     /// A number, a character or a symbol.
-    Num(Num),
+    Num(Literal),
     Str,
     Nat(u32),
-    Op(Operator),
+    Op(Op),
     InPlace(InPlaceOp),
     /// `checked` or `unchecked`
     Checked(bool),

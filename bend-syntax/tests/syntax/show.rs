@@ -82,15 +82,8 @@ fn bind(bind: &Bind) -> String {
     format!("{}={}", bind.name.as_ref().map_or("_", |name| &name.text), expr(&bind.value))
 }
 
-fn operator(op: Operator) -> &'static str {
-    match op {
-        Operator::Plain(op) => op.symbol(),
-        Operator::Pow => "**",
-    }
-}
-
 fn stmt(stmt: &Stmt) -> String {
-    let in_place = |op: &InPlaceOp| if let InPlaceOp::Op(op) = op { operator(*op) } else { "@" }.to_owned();
+    let in_place = |op: &InPlaceOp| if let InPlaceOp::Op(op) = op { op.symbol() } else { "@" }.to_owned();
     let matching = |on: &Match| {
         let arm = |arm: &Arm| format!("{} {}", arm.name.as_ref().map_or("_", |name| &name.text), block(&arm.body));
         format!("{}{}:{}", bind(&on.subject), spaced(&on.with, bind), spaced(&on.arms, arm))
@@ -141,7 +134,7 @@ pub fn expr(value: &Expr) -> String {
             format!("({}{}{})", expr(callee), spaced(args, expr), spaced(by_name, named))
         }
         ExprKind::Construct(ctor, fields) => format!("{}{{{}}}", ctor.text, join(fields, " ", named)),
-        ExprKind::Op(op, left, right) => format!("({} {} {})", operator(*op), expr(left), expr(right)),
+        ExprKind::Op(op, left, right) => format!("({} {} {})", op.symbol(), expr(left), expr(right)),
         ExprKind::TreeNode(left, right) => format!("![{} {}]", expr(left), expr(right)),
         ExprKind::TreeLeaf(value) => format!("!{}", expr(value)),
         ExprKind::Map(entries) => {

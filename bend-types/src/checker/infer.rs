@@ -4,9 +4,9 @@ mod explain;
 mod fields;
 mod patterns;
 
-use bend_desugar::core::{DefId, Operator, Term, TermKind, TypeId};
+use bend_desugar::core::{DefId, Term, TermKind, TypeId};
 use bend_syntax::Span;
-use hvm_net::num::NumType;
+use hvm_net::num::{Op, ScalarType};
 
 use super::Checker;
 use crate::error::{Callee, Fault, Mismatch, Reason, TypeError};
@@ -14,7 +14,7 @@ use crate::show::Printer;
 use crate::store::{Head, Scheme, Store, Ty};
 use crate::unify::Clash;
 
-pub const U24: Ty = Ty::Num(NumType::U24);
+pub const U24: Ty = Ty::Num(ScalarType::U24);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Pass {
@@ -63,7 +63,7 @@ impl<'c, 'a> Inference<'c, 'a> {
             TermKind::Var(var) => self.checker.variable_type(self.locals[var.index()], term.span),
             TermKind::Def(def) => self.checker.store.instantiate(self.checker.defs[def.index()]),
             TermKind::Ctor(ctor) => self.checker.store.instantiate(self.checker.ctors[ctor.index()]),
-            TermKind::Num(number) => Ty::Num(number.ty),
+            TermKind::Num(number) => Ty::Num(number.ty()),
             TermKind::Era => Ty::None,
             TermKind::Str(_) => self.store().compound(Head::Data(builtins.string), []),
             TermKind::Nat(_) => self.store().compound(Head::Data(builtins.nat), []),
@@ -148,7 +148,7 @@ impl<'c, 'a> Inference<'c, 'a> {
         match term.kind {
             // If the variable itself is the mistake, its other uses would only repeat the message.
             TermKind::Var(var) => self.locals[var.index()] = Scheme::exactly(Ty::Any),
-            TermKind::Num(number) => mismatch.literal = Some(number),
+            TermKind::Num(number) => mismatch.literal = number.narrow(),
             _ => {}
         }
         self.report(term.span, Fault::Mismatch(Box::new(mismatch)));
@@ -217,7 +217,7 @@ impl<'c, 'a> Inference<'c, 'a> {
         self.store().arrow(id, result)
     }
 
-    fn infer_operation(&mut self, operator: Operator, left: &Term, right: &Term) -> Ty {
+    fn infer_operation(&mut self, operator: Op, left: &Term, right: &Term) -> Ty {
         let mut operands = [(left, self.infer(left)), (right, self.infer(right))];
         // Where one side is a literal, it is the one to change.
         if matches!(left.kind, TermKind::Num(_)) && !matches!(right.kind, TermKind::Num(_)) {
@@ -225,8 +225,8 @@ impl<'c, 'a> Inference<'c, 'a> {
         }
         let [(first, first_ty), (second, second_ty)] = operands;
         let number = match operator {
-            Operator::Pow => Ty::Num(NumType::F24),
-            Operator::Plain(_) => self.store().variable(true, None),
+            Op::Pow => Ty::Num(ScalarType::F24),
+            _ => self.store().variable(true, None),
         };
         let result = if self.store().resolve(first_ty) == Ty::Any || self.store().resolve(second_ty) == Ty::Any {
             self.store().untype(first_ty);
@@ -239,6 +239,6 @@ impl<'c, 'a> Inference<'c, 'a> {
         } else {
             Ty::Any
         };
-        if operator.op().is_comparison() { U24 } else { result }
+        if operator.is_comparison() { U24 } else { result }
     }
 }

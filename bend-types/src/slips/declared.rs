@@ -2,7 +2,7 @@
 
 use bend_desugar::core::{CtorId, DefId, Origin, Program, Type, TypeId};
 use bend_syntax::Span;
-use hvm_net::num::NumType;
+use hvm_net::num::ScalarType;
 
 use super::Interpreter;
 use super::prose::{Need, Slip};
@@ -81,7 +81,7 @@ impl<'a> Interpreter<'a> {
         match (ty, &value.shape) {
             _ if !value.is_known() => true,
             (Type::Any | Type::Hole | Type::None | Type::Var(_), _) => true,
-            (Type::Num(NumType::U24), Shape::Number(number)) if number.is_negative() => false,
+            (Type::Num(ScalarType::U24), Shape::Number(number)) if number.is_negative() => false,
             (Type::Num(num), Shape::Number(number)) => !number.kind.clashes_with(NumberKind::Exactly(*num)),
             (Type::Num(_) | Type::Number(_) | Type::Integer(_), shape) => matches!(shape, Shape::Number(_)),
             (Type::Data(data, args), _) if value.is_of(*data) => all_fit(args),

@@ -1,6 +1,6 @@
 //! Arithmetic and comparisons.
 
-use bend_desugar::core::{Operator, Term, TermKind};
+use bend_desugar::core::{Term, TermKind};
 use bend_syntax::Span;
 use hvm_net::num::Op;
 
@@ -30,7 +30,7 @@ impl Operand<'_> {
 }
 
 impl<'a> Interpreter<'a> {
-    pub(super) fn operation(&mut self, operator: Operator, terms: [&'a Term; 2], span: Span) -> Shape<'a> {
+    pub(super) fn operation(&mut self, operator: Op, terms: [&'a Term; 2], span: Span) -> Shape<'a> {
         let mut misused = None;
         let [left, right] = terms.map(|term| {
             let value = self.value(term);
@@ -48,11 +48,11 @@ impl<'a> Interpreter<'a> {
         // The other operand's bits are read as the type of this one.
         let (winner, loser) = if right.is_literal() && !left.is_literal() { (&left, &right) } else { (&right, &left) };
         let kind = self.check_mixing(winner, loser, span);
-        self.check_signs(operator.op(), &left, &right, span);
-        if operator == Operator::Pow && kind.is_integer() {
+        self.check_signs(operator, &left, &right, span);
+        if operator == Op::Pow && kind.is_integer() {
             self.report(span, Slip::IntegerPower);
         }
-        Shape::number(if operator.op().is_comparison() { NumberKind::U24 } else { kind })
+        Shape::number(if operator.is_comparison() { NumberKind::U24 } else { kind })
     }
 
     /// Gives the type that the operation works in.
@@ -83,13 +83,12 @@ impl<'a> Interpreter<'a> {
         if op == Op::Sub && self.open_branches == 0 && matches!(known, [Some(a @ 1..), Some(b)] if a < b) {
             self.report(span, Slip::Unsigned { what: "this difference wraps around", origin: left.origin });
         }
-        let TermKind::Num(literal) = right.term.kind else { return };
-        if left.kind() != NumberKind::U24 || left.is_literal() {
+        if !right.is_literal() || left.kind() != NumberKind::U24 || left.is_literal() {
             return;
         }
         // A function for any number type may well test the sign of a u24, so only a difference or a counter counts.
-        let is_difference = matches!(left.term.kind, TermKind::Op(Operator::Plain(Op::Sub), ..));
-        let tests_sign = literal.bits == 0 && matches!(op, Op::Lt | Op::Ge);
+        let is_difference = matches!(left.term.kind, TermKind::Op(Op::Sub, ..));
+        let tests_sign = right.is_zero() && matches!(op, Op::Lt | Op::Ge);
         let is_negative = right.number.is_some_and(Number::is_negative);
         let what = match op {
             _ if tests_sign && (is_difference || self.ends_bend(span)) => "it is never below 0",

@@ -1,9 +1,9 @@
 //! Each slip, and the words for it.
 
-use bend_desugar::core::{DefId, Operator, Program, Type, TypeId};
+use bend_desugar::core::{DefId, Program, Type, TypeId};
 use bend_desugar::{Warning, Warnings};
 use bend_syntax::{Diagnostic, Span};
-use hvm_net::num::{NumType, Op};
+use hvm_net::num::{Op, ScalarType};
 
 use super::prelude_name;
 use super::value::{Code, NumberKind, Shape, Value};
@@ -45,7 +45,7 @@ pub enum Slip<'a> {
 }
 
 pub enum Need<'a> {
-    Operand(Operator),
+    Operand(Op),
     Condition,
     NumberFromFunction,
     Function,
@@ -156,8 +156,7 @@ impl Slip<'_> {
 impl Need<'_> {
     fn describe(&self, program: &Program) -> String {
         match self {
-            Need::Operand(Operator::Pow) => "`**` needs a number".into(),
-            Need::Operand(Operator::Plain(op)) => format!("`{}` needs a number", op.symbol()),
+            Need::Operand(op) => format!("`{}` needs a number", op.symbol()),
             Need::Condition => "a condition must be a number".into(),
             Need::NumberFromFunction => "this function must give a number".into(),
             Need::Function => "only a function can be called".into(),
@@ -226,19 +225,17 @@ impl Need<'_> {
             (Need::Numbers(_), _) if self.function(program) == "List/sort" => {
                 "`List/sort_by(list, less)` sorts anything"
             }
-            (Need::Operand(Operator::Plain(Op::Eq | Op::Ne)), _) if is_string => {
+            (Need::Operand(Op::Eq | Op::Ne), _) if is_string => {
                 "compare strings with `String/equals`; a character is written `'a'`"
             }
-            (Need::Operand(Operator::Plain(Op::Add)), _) if is_string => {
+            (Need::Operand(Op::Add), _) if is_string => {
                 "join strings with `String/concat`, and read a number with `u24/from_string`"
             }
-            (Need::Operand(Operator::Plain(Op::Add)), _) if is_list => "join lists with `List/concat`",
+            (Need::Operand(Op::Add), _) if is_list => "join lists with `List/concat`",
             (Need::Operand(_) | Need::Argument { ty: Type::Num(_), .. }, _) if is_string => {
                 "read a number with `u24/from_string`; a character is written `'a'`"
             }
-            (Need::Condition | Need::Operand(Operator::Plain(Op::Eq | Op::Ne)), Shape::Data(_)) => {
-                "look at data with a `match`"
-            }
+            (Need::Condition | Need::Operand(Op::Eq | Op::Ne), Shape::Data(_)) => "look at data with a `match`",
             (Need::Function, Shape::Number(number)) if number.bits.is_some() && number.kind != NumberKind::U24 => {
                 "a sign before digits is part of the literal: an operator needs a space, as in `(+ 1 n)`"
             }
@@ -297,7 +294,7 @@ fn show_value(value: &Value, program: &Program) -> String {
 fn show_type(ty: &Type, program: &Program) -> String {
     let parts = |parts: &[Type]| parts.iter().map(|part| show_type(part, program)).collect::<Vec<_>>().into_iter();
     match ty {
-        Type::Num(ty) => NumType::name(*ty).into(),
+        Type::Num(ty) => ScalarType::name(*ty).into(),
         Type::Number(_) => "Number".into(),
         Type::Integer(_) => "Integer".into(),
         Type::Data(data, args) => applied(&program.data_type(*data).name, parts(args)),

@@ -21,7 +21,9 @@ impl<'a> Interpreter<'a> {
             TermKind::Switch(switch) => return self.switch(switch, span),
             TermKind::Match(matching) => return self.matching(matching, span),
             TermKind::Op(operator, left, right) => self.operation(*operator, [left, right], span),
-            TermKind::Num(num) => Shape::Number(Number { kind: NumberKind::Exactly(num.ty), bits: Some(num.bits) }),
+            TermKind::Num(num) => {
+                Shape::Number(Number { kind: NumberKind::Exactly(num.ty()), bits: num.narrow().map(|it| it.bits) })
+            }
             TermKind::Era => Shape::Absent,
             TermKind::Unscoped(_) => Shape::Unknown,
             TermKind::Str(_) => Shape::data(builtins.string, None, Vec::new()),

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use bend_desugar::core::{CtorId, DefId, Program, Term, TypeId};
 use bend_syntax::Span;
-use hvm_net::num::{Num, NumType};
+use hvm_net::num::{Num, NumType, ScalarType};
 
 /// The most that is known of one value, in parts, and parts of parts.
 const MAX_SIZE: usize = 48;
@@ -40,7 +40,7 @@ pub struct Number {
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum NumberKind {
-    Exactly(NumType),
+    Exactly(ScalarType),
     Integer,
     Any,
 }
@@ -204,14 +204,14 @@ impl<'a> Value<'a> {
 
 impl Number {
     pub fn is_negative(self) -> bool {
-        let is_signed = self.kind == NumberKind::Exactly(NumType::I24);
+        let is_signed = self.kind == NumberKind::Exactly(ScalarType::I24);
         is_signed && self.bits.is_some_and(|bits| Num { ty: NumType::I24, bits }.to_i32() < 0)
     }
 }
 
 impl NumberKind {
-    pub const U24: NumberKind = NumberKind::Exactly(NumType::U24);
-    pub const FLOAT: NumberKind = NumberKind::Exactly(NumType::F24);
+    pub const U24: NumberKind = NumberKind::Exactly(ScalarType::U24);
+    pub const FLOAT: NumberKind = NumberKind::Exactly(ScalarType::F24);
 
     pub fn is_integer(self) -> bool {
         self != NumberKind::Any && self != NumberKind::FLOAT

@@ -10,7 +10,10 @@ pub enum Digits {
     /// Written with a sign.
     Signed(i64),
     /// The bits of the nearest f32 and of the nearest f64. Rounding one to the other could round twice.
-    Float { single: u32, double: u64 },
+    Float {
+        single: u32,
+        double: u64,
+    },
 }
 
 impl Digits {

@@ -48,8 +48,10 @@ impl<D: Driver> Worker<D> {
     }
 
     pub(super) fn layout_for(&self, value: Port) -> Layout {
-        let has_type = |(index, &ty): (u32, &ScalarType)| self.scalar(self.field(value, index)).is_some_and(|n| n.ty == ty);
-        let is_packed = |shape| !self.program.packed(shape).is_empty() && (0..).zip(self.program.packed(shape)).all(has_type);
+        let has_type =
+            |(index, &ty): (u32, &ScalarType)| self.scalar(self.field(value, index)).is_some_and(|n| n.ty == ty);
+        let is_packed =
+            |shape| !self.program.packed(shape).is_empty() && (0..).zip(self.program.packed(shape)).all(has_type);
         match (self.scalar(value), self.shape(value)) {
             (Some(number), _) => Layout::Numbers(number.ty),
             (_, Some(shape)) if is_packed(shape) => Layout::Records(shape),
