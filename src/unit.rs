@@ -54,7 +54,7 @@ impl Unit {
             diagnostics.extend(bend_types::find_slips(program, &options.warnings));
         }
         let mut program = program.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
-        program.iter_mut().for_each(bend_desugar::read_fields);
+        program.iter_mut().for_each(bend_desugar::expand_markers);
         (program.map(|program| Unit { program, names }), diagnostics)
     }
 
@@ -81,7 +81,7 @@ impl Unit {
                     &bend_compile::rules::Options { inline },
                 )
             }
-            Form::Classic => Ok(bend_compile::classic::compile(&self.program, main)),
+            Form::Classic => bend_compile::classic::compile(&self.program, main),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Compiles core terms to classic nets, which HVM2 can run too.
 //!
 //! ```text
+//! narrow     drops what is for wide numbers and arrays, or refuses the program
 //! encode     data, matches and literals as plain terms
 //! unused     drops the bindings that nothing uses
 //! branches   closes each arm of a branch, so that it can wait in a net of its own
@@ -16,6 +17,7 @@ mod emit;
 mod encode;
 mod float;
 pub(crate) mod names;
+mod narrow;
 mod split;
 mod table;
 mod term;
@@ -24,6 +26,7 @@ mod unused;
 use std::sync::Arc;
 
 use bend_desugar::core::{self, Body, CtorId, DefId, Origin, TermKind};
+use bend_syntax::Diagnostic;
 use hvm_net::assemble;
 use hvm_net::rules::RuleId;
 use hvm_net::text::{Book, Net, Tree};
@@ -48,19 +51,21 @@ impl Nets {
 }
 
 /// The nets of `main`, which becomes `@main`, of the other `roots`, and of all that they reach, ordered by name.
-pub fn book(program: &core::Program, roots: &[DefId], main: Option<DefId>) -> Nets {
+pub fn book(program: &core::Program, roots: &[DefId], main: Option<DefId>) -> Result<Nets, Diagnostic> {
     let roots: Vec<DefId> = main.iter().chain(roots).copied().collect();
+    let program = &narrow::narrow(program, &roots)?;
     let mut table = Table::new(program, &roots, main);
     let ids: Vec<NetId> = roots.iter().map(|&def| table.net(Key::Def(def))).collect();
     let mut book = Compiler::default().run(&mut table);
     book.nets.sort_by(|a, b| a.0.cmp(&b.0));
-    Nets { book, names: roots.into_iter().zip(ids).map(|(def, id)| (def, table.name(id).to_owned())).collect() }
+    Ok(Nets { book, names: roots.into_iter().zip(ids).map(|(def, id)| (def, table.name(id).to_owned())).collect() })
 }
 
 /// The same nets, ready to run.
 ///
 /// HVM2 cannot copy a reference to a net that holds a DUP. Here a DUP copies any that holds no superposition.
-pub fn compile(program: &core::Program, main: DefId) -> Compiled {
+pub fn compile(program: &core::Program, main: DefId) -> Result<Compiled, Diagnostic> {
+    let program = &narrow::narrow(program, &[main])?;
     let mut table = Table::new(program, &[main], Some(main));
     table.net(Key::Def(main));
     // The host may build data of a type that the program only takes apart.
@@ -74,7 +79,7 @@ pub fn compile(program: &core::Program, main: DefId) -> Compiled {
         let site = table.owner(id).map(|def| Site { def, span: program.def(def).span });
         rule.site = site.map_or(0, |site| table.sites.number(site));
     }
-    Compiled { program: Arc::new(rules), ctors: Vec::new(), sites: table.sites }
+    Ok(Compiled { program: Arc::new(rules), ctors: Vec::new(), sites: table.sites })
 }
 
 #[derive(Default)]

@@ -140,6 +140,16 @@ def unreachable() -> Any:
 def Field/read(value: Any, name: String) -> Any:
   return unreachable()
 
+# These stand for `container[key]` and its changes, until the compiler puts the container's own functions in their place.
+def Internal/get_item(container: Any, key: Any) -> Any:
+  return unreachable()
+
+def Internal/set_item(container: Any, key: Any, item: Any) -> Any:
+  return unreachable()
+
+def Internal/update_item(container: Any, key: Any, change: Any) -> Any:
+  return unreachable()
+
 #{
   Makes a thunk of a value, usually a function that is still to get its arguments from `defer_arg`.
 #}

@@ -49,7 +49,37 @@ pub struct Program {
     pub main: Option<DefId>,
     /// Whether `main` reaches `IO/args`, so that the words of the command line are not read as terms.
     pub reads_words: bool,
+    /// What `value[key]` may be applied to, where no declaration says.
+    pub containers: Vec<Container>,
     pub builtins: Builtins,
+}
+
+/// A type that can be indexed.
+#[derive(Clone, Copy, Debug)]
+pub struct Container {
+    pub ty: TypeId,
+    /// Its function for each [`Access`]. A map's `Get` gives the map back too.
+    pub functions: [DefId; 3],
+}
+
+/// What is done with `value[key]`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Access {
+    Get,
+    Set,
+    /// A function is applied to the item.
+    Update,
+}
+
+impl Access {
+    /// The prelude's function that stands for it, while the container is not known.
+    pub(crate) fn marker(self) -> &'static str {
+        ["Internal/get_item", "Internal/set_item", "Internal/update_item"][self as usize]
+    }
+
+    pub fn of_marker(prelude_name: &str) -> Option<Access> {
+        [Access::Get, Access::Set, Access::Update].into_iter().find(|access| access.marker() == prelude_name)
+    }
 }
 
 /// The prelude's own types, which literals use even where a file hides their names.
@@ -251,6 +281,17 @@ pub struct Arm {
 }
 
 impl Type {
+    /// Whether it, or any type inside it, is `wanted`.
+    pub fn contains(&self, wanted: &impl Fn(&Type) -> bool) -> bool {
+        wanted(self)
+            || match self {
+                Type::Number(inner) | Type::Integer(inner) => inner.contains(wanted),
+                Type::Data(_, parts) | Type::Tuple(parts) => parts.iter().any(|part| part.contains(wanted)),
+                Type::Arrow(from, to) => from.contains(wanted) || to.contains(wanted),
+                Type::Any | Type::Hole | Type::None | Type::Num(_) | Type::Var(_) => false,
+            }
+    }
+
     /// The types on the left of a signature's arrows.
     pub fn parameters(&self) -> impl Iterator<Item = &Type> {
         let mut rest = self;
@@ -261,6 +302,11 @@ impl Type {
         })
     }
 }
+
+/// The type variable that the prelude keeps for any one number type, as Bend has no syntax for that.
+pub const ANY_NUMBER: &str = "N";
+/// The same for any one float type.
+pub const ANY_FLOAT: &str = "Float";
 
 /// Ends the name of the definition that applies the entry point to the command line's arguments.
 pub(crate) const ENTRY_CALL: &str = "__args";
@@ -294,6 +340,11 @@ impl Def {
 impl Program {
     pub fn def(&self, id: DefId) -> &Def {
         &self.defs[id.index()]
+    }
+
+    /// The prelude's function of this name, whatever a file calls by it.
+    pub fn prelude_def(&self, name: &str) -> Option<DefId> {
+        self.defs.iter().position(|def| def.prelude_name() == Some(name)).map(|index| DefId(index as u32))
     }
 
     pub fn data_type(&self, id: TypeId) -> &DataType {

@@ -15,7 +15,9 @@ use bend_syntax::ast::{self, CtorDef, ItemKind, Name, TypeDef};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Names;
-use crate::core::{Builtins, Ctor, CtorId, DataType, Def, DefId, Field, Global, Program, Type, TypeId, is_internal};
+use crate::core::{
+    Builtins, Container, Ctor, CtorId, DataType, Def, DefId, Field, Global, Program, Type, TypeId, is_internal,
+};
 use crate::modules::{MAIN, Module, ModuleId, PRELUDE, join};
 use crate::problem::{Problem, Report};
 
@@ -251,11 +253,27 @@ impl<'a> Globals<'a> {
         def
     }
 
+    pub fn builtin_type(&self, name: &str) -> Option<TypeId> {
+        self.scopes[PRELUDE].own.types.get(name).copied()
+    }
+
+    /// Empty for a function that is not the prelude's.
+    pub fn prelude_name(&self, def: DefId) -> &str {
+        let decl = self.decls.get(def.index()).filter(|decl| decl.module == PRELUDE);
+        decl.map_or("", |decl| decl.name.trim_end_matches("__prelude"))
+    }
+
     pub fn builtin_ctor(&self, name: &str) -> CtorId {
         self.find_ctor(PRELUDE, name).expect("the prelude declares the constructors of literals")
     }
 
-    pub fn into_program(mut self, defs: Vec<Def>, main: Option<DefId>, reads_words: bool) -> (Program, Names) {
+    pub fn into_program(
+        mut self,
+        defs: Vec<Def>,
+        main: Option<DefId>,
+        reads_words: bool,
+        containers: Vec<Container>,
+    ) -> (Program, Names) {
         let ty = |name: &str| self.scopes[PRELUDE].own.types[name];
         let def = |name: &str| self.builtin_def(name);
         let builtins = Builtins {
@@ -288,6 +306,7 @@ impl<'a> Globals<'a> {
                 traps: Vec::new(),
                 main,
                 reads_words,
+                containers,
                 builtins,
             },
             Names(names),

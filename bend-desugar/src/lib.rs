@@ -8,22 +8,24 @@
 //! | `globals`, `imports` | Gives every top-level name an id, and every file its view of them |
 //! | `annotations` | Resolves type annotations |
 //! | `lower` | Turns each function into a term: `equations`, `matches`, `fold`, `bend`, `with_blocks` and so on |
+//! | `declared` | Follows declared types through each function, to give literals theirs |
 //! | `lambda_lift` | Makes definitions of its folds, bends and local functions, with what they captured as parameters |
 //! | `checks` | Looks at the terms for misused unscoped variables and unused definitions |
 //! | `entry` | Finds the entry point, and applies it to the program's arguments |
-//! | `float_literals` | Converts an integer literal that is passed where a float is declared |
+//! | `indexing` | Decides whether each `x[key]` is for a map, an array or a `Dict` |
 //!
-//! Two more come after type checking: [`read_fields`], and on the way to rules [`nest_io`].
+//! [`expand_markers`] comes after type checking, and [`nest_io`] on the way to rules.
 
 mod annotations;
 mod calls;
 mod checks;
 pub mod core;
+mod declared;
 mod entry;
 mod files;
-mod float_literals;
 mod globals;
 mod imports;
+mod indexing;
 mod lambda_lift;
 mod lower;
 mod modules;
@@ -42,7 +44,6 @@ pub use nest_io::{io_steps, nest_io};
 pub use options::{Level, Options, Warning, Warnings};
 pub use outline::{ModuleOutline, Outline, outline};
 pub use print::print;
-pub use read_fields::read_fields;
 use rustc_hash::FxHashMap;
 
 use crate::core::{Global, Program};
@@ -82,6 +83,12 @@ pub fn load(main: FileId, options: &Options, files: &dyn Files, sources: &mut So
     Loaded { program, diagnostics: report.finish(), names: names.unwrap_or_default() }
 }
 
+/// Puts code in place of the markers for `value.field` and `value[key]`, which the type checker reads as they are.
+pub fn expand_markers(program: &mut Program) {
+    indexing::dispatch(program);
+    read_fields::read_fields(program);
+}
+
 fn run_passes(
     main: FileId,
     options: &Options,
@@ -103,10 +110,10 @@ fn run_passes(
     let reads_words = main.is_some_and(|main| entry::reads_words(main, &globals, &defs));
     let args = if reads_words { &[] } else { &options.args[..] };
     let main = main.map(|main| entry::apply(main, args, sources, &globals, &mut defs, report));
-    float_literals::convert(&mut defs, &globals);
+    let containers = indexing::settle(&mut defs, &globals, options.takes_arrays);
     // A term with an error lacks some of the calls in its source.
     if let Some(main) = main.filter(|_| !report.has_errors()) {
         checks::unused::check(main, &defs, report);
     }
-    Some(globals.into_program(defs, main, reads_words))
+    Some(globals.into_program(defs, main, reads_words, containers))
 }

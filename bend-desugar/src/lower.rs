@@ -13,6 +13,7 @@
 mod bend;
 mod calls;
 mod comprehensions;
+mod containers;
 mod ending;
 mod equations;
 mod expressions;
@@ -21,7 +22,6 @@ mod fold;
 mod guess;
 mod hvm;
 mod logic;
-mod maps;
 mod matches;
 mod scope;
 mod statements;
@@ -34,12 +34,12 @@ use bend_syntax::ast::{Expr, Name};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::scope::{Local, Scope};
-use crate::checks;
 use crate::core::{Binding, Body, Def, DefId, ENTRY_CALL, Global, Origin, Term, TermKind, Type, VarId};
 use crate::globals::{Globals, Source};
 use crate::lambda_lift::lambda_lift;
 use crate::modules::{MAIN, ModuleId, origin};
 use crate::problem::{Problem, Report};
+use crate::{checks, declared};
 
 /// The most nodes that copying one term may add. A larger term becomes a definition, and the calls are copied.
 const MAX_COPIED_SIZE: usize = 200;
@@ -107,6 +107,8 @@ struct Lowerer<'a> {
     /// The id of `generated[0]`.
     first_generated: DefId,
     generated: Vec<Def>,
+    /// Those of them that the source names, and so may use at several types.
+    reusable: FxHashSet<DefId>,
     /// By [`VarId`].
     vars: Vec<Variable<'a>>,
     scope: Scope<'a>,
@@ -145,6 +147,7 @@ impl<'a> Lowerer<'a> {
             root,
             first_generated,
             generated: Vec::new(),
+            reusable: FxHashSet::default(),
             vars: Vec::new(),
             scope: Scope::default(),
             depth: 0,
@@ -166,6 +169,8 @@ impl<'a> Lowerer<'a> {
         for &(var, span) in self.updates.iter().filter(|(var, _)| !vars[var.index()].used) {
             report.add(span, Problem::UnusedUpdate { name: vars[var.index()].name.to_string() });
         }
+        let lifted = declared::Lifted { defs: &mut generated, first: self.first_generated, reusable: &self.reusable };
+        declared::follow(&mut root, lifted, vars.len(), self.globals, report);
         let names: Vec<&str> = vars.iter().map(|var| &*var.name).collect();
         lambda_lift(&mut root, &mut generated, self.first_generated, &names);
         if self.has_unscoped {

@@ -12,6 +12,8 @@ pub struct Options {
     pub args: Vec<String>,
     /// Where imports start. By default it is taken from the main file's name, which is only right if that is UTF-8.
     pub folder: Option<PathBuf>,
+    /// Whether a host may hand the program arrays that its source does not speak of.
+    pub takes_arrays: bool,
     pub warnings: Warnings,
 }
 
@@ -68,7 +70,7 @@ warnings! {
     LostAction = "lost-action",
     /// `x += 1`, `m[key] = 1` or `p.x = 1` whose new value is never used.
     UnusedUpdate = "unused-update",
-    /// A float that meets an integer, `**` on integers, or a u24 that needs a sign.
+    /// A bit operator on a float, `**` on 24-bit integers, a u24 that needs a sign, or a constant that loses digits.
     MixedNumbers = "mixed-numbers",
     /// `name[key]` on a list or a string.
     ListAsMap = "list-as-map",

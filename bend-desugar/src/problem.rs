@@ -6,6 +6,7 @@ use std::cell::Cell;
 use std::io;
 
 use bend_syntax::{Diagnostic, FileId, Note, Span};
+use hvm_net::num::{Digits, ScalarType};
 pub use prose::{advice_for, function_for_method};
 
 use crate::options::{Warning, Warnings};
@@ -51,6 +52,7 @@ pub enum Problem {
     Unbound { name: String, guess: Option<Guess> },
     Unscoped { name: String, fault: UnscopedFault, has_parts: bool },
     UnknownField { name: String, nearest: Option<String> },
+    LiteralRange { digits: Digits, ty: ScalarType, fitting: ScalarType },
     ViciousCircle,
     NoParameterNames { callee: Option<String> },
     UnknownArgument { callee: String, name: String, nearest: Option<String>, params: Vec<String> },

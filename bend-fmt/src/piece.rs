@@ -85,7 +85,7 @@ impl<'s> Piece<'s> {
         let Some(before) = before else { return piece };
         let is_prefix = match before.text {
             // Without the space, `! [a]` would be a tree's node.
-            "!" => !piece.text.starts_with('['),
+            "!" => !piece.is(Tok::LBracket),
             // And `- 1` a literal.
             "-" => before.is(Tok::Minus) && !piece.text.starts_with(|first: char| first.is_ascii_digit()),
             text => matches!(text, "~" | "λ" | "@"),

@@ -206,10 +206,10 @@ pub enum StmtKind {
     Ask(Pattern, Expr),
     /// `use name = value`
     Use(Name, Expr),
-    /// `map[key] = value`, or with an operator `map[key] += value`.
-    MapSet {
-        map: Name,
-        key: Box<Expr>,
+    /// `name[key] = value`, or with more keys or an operator, `name[i][j] += value`.
+    SetItem {
+        name: Name,
+        keys: Vec<Expr>,
         op: Option<InPlaceOp>,
         value: Expr,
     },
@@ -306,6 +306,8 @@ pub enum ExprKind {
     /// `#3`
     Nat(u32),
     List(Vec<Expr>),
+    /// `[|a, b|]`
+    Array(Vec<Expr>),
     /// Two or more.
     Tuple(Vec<Expr>),
     /// Two or more.
@@ -340,8 +342,8 @@ pub enum ExprKind {
     TreeLeaf(Box<Expr>),
     /// `{ key: value }`
     Map(Vec<(Expr, Expr)>),
-    /// `map[key]`
-    MapGet(Name, Box<Expr>),
+    /// `container[key]`
+    Index(Box<Expr>, Box<Expr>),
     Comprehension(Box<Comprehension>),
     /// Only in Fun: a `let`, `match`, `if`... that stands where a value does. Its value is what the block returns.
     Block(Block),

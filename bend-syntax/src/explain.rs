@@ -140,10 +140,12 @@ impl<'a> Scene<'a> {
         let (group, others): (&str, &[&str]) = match self.syntax {
             _ if self.between_items() => ("a definition", &[]),
             Syntax::Imp if expects("return") => ("a statement", &[]),
-            Syntax::Imp if expects("lambda") => ("an expression", &[")", "]", "}"]),
+            Syntax::Imp if expects("lambda") => ("an expression", &[")", "]", "|]", "}"]),
             Syntax::Imp if expects("InPlace") => ("", &["="]),
-            Syntax::Imp if expects("Op") || expects("[") => ("an operator", &[",", ":", ")", "]", "}", "Newline"]),
-            Syntax::Fun if expects("lambda") => ("a term", &[")", "]", "}"]),
+            Syntax::Imp if expects("Op") || expects("[") => {
+                ("an operator", &[",", ":", ")", "]", "|]", "}", "Newline"])
+            }
+            Syntax::Fun if expects("lambda") => ("a term", &[")", "]", "|]", "}"]),
             Syntax::Fun if expects("[") => ("a pattern", &["=", ")", "]", "}"]),
             Syntax::Fun if expects("Word") => ("", &["Word", "Num", "(", "{", ")", "}", ",", "=", ":", "->"]),
             _ => ("", &[]),

@@ -306,7 +306,7 @@ impl<'s> Lexer<'s> {
     fn close_bracket(&mut self, closer: Token) {
         let text = self.text_of(closer);
         let error = match self.brackets.pop() {
-            Some(opener) if opener.kind.closer() == text.chars().next() => return,
+            Some(opener) if opener.kind.closer() == Some(text) => return,
             _ if !self.errors.is_empty() => return,
             Some(opener) => Diagnostic::error(format!("`{text}` does not match the bracket that is open"))
                 .with_label(self.span_of(closer), format!("expected `{}`", opener.kind.closer().unwrap_or_default()))
@@ -357,6 +357,7 @@ impl<'s> Lexer<'s> {
             [b'/', ..] => (Op::Div, 1),
             [b'%', ..] => (Op::Rem, 1),
             [b'&', ..] => (Op::And, 1),
+            [b'|', b']', ..] => return None,
             [b'|', ..] => (Op::Or, 1),
             [b'^', ..] => (Op::Xor, 1),
             _ => return None,
@@ -383,6 +384,8 @@ impl<'s> Lexer<'s> {
             [b'$', ..] => return self.unscoped(),
             [b'(', ..] => (Tok::LParen, 1),
             [b')', ..] => (Tok::RParen, 1),
+            [b'[', b'|', ..] => (Tok::ArrayOpen, 2),
+            [b'|', b']', ..] => (Tok::ArrayClose, 2),
             [b'[', ..] => (Tok::LBracket, 1),
             [b']', ..] => (Tok::RBracket, 1),
             [b'{', ..] => (Tok::LBrace, 1),
@@ -393,6 +396,7 @@ impl<'s> Lexer<'s> {
             [b'~', ..] => (Tok::Tilde, 1),
             [b'*', ..] => (Tok::Star, 1),
             [b'-', b'>', ..] => (Tok::Arrow, 2),
+            [b'!', b'[', b'|', ..] => (Tok::Bang, 1),
             [b'!', b'[', ..] => (Tok::TreeOpen, 2),
             _ if self.rest().starts_with('λ') => (Tok::Lambda, 'λ'.len_utf8()),
             bytes => match (self.operator(), bytes) {

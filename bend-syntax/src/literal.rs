@@ -41,12 +41,13 @@ impl Literal {
     }
 }
 
-/// Text that reads back as the same literal.
+/// Text that reads back as the same number.
 impl fmt::Display for Literal {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match *self {
             Literal::Bare(digits) => digits.fmt(f),
-            Literal::Typed(scalar) if scalar.ty == ScalarType::F24 => write!(f, "{:?}f24", scalar.to_f64() as f32),
+            Literal::Typed(scalar) if scalar.ty == ScalarType::F24 => write!(f, "{:?}", scalar.to_f64() as f32),
+            Literal::Typed(scalar) if !scalar.ty.is_wide() => scalar.fmt(f),
             Literal::Typed(scalar) => write!(f, "{scalar}{}", scalar.ty.name()),
         }
     }

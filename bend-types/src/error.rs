@@ -1,9 +1,10 @@
 //! The facts of a type error, and the message made from them.
 
-use bend_desugar::core::{CtorId, DefId, Program, TypeId, VarId};
+use bend_desugar::core::{CtorId, DefId, Literal, Program, TypeId, VarId};
 use bend_syntax::{Diagnostic, Span};
-use hvm_net::num::{Num, NumType, Op, ScalarType};
+use hvm_net::num::{Op, Scalar, ScalarType};
 
+use crate::numbers::Numbers;
 use crate::show::Printer;
 use crate::signature::source_def;
 use crate::store::{Head, Store, Ty};
@@ -33,7 +34,7 @@ pub struct Mismatch {
     reason: Reason,
     cause: Cause,
     /// The expression at fault, if it is a number.
-    pub literal: Option<Num>,
+    pub literal: Option<Literal>,
 }
 
 /// Why a type was expected.
@@ -67,7 +68,13 @@ pub enum Callee {
 /// A familiar way for two types to differ.
 enum Cause {
     Infinite,
-    Numbers { expected: ScalarType, found: ScalarType },
+    Numbers {
+        expected: ScalarType,
+        found: ScalarType,
+    },
+    /// A float is wanted, of any width.
+    NoFloat,
+    NoInteger,
     Rigid(String),
     TupleSizes,
     SameName,
@@ -106,22 +113,27 @@ impl Mismatch {
     fn hint(&self) -> Option<String> {
         let [expected, found] = &self.parts;
         Some(match (&self.cause, self.reason) {
-            (Cause::Numbers { .. }, Reason::Operand(Op::Pow) | Reason::OtherOperand(Op::Pow, _)) => {
+            (Cause::Numbers { .. }, Reason::Operand(Op::Pow)) => {
                 "for a whole power of any number, use `Math/pow(base, exponent)`".into()
             }
-            (Cause::Numbers { found, .. }, Reason::Condition) => {
-                format!("compare it with zero: `x != {}`", if found.is_float() { "0.0" } else { "+0" })
+            (Cause::Numbers { .. }, Reason::Condition) => "compare it with zero: `x != 0`".into(),
+            (Cause::Numbers { expected: to, .. }, _)
+                if let Some(same) = self.literal.and_then(|it| same_as(it, *to)) =>
+            {
+                format!("write it as `{}`", Literal::Typed(same))
             }
-            (Cause::Numbers { expected: to, .. }, _) if *found == self.found => {
-                match self
-                    .literal
-                    .zip(to.narrow())
-                    .filter(|(number, to)| number.cast(*to).cast(NumType::F24) == number.cast(NumType::F24))
-                {
-                    Some((number, to)) => format!("write it as `{}`", literal(number.cast(to))),
-                    None => format!("numbers are never converted for you: use `{found}/to_{expected}`"),
-                }
+            (Cause::Numbers { expected: to, found: from }, _) if to.is_wide() != from.is_wide() => {
+                let (wide, narrow) = if to.is_wide() { (*to, from.name()) } else { (*from, to.name()) };
+                let (zero, wide) = (Literal::Typed(Scalar::of_integer(wide, 0)), wide.name());
+                format!(
+                    "convert with `{wide}(x)`; if the {narrow} starts as a literal, give that a suffix, as in `{zero}`"
+                )
             }
+            (Cause::Numbers { .. }, _) if *found == self.found => {
+                format!("checked code converts nothing but literals: use `{expected}(x)`")
+            }
+            (Cause::NoFloat, _) => "convert it with `f24(x)`, `f32(x)` or `f64(x)`".into(),
+            (Cause::NoInteger, _) => "convert it with `u24(x)` or `u32(x)`, which drop the fraction".into(),
             (Cause::Infinite, _) => {
                 "no type can contain itself; define a data type, or mark the function `unchecked`".into()
             }
@@ -150,6 +162,13 @@ impl Cause {
         let types = [clash.expected, clash.found];
         if let [Ty::Num(expected), Ty::Num(found)] = types {
             return Cause::Numbers { expected, found };
+        }
+        if let [Ty::Var(wanted), Ty::Num(_)] = types {
+            match store.unknown(wanted).numbers {
+                Some(numbers) if numbers.is_within(Numbers::floats()) => return Cause::NoFloat,
+                Some(numbers) if numbers.is_within(Numbers::integers()) => return Cause::NoInteger,
+                _ => {}
+            }
         }
         let rigid = types.iter().find_map(|&ty| if let Ty::Var(var) = ty { store.unknown(var).rigid } else { None });
         let io = Some(Head::Data(program.builtins.io));
@@ -233,12 +252,16 @@ impl TypeError {
             }
             Reason::Argument(callee, position) => format!("it is {}", Self::argument(program, callee, position)),
             Reason::InArgument(callee, position) => format!("it is in {}", Self::argument(program, callee, position)),
-            Reason::Operand(Op::Pow) | Reason::OtherOperand(Op::Pow, _) => "`**` works only on floats (f24)".into(),
-            Reason::Operand(op) => format!("`{}` works only on u24, i24 and f24", op.symbol()),
+            Reason::Operand(Op::Pow) => {
+                "`**` is a power only on floats, such as f24, and on integers of 32 or 64 bits".into()
+            }
+            Reason::Operand(op) => format!("`{}` works only on numbers, such as u24, i24 and f24", op.symbol()),
             Reason::OtherOperand(op, _) => {
                 format!("both sides of `{}` must have one type", op.symbol())
             }
-            Reason::Condition => "a condition, or a value matched against numbers, must be a u24".into(),
+            Reason::Condition => {
+                "a condition, or a value matched against numbers, must be an integer, such as a u24".into()
+            }
             Reason::Scrutinee(data) => {
                 format!("it is matched against constructors of `{}`", program.data_type(data).name)
             }
@@ -247,7 +270,7 @@ impl TypeError {
                 format!("its part {} is used at that type", Self::callee(program, Callee::Local(self.def, var)))
             }
             Reason::EarlierArm(_) => "every branch must give the same type".into(),
-            Reason::EarlierItem(_) => "every item of a list must have the same type".into(),
+            Reason::EarlierItem(_) => "all the items must have the same type".into(),
             Reason::WithBlock => "it is the result of a `with` block".into(),
         }
     }
@@ -279,13 +302,12 @@ impl TypeError {
 
 /// The name as written: a prelude function that a file hides carries a suffix.
 pub fn source_name(program: &Program, def: DefId) -> &str {
-    program.def(source_def(program, def)).name.trim_end_matches("__prelude")
+    let def = program.def(source_def(program, def));
+    def.prelude_name().unwrap_or(&def.name)
 }
 
-/// A number as it is written in source.
-fn literal(number: Num) -> String {
-    match number.ty {
-        NumType::F24 => format!("{:?}", number.to_f32()),
-        _ => number.to_string(),
-    }
+/// A literal's value in another type, if that holds it.
+fn same_as(literal: Literal, ty: ScalarType) -> Option<Scalar> {
+    let value = literal.value()?;
+    Some(value.convert(ty)).filter(|same| same.to_f64() == value.to_f64())
 }

@@ -9,6 +9,7 @@
 
 mod checker;
 mod error;
+mod numbers;
 mod show;
 mod signature;
 mod slips;

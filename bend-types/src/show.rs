@@ -79,6 +79,6 @@ impl<'a> Printer<'a> {
                 _ => format!("t{count}"),
             }),
         };
-        if unknown.numeric { format!("Number({name})") } else { name.to_string() }
+        unknown.numbers.map_or_else(|| name.to_string(), |numbers| format!("{}({name})", numbers.name()))
     }
 }

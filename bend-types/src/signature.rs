@@ -1,12 +1,10 @@
 //! From annotations to the store's types.
 
-use bend_desugar::core::{CtorId, Def, DefId, Origin, Program, Type};
+use bend_desugar::core::{ANY_FLOAT, ANY_NUMBER, CtorId, Def, DefId, Origin, Program, Type};
 use rustc_hash::FxHashMap;
 
+use crate::numbers::Numbers;
 use crate::store::{Head, Scheme, Store, Ty};
-
-/// Bend has no syntax for "any number type", so the prelude reserves this variable for it.
-pub const PRELUDE_NUMBER: &str = "N";
 
 /// Which side of a definition its annotation is seen from.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -56,20 +54,11 @@ pub fn returns_any(ty: &Type) -> bool {
 }
 
 pub fn has_holes(ty: &Type) -> bool {
-    contains(ty, &|part| *part == Type::Hole)
+    ty.contains(&|part| *part == Type::Hole)
 }
 
 pub fn mentions(ty: &Type, variable: &str) -> bool {
-    contains(ty, &|part| matches!(part, Type::Var(name) if name == variable))
-}
-
-fn contains(ty: &Type, wanted: &impl Fn(&Type) -> bool) -> bool {
-    match ty {
-        Type::Number(inner) | Type::Integer(inner) => contains(inner, wanted),
-        Type::Data(_, parts) | Type::Tuple(parts) => parts.iter().any(|part| contains(part, wanted)),
-        Type::Arrow(from, to) => contains(from, wanted) || contains(to, wanted),
-        _ => wanted(ty),
-    }
+    ty.contains(&|part| matches!(part, Type::Var(name) if name == variable))
 }
 
 struct Reader<'a> {
@@ -87,10 +76,9 @@ impl<'a> Reader<'a> {
             Type::Any | Type::Hole => Ty::Any,
             Type::None => Ty::None,
             Type::Num(number) => Ty::Num(*number),
-            Type::Number(inner) | Type::Integer(inner) => match &**inner {
-                Type::Var(name) => self.constrained(name, true),
-                other => self.read(other),
-            },
+            // A program's own `Integer` has always let floats through.
+            Type::Integer(inner) if self.in_prelude => self.number(inner, Numbers::integers()),
+            Type::Number(inner) | Type::Integer(inner) => self.number(inner, Numbers::all()),
             Type::Var(name) => self.variable(name),
             Type::Data(data, args) => self.compound(Head::Data(*data), args),
             Type::Tuple(items) => self.compound(Head::Tuple, items),
@@ -104,10 +92,23 @@ impl<'a> Reader<'a> {
     }
 
     fn variable(&mut self, name: &'a str) -> Ty {
-        self.constrained(name, self.in_prelude && name == PRELUDE_NUMBER)
+        let numbers = match name {
+            ANY_NUMBER if self.in_prelude => Some(Numbers::all()),
+            ANY_FLOAT if self.in_prelude => Some(Numbers::floats()),
+            _ => None,
+        };
+        self.constrained(name, numbers)
     }
 
-    fn constrained(&mut self, name: &'a str, numeric: bool) -> Ty {
-        *self.vars.entry(name).or_insert_with(|| self.store.variable(numeric, Some(name)))
+    fn number(&mut self, inner: &'a Type, numbers: Numbers) -> Ty {
+        match inner {
+            Type::Var(name) => self.constrained(name, Some(numbers)),
+            Type::Hole if self.in_prelude => self.store.variable(Some(numbers), Some("_")),
+            other => self.read(other),
+        }
+    }
+
+    fn constrained(&mut self, name: &'a str, numbers: Option<Numbers>) -> Ty {
+        *self.vars.entry(name).or_insert_with(|| self.store.variable(numbers, Some(name)))
     }
 }

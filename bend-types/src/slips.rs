@@ -13,6 +13,7 @@
 
 mod calls;
 mod declared;
+mod number;
 mod operators;
 mod prose;
 mod terms;
@@ -143,6 +144,5 @@ fn asks_for_key(program: &Program, term: &Term) -> bool {
 
 /// Empty for a function that is not the prelude's.
 fn prelude_name(program: &Program, def: DefId) -> &str {
-    let def = program.def(def);
-    if def.origin == Origin::Prelude { def.name.trim_end_matches("__prelude") } else { "" }
+    program.def(def).prelude_name().unwrap_or_default()
 }

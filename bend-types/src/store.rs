@@ -13,6 +13,8 @@ use ena::unify::{InPlaceUnificationTable, NoError, UnifyKey, UnifyValue};
 use hvm_net::num::ScalarType;
 use rustc_hash::FxHashMap;
 
+use crate::numbers::Numbers;
+
 /// Inferred types can grow doubly exponentially. Each term earns this many steps over types...
 const STEPS_PER_TERM: u32 = 256;
 /// ...and this many can be saved up, which bounds both the time and the depth of a walk.
@@ -59,8 +61,8 @@ pub struct Scheme {
 #[derive(Clone, Debug)]
 pub struct Unknown {
     pub level: u32,
-    /// It can only be u24, i24 or f24.
-    pub numeric: bool,
+    /// The types that it can be, if it must be a number.
+    pub numbers: Option<Numbers>,
     /// The name of an annotation's variable, which stands for every type and so equals no other.
     pub rigid: Option<Rc<str>>,
     /// When it met `Any`, by [`Store::clock`].
@@ -98,11 +100,11 @@ impl Store {
     }
 
     pub fn fresh(&mut self) -> Ty {
-        self.variable(false, None)
+        self.variable(None, None)
     }
 
-    pub fn variable(&mut self, numeric: bool, rigid: Option<&str>) -> Ty {
-        let unknown = Unknown { level: self.level, numeric, rigid: rigid.map(Rc::from), untyped_since: None };
+    pub fn variable(&mut self, numbers: Option<Numbers>, rigid: Option<&str>) -> Ty {
+        let unknown = Unknown { level: self.level, numbers, rigid: rigid.map(Rc::from), untyped_since: None };
         Ty::Var(self.vars.new_key(State::Unknown(unknown)))
     }
 
@@ -271,8 +273,8 @@ impl Store {
         }
         match self.resolve(ty) {
             Ty::Var(var) => {
-                let numeric = self.unknown(var).numeric;
-                *copies.entry(var).or_insert_with(|| self.variable(numeric, None))
+                let numbers = self.unknown(var).numbers;
+                *copies.entry(var).or_insert_with(|| self.variable(numbers, None))
             }
             Ty::Node(id) => {
                 let node = self.node(id);
@@ -337,7 +339,7 @@ impl UnifyValue for State {
             (State::Known(ty), _) | (_, State::Known(ty)) => State::Known(*ty),
             (State::Unknown(a), State::Unknown(b)) => State::Unknown(Unknown {
                 level: a.level.min(b.level),
-                numeric: a.numeric || b.numeric,
+                numbers: a.numbers.zip(b.numbers).map(|(a, b)| a.and(b)).or(a.numbers).or(b.numbers),
                 rigid: a.rigid.clone().or_else(|| b.rigid.clone()),
                 untyped_since: b.untyped_since,
             }),

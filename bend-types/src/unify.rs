@@ -60,12 +60,19 @@ impl Store {
 
     fn may_become(&mut self, var: Var, other: Var) -> bool {
         let (var, other) = (self.unknown(var), self.unknown(other));
-        var.rigid.is_none() && (!var.numeric || other.numeric || other.rigid.is_none())
+        var.rigid.is_none()
+            && match (var.numbers, other.numbers) {
+                (None, _) => true,
+                (Some(own), its) if other.rigid.is_some() => its.is_some_and(|its| its.is_within(own)),
+                (Some(own), its) => its.is_none_or(|its| !own.and(its).is_empty()),
+            }
     }
 
     fn bind(&mut self, var: Var, ty: Ty, clash: Clash) -> Result<(), Clash> {
         let unknown = self.unknown(var);
-        if unknown.rigid.is_some() || (unknown.numeric && !matches!(ty, Ty::Num(_))) {
+        if unknown.rigid.is_some()
+            || unknown.numbers.is_some_and(|numbers| !matches!(ty, Ty::Num(ty) if numbers.has(ty)))
+        {
             return Err(clash);
         }
         if !self.lower(ty, var, unknown.level) {

@@ -67,7 +67,7 @@ pub fn compile_file(mut sources: SourceMap, file: FileId) {
         // Type checking can be turned off, so the compilers must take an ill-typed program too.
         passes(&sources, &bend_types::check(&program));
         passes(&sources, &bend_types::find_slips(&program, &options.warnings));
-        bend_desugar::read_fields(&mut program);
+        bend_desugar::expand_markers(&mut program);
         compile_program(&program, &sources);
     }
 }
@@ -77,10 +77,15 @@ fn compile_program(program: &Program, sources: &SourceMap) {
     // In a file with no `main`, the last function stands in.
     let last = program.defs.iter().rposition(|def| def.origin == Origin::MainFile && def.parent.is_none());
     let Some(main) = program.main.or(last.map(|index| DefId(index as u32))) else { return };
-    classic::compile(program, main);
-    let (printed, file) = text_file("printed.hvm", &classic::book(program, &[], Some(main)).book.to_string());
-    if let Err(errors) = bend_syntax::parse_hvm_book(&printed, file) {
-        panic!("the classic nets are malformed:\n{}", errors[0].render(&printed, false));
+    assert_eq!(classic::compile(program, main).is_ok(), classic::book(program, &[], Some(main)).is_ok());
+    match classic::book(program, &[], Some(main)) {
+        Ok(nets) => {
+            let (printed, file) = text_file("printed.hvm", &nets.book.to_string());
+            if let Err(errors) = bend_syntax::parse_hvm_book(&printed, file) {
+                panic!("the classic nets are malformed:\n{}", errors[0].render(&printed, false));
+            }
+        }
+        Err(refusal) => assert!(!passes(sources, &[refusal])),
     }
     if let Err(refusal) = rules::compile(program, main, &rules::Options::default()) {
         assert!(!passes(sources, &[refusal]));

@@ -20,7 +20,8 @@ const RANDOM_PAIRS: usize = 3000;
 /// A rule of two parameters for each operator, and then one for each cast.
 fn program() -> Program {
     let (left, right, site, fallback) = (Operand::Take(0), Operand::Take(1), Operand::Const(Port::ZERO), RuleId(0));
-    let operations = Op::ALL.map(|op| Instr::Op { arithmetic: Arithmetic::plain(op), dst: 0, left, right, site, fallback });
+    let operations =
+        Op::ALL.map(|op| Instr::Op { arithmetic: Arithmetic::plain(op), dst: 0, left, right, site, fallback });
     let casts = NumType::ALL.map(|to| Instr::Cast { to: to.into(), dst: 0, src: right, site, fallback });
     let mut program = Program::default();
     for instr in operations.into_iter().chain(casts) {
@@ -52,7 +53,10 @@ fn pairs() -> Vec<(u32, u32)> {
 fn expected(rule: usize, left: Num, right: Num) -> Option<(Num, u32)> {
     let Some(&op) = Op::ALL.get(rule) else { return Some((right.cast(NumType::ALL[rule - Op::ALL.len()]), 0)) };
     let is_function = right.ty == NumType::F24 && matches!(op, Op::And | Op::Or | Op::Xor | Op::Shl | Op::Shr);
-    Some((Arithmetic::plain(op).apply(left.into(), right.into()).ok()??.narrow()?, u32::from(is_function && !(op == Op::Xor && right.bits == HALF))))
+    Some((
+        Arithmetic::plain(op).apply(left.into(), right.into()).ok()??.narrow()?,
+        u32::from(is_function && !(op == Op::Xor && right.bits == HALF)),
+    ))
 }
 
 #[test]

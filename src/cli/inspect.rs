@@ -55,7 +55,7 @@ fn nets(unit: &Unit, options: &GenHvm) -> Result<(Book, Option<String>), Diagnos
     let everything = options.all || options.def.is_some() && chosen.is_none() || program.main.is_none();
     let own = (0..program.defs.len() as u32).map(DefId).filter(|&def| program.def(def).origin != Origin::Prelude);
     let roots: Vec<_> = own.filter(|_| everything).chain(chosen).collect();
-    let nets = bend_compile::classic::book(program, &roots, program.main);
+    let nets = bend_compile::classic::book(program, &roots, program.main)?;
     let name = chosen.and_then(|def| nets.name(def)).or(options.def.as_deref()).map(str::to_owned);
     Ok((nets.book, name))
 }

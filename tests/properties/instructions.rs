@@ -109,7 +109,7 @@ fn check(rows: &[Row]) {
     let values = load(&format!("main = [{}]", vec![values; TURNS].join(", ")));
 
     let compile = |program: &bend_desugar::core::Program, code| match code {
-        Code::Classic => classic::compile(program, program.main.unwrap()),
+        Code::Classic => classic::compile(program, program.main.unwrap()).unwrap(),
         _ => rules::compile(program, program.main.unwrap(), &rules::Options { inline: code == Code::Rules }).unwrap(),
     };
     let (expected, _) = run(&BACKENDS[0], &values, &compile(&values, Code::Rules)).unwrap();

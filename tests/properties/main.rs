@@ -64,7 +64,7 @@ fn check(seed: u64, backends: &[&Backend]) -> Result<(), Failure> {
         println!("seed {seed} on {}", backend.name);
         let outcome = catch_unwind(AssertUnwindSafe(|| {
             let compiled = compiled[backend.code as usize].get_or_insert_with(|| match backend.code {
-                Code::Classic => classic::compile(&program, main),
+                Code::Classic => classic::compile(&program, main).unwrap(),
                 code => rules::compile(&program, main, &rules::Options { inline: code == Code::Rules }).unwrap(),
             });
             run(backend, &program, compiled)

@@ -81,7 +81,7 @@ impl Encoder<'_, '_> {
             TermKind::Unscoped(var) => Term::Var(Var::Unscoped(var.0)),
             TermKind::Def(def) => self.global(*def),
             TermKind::Ctor(ctor) => self.construct(*ctor, Vec::new()),
-            TermKind::Num(num) => num.narrow().map_or(Term::Era, Term::Num),
+            TermKind::Num(num) => Term::Num(num.narrow().expect("wide numbers have been refused")),
             TermKind::Era => Term::Era,
             TermKind::Str(codes) => self.sequence(builtins.string, codes.iter().map(|&code| Term::u24(code)).collect()),
             TermKind::List(items) => {

@@ -7,7 +7,7 @@ use crate::{Mode, load, parse_book, run, run_book, text, with_large_stack};
 
 fn nets(source: &str) -> Book {
     let program = load(source);
-    classic::book(&program, &[], program.main).book
+    classic::book(&program, &[], program.main).unwrap().book
 }
 
 /// The value of the program's text, read back in as a `.hvm` file is.

@@ -32,7 +32,7 @@ fn load(source: &str) -> Program {
 fn compile(program: &Program, mode: Mode) -> Compiled {
     match mode {
         Mode::Fused => rules::compile(program, program.main.unwrap(), &Default::default()).unwrap(),
-        Mode::Classic => bend_compile::classic::compile(program, program.main.unwrap()),
+        Mode::Classic => bend_compile::classic::compile(program, program.main.unwrap()).unwrap(),
     }
 }
 

@@ -55,7 +55,8 @@ impl<'a> Lowerer<'a> {
             ExprKind::TreeNode(left, right) => return self.tree("Tree/Node", span, &[left, right]),
             ExprKind::TreeLeaf(value) => return self.tree("Tree/Leaf", span, &[value]),
             ExprKind::Map(entries) => return self.map_literal(span, entries),
-            ExprKind::MapGet(map, key) => return self.map_get(span, map, key),
+            ExprKind::Array(items) => return self.array_literal(span, items),
+            ExprKind::Index(container, key) => return self.get_item(span, container, key),
             ExprKind::Comprehension(comprehension) => return self.comprehension(span, comprehension),
             ExprKind::Block(block) => return self.returning_block(block),
         };

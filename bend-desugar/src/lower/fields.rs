@@ -1,4 +1,4 @@
-//! `p.x` where no variable has that name. It stays a call of a marker until [`read_fields`](crate::read_fields).
+//! `p.x` where no variable has that name. It stays a call of a marker until `read_fields`.
 //!
 //! ```text
 //! return body.pos.x        let pos = (Field/read body "pos"); (Field/read pos "x")

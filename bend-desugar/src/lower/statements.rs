@@ -83,7 +83,7 @@ impl<'a> Lowerer<'a> {
                     let is_field = name
                         .split_once('.')
                         .is_some_and(|(owner, field)| self.scope.get(owner).is_some() && self.globals.is_field(field));
-                    if is_field || matches!(stmt.kind, StmtKind::InPlace(..) | StmtKind::MapSet { .. }) {
+                    if is_field || matches!(stmt.kind, StmtKind::InPlace(..) | StmtKind::SetItem { .. }) {
                         self.updates.push((var, stmt.span));
                     }
                 }
@@ -109,8 +109,8 @@ impl<'a> Lowerer<'a> {
             StmtKind::Assign(pattern, value) => (self.expr(value), Target::Pattern(pattern)),
             StmtKind::Ask(pattern, action) => (self.expr(action), Target::Asked(pattern)),
             StmtKind::InPlace(name, op, value) => (self.in_place(span, name, *op, value), Target::Name(&name.text)),
-            StmtKind::MapSet { map, key, op, value } => {
-                (self.map_update(span, map, key, *op, value), Target::Name(&map.text))
+            StmtKind::SetItem { name, keys, op, value } => {
+                (self.set_item(span, name, keys, *op, value), Target::Name(&name.text))
             }
             StmtKind::Return(value) => {
                 *ending = Ending::Returns(span);
@@ -167,7 +167,9 @@ impl<'a> Lowerer<'a> {
         // An unscoped variable cannot move to another definition, so that is a last resort.
         let limit = if value.has_unscoped() { 50 * MAX_COPIED_SIZE } else { MAX_COPIED_SIZE / 4 };
         if value.size() > limit {
-            value = self.lift("use", value);
+            let id = self.reserve("use", value.span);
+            self.reusable.insert(id);
+            value = self.define(id, value);
         }
         self.scope.bind(&name.text, Local::Inline(self.inlined.len()));
         self.inlined.push(value);
@@ -175,6 +177,7 @@ impl<'a> Lowerer<'a> {
 
     fn local_function(&mut self, function: &'a Function) {
         let id = self.reserve(&function.name.text, function.name.span);
+        self.reusable.insert(id);
         if let Some(written) = &function.signature {
             self.generated_mut(id).signature = annotations::resolve(written, self.module, self.globals, self.report);
         }

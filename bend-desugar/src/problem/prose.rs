@@ -1,6 +1,6 @@
 //! The words for each problem.
 
-use bend_syntax::{Diagnostic, Span};
+use bend_syntax::{Diagnostic, Span, range_of, with_article};
 
 use super::{Guess, Problem, UnscopedFault};
 
@@ -74,6 +74,13 @@ impl Problem {
             MainIsCalled { name } => say!("`{name}` is the entry point, and cannot be called")
                 .with_hint("move its body to another function, and call that"),
             UnusedDefinition { name } => say!("`{name}` is never used"),
+
+            LiteralRange { digits, ty, fitting } => {
+                say!("this number is out of range for {}", with_article(ty)).with_note(range_of(ty)).with_hint(format!(
+                    "a suffix gives a number its type, such as u32, i64 or f64: `{digits}{}`",
+                    fitting.name()
+                ))
+            }
 
             MissingReturn => say!("this block ends without a `return`")
                 .with_note("every path through a function must end in `return`"),

@@ -196,7 +196,9 @@ impl<'a> Walk<'a> {
                 self.expr(value);
                 self.assign(&name.text, name.span, end);
             }
-            StmtKind::MapSet { map, key, value, .. } => self.update(map, &[key, value], end),
+            StmtKind::SetItem { name, keys, value, .. } => {
+                self.update(name, &Vec::from_iter(keys.iter().chain([value])), end)
+            }
             StmtKind::InPlace(name, _, value) => self.update(name, &[value], end),
             StmtKind::Open { ty, var } => {
                 self.names.mention(&var.text, var.span);
@@ -282,9 +284,12 @@ impl<'a> Walk<'a> {
             ExprKind::Era | ExprKind::Num(_) | ExprKind::Str(_) | ExprKind::Nat(_) => {}
             ExprKind::Var(name) => _ = self.names.mention(name, expr.span),
             ExprKind::Unscoped(name) => self.unscoped(name, expr.span),
-            ExprKind::List(items) | ExprKind::Tuple(items) | ExprKind::Sup(items) => self.exprs(items),
+            ExprKind::List(items) | ExprKind::Array(items) | ExprKind::Tuple(items) | ExprKind::Sup(items) => {
+                self.exprs(items)
+            }
             ExprKind::Op(_, left, right)
             | ExprKind::And(left, right)
+            | ExprKind::Index(left, right)
             | ExprKind::Or(left, right)
             | ExprKind::TreeNode(left, right) => self.exprs([&**left, right]),
             ExprKind::TreeLeaf(value) | ExprKind::Negate(value) | ExprKind::Not(value) => self.expr(value),
@@ -295,10 +300,6 @@ impl<'a> Walk<'a> {
             }
             ExprKind::Map(entries) => self.exprs(entries.iter().flat_map(|(key, value)| [key, value])),
             ExprKind::Block(block) => _ = self.block(block),
-            ExprKind::MapGet(map, key) => {
-                self.names.mention(&map.text, map.span);
-                self.expr(key);
-            }
             ExprKind::Lambda(params, body) => self.with_own_variables(expr.span.end, |this| {
                 params.iter().for_each(|param| this.pattern(param, param.span.end, false));
                 this.expr(body);

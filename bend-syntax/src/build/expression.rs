@@ -87,6 +87,16 @@ impl Builder<'_> {
             ExprKind::Era => PatternKind::Erased,
             ExprKind::Tuple(items) => PatternKind::Tuple(parts(items)),
             ExprKind::Sup(items) => PatternKind::Sup(parts(items)),
+            ExprKind::Index(..) | ExprKind::Field(..) => {
+                let hint = match target.kind {
+                    ExprKind::Index(..) => {
+                        "change one item in each statement: `old = a[i]`, `a[i] = a[j]`, `a[j] = old`"
+                    }
+                    _ => "a field cannot be changed: build the object again, as in `a[i] = Point(x, a[i].y)`",
+                };
+                self.report(Diagnostic::error("a value cannot be bound to this").at(target.span).with_hint(hint));
+                PatternKind::Erased
+            }
             _ => return self.cannot_bind(target.span),
         };
         Pattern { span: target.span, kind }
@@ -102,20 +112,37 @@ impl Builder<'_> {
 
     pub fn assign(&mut self, target: Expr, value: Expr) -> StmtKind {
         match target.kind {
-            ExprKind::MapGet(map, key) => StmtKind::MapSet { map, key, op: None, value },
+            ExprKind::Index(..) => self.set_item(target, None, value),
             _ => StmtKind::Assign(self.target(target), value),
         }
     }
 
     pub fn in_place(&mut self, target: Expr, op: InPlaceOp, value: Expr) -> StmtKind {
         match target.kind {
-            ExprKind::MapGet(map, key) => StmtKind::MapSet { map, key, op: Some(op), value },
+            ExprKind::Index(..) => self.set_item(target, Some(op), value),
             ExprKind::Var(text) => StmtKind::InPlace(Name { text, span: target.span }, op, value),
             _ => {
-                self.report(Diagnostic::error("only a variable or `map[key]` can be changed in place").at(target.span));
+                self.report(
+                    Diagnostic::error("only a variable or `name[key]` can be changed in place").at(target.span),
+                );
                 StmtKind::Return(value)
             }
         }
+    }
+
+    fn set_item(&mut self, mut target: Expr, op: Option<InPlaceOp>, value: Expr) -> StmtKind {
+        let mut keys = Vec::new();
+        while let ExprKind::Index(owner, key) = target.kind {
+            keys.push(*key);
+            target = *owner;
+        }
+        keys.reverse();
+        let ExprKind::Var(text) = target.kind else {
+            let error = Diagnostic::error("only the items of a variable can be changed").at(target.span);
+            self.report(error.with_hint("give this value a name first"));
+            return StmtKind::Return(value);
+        };
+        StmtKind::SetItem { name: Name { text, span: target.span }, keys, op, value }
     }
 
     pub fn bare_expression(&mut self, expr: Expr) -> StmtKind {

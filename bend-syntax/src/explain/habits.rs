@@ -51,6 +51,10 @@ fn imp_hint(scene: &Scene) -> Option<&'static str> {
         (_, "is") | ("==" | "!=", "=") => "numbers are compared with `==` and `!=`; look at other values with `match`",
         (_, "mod" | "div" | "xor") => "the operators are `%`, `/` and `^`",
         (_, "in") if !expects("for") => IN,
+        (_, "for") if expects("|]") => {
+            "an array has no comprehension: write `Array/tabulate(n, f)` or `Array/map(a, f)`"
+        }
+        (_, ",") if expects("]") && expects("Op") => "each index has brackets of its own: `grid[i][j]`",
         (_, "for") => "a comprehension stands in square brackets: `[f(x) for x in list]`",
         _ if expects("else") && !starts_line && scene.line().iter().skip(1).any(|token| token.kind == Tok::If) => {
             "a value with an `if` needs an `else`: `a if condition else b`"
@@ -74,7 +78,9 @@ fn imp_hint(scene: &Scene) -> Option<&'static str> {
         (_, "=") if matches!(line, "if" | "elif" | "when") => "to compare, write `==`",
         (_, "=") if line == "def" && expects(")") => "a parameter cannot have a default value",
         (_, ":") if line == "object" => "an object's fields go in braces: `object Point { x, y }`",
-        (_, ":") if expects("]") && !expects(",") => "there are no slices; `x[key]` reads a map",
+        (_, ":") if expects("]") && !expects(",") => {
+            "there are no slices: write `Array/slice(a, start, end)`, or `List/take` and `List/drop`"
+        }
         (_, word) if line == "def" && (word == "=" || scene.kind() == Some(Tok::Name) && !expects(")")) => {
             "a `def` ends its first line with `:`; a Fun equation, `name x = ...`, has no `def`"
         }
@@ -86,7 +92,6 @@ fn imp_hint(scene: &Scene) -> Option<&'static str> {
             "a name may contain `-` and `/`: put a space before the operator"
         }
         ("+", "+") => "there is no `++`: write `x += 1`, or join lists with `List/concat`",
-        (_, "[") if expects("Op") => "only a variable that holds a map can be indexed: give the value a name first",
         ("lambda" | "λ", ":") => "a lambda needs a parameter; name an unused one `_`",
         (_, ":") if expects("InPlace") => TYPED_VARIABLE,
         (":", word) if expects("Newline") && !word.is_empty() => "a block starts on a line of its own, indented",

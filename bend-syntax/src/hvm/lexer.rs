@@ -4,7 +4,7 @@ use hvm_net::num::{Num, NumType, Op};
 use hvm_net::text::Numeral;
 
 use crate::lexer::{is_name_byte, literal, unexpected_character};
-use crate::{Diagnostic, FileId, Span};
+use crate::{Diagnostic, FileId, Literal, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Tok<'s> {
@@ -132,7 +132,8 @@ fn number(text: &str) -> Option<Num> {
     if text.contains('.') || text.ends_with("inf") || text.ends_with("NaN") {
         text.parse().ok().map(Num::f24)
     } else {
-        literal::number_value(text).ok()
+        let literal = literal::number_value(text).ok()?;
+        literal.narrow().filter(|number| matches!(literal, Literal::Bare(_)) && number.ty != NumType::F24)
     }
 }
 

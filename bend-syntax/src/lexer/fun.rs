@@ -106,7 +106,7 @@ impl<'s> Lexer<'s> {
         } else {
             match self.peek() {
                 Some(b'@') => self.push(Tok::Lambda, 1),
-                Some(b'|') => self.push(Tok::Bar, 1),
+                Some(b'|') if !self.rest().starts_with("|]") => self.push(Tok::Bar, 1),
                 _ => self.common_token(),
             }
         }
@@ -218,7 +218,9 @@ impl<'s> Lexer<'s> {
                 [b'#', ..] if !rest.get(1).is_some_and(u8::is_ascii_digit) => return false,
 
                 [b'\'', _, b'\'', ..] => 3,
-                [byte, ..] if depth == 0 && bracket.kind.closer() == Some(*byte as char) => break,
+                [byte, ..] if depth == 0 && bracket.kind.closer().is_some_and(|it| it.ends_with(*byte as char)) => {
+                    break;
+                }
                 [b')' | b']' | b'}', ..] if depth == 0 => return false,
                 [byte, ..] => {
                     depth += i32::from(b"([{".contains(byte)) - i32::from(b")]}".contains(byte));

@@ -34,6 +34,10 @@ pub enum Tok {
     RBracket,
     LBrace,
     RBrace,
+    /// `[|`
+    ArrayOpen,
+    /// `|]`
+    ArrayClose,
     /// `![`
     TreeOpen,
     Bang,
@@ -112,15 +116,16 @@ impl Tok {
     }
 
     pub fn closes(self) -> bool {
-        matches!(self, Tok::RParen | Tok::RBracket | Tok::RBrace)
+        matches!(self, Tok::RParen | Tok::RBracket | Tok::RBrace | Tok::ArrayClose)
     }
 
-    /// The character that closes this bracket.
-    pub fn closer(self) -> Option<char> {
+    /// The text that closes this bracket.
+    pub fn closer(self) -> Option<&'static str> {
         match self {
-            Tok::LParen => Some(')'),
-            Tok::LBracket | Tok::TreeOpen => Some(']'),
-            Tok::LBrace => Some('}'),
+            Tok::LParen => Some(")"),
+            Tok::LBracket | Tok::TreeOpen => Some("]"),
+            Tok::ArrayOpen => Some("|]"),
+            Tok::LBrace => Some("}"),
             _ => None,
         }
     }

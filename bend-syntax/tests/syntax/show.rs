@@ -92,8 +92,8 @@ fn stmt(stmt: &Stmt) -> String {
         StmtKind::Assign(target, value) => format!("{} = {}", pattern(target), expr(value)),
         StmtKind::Ask(target, value) => format!("{} <- {}", pattern(target), expr(value)),
         StmtKind::Use(var, value) => format!("use {} = {}", var.text, expr(value)),
-        StmtKind::MapSet { map, key, op, value } => {
-            format!("{}[{}] {}= {}", map.text, expr(key), join(op.as_slice(), "", in_place), expr(value))
+        StmtKind::SetItem { name, keys, op, value } => {
+            format!("{}[{}] {}= {}", name.text, join(keys, "][", expr), join(op.as_slice(), "", in_place), expr(value))
         }
         StmtKind::InPlace(var, op, value) => format!("{} {}= {}", var.text, in_place(op), expr(value)),
         StmtKind::Open { ty, var } => format!("open {} {}", ty.text, var.text),
@@ -140,7 +140,8 @@ pub fn expr(value: &Expr) -> String {
         ExprKind::Map(entries) => {
             format!("map{{{}}}", join(entries, ", ", |(key, value)| format!("{}: {}", expr(key), expr(value))))
         }
-        ExprKind::MapGet(map, key) => format!("{}[{}]", map.text, expr(key)),
+        ExprKind::Index(owner, key) => format!("{}[{}]", expr(owner), expr(key)),
+        ExprKind::Array(items) => format!("[|{}|]", join(items, ", ", expr)),
         ExprKind::Comprehension(each) => {
             let clause = |clause: &ComprehensionClause| match clause {
                 ComprehensionClause::For(item, list) => format!("for {} in {}", pattern(item), expr(list)),

@@ -2,11 +2,12 @@
 
 mod explain;
 mod fields;
+mod operators;
 mod patterns;
 
 use bend_desugar::core::{DefId, Term, TermKind, TypeId};
 use bend_syntax::Span;
-use hvm_net::num::{Op, ScalarType};
+use hvm_net::num::ScalarType;
 
 use super::Checker;
 use crate::error::{Callee, Fault, Mismatch, Reason, TypeError};
@@ -148,7 +149,7 @@ impl<'c, 'a> Inference<'c, 'a> {
         match term.kind {
             // If the variable itself is the mistake, its other uses would only repeat the message.
             TermKind::Var(var) => self.locals[var.index()] = Scheme::exactly(Ty::Any),
-            TermKind::Num(number) => mismatch.literal = number.narrow(),
+            TermKind::Num(number) => mismatch.literal = Some(number),
             _ => {}
         }
         self.report(term.span, Fault::Mismatch(Box::new(mismatch)));
@@ -215,30 +216,5 @@ impl<'c, 'a> Inference<'c, 'a> {
         let result = self.store().fresh();
         let id = self.store().arrow(term, result);
         self.store().arrow(id, result)
-    }
-
-    fn infer_operation(&mut self, operator: Op, left: &Term, right: &Term) -> Ty {
-        let mut operands = [(left, self.infer(left)), (right, self.infer(right))];
-        // Where one side is a literal, it is the one to change.
-        if matches!(left.kind, TermKind::Num(_)) && !matches!(right.kind, TermKind::Num(_)) {
-            operands.reverse();
-        }
-        let [(first, first_ty), (second, second_ty)] = operands;
-        let number = match operator {
-            Op::Pow => Ty::Num(ScalarType::F24),
-            _ => self.store().variable(true, None),
-        };
-        let result = if self.store().resolve(first_ty) == Ty::Any || self.store().resolve(second_ty) == Ty::Any {
-            self.store().untype(first_ty);
-            self.store().untype(second_ty);
-            Ty::Any
-        } else if self.expect_of(first, number, first_ty, Reason::Operand(operator))
-            && self.expect_of(second, number, second_ty, Reason::OtherOperand(operator, first.span))
-        {
-            number
-        } else {
-            Ty::Any
-        };
-        if operator.is_comparison() { U24 } else { result }
     }
 }

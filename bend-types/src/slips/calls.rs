@@ -1,11 +1,12 @@
 //! Calls. A program's own function is followed into its body, and the prelude's is known by its signature.
 
-use bend_desugar::core::{Binder, DefId, Origin, Term, TermKind, Type};
+use bend_desugar::core::{Access, Binder, DefId, Origin, Term, TermKind, Type};
 use bend_syntax::Span;
 
 use super::declared::Variables;
+use super::number::NumberKind;
 use super::prose::{Need, Slip};
-use super::value::{Argument, Closure, Code, NumberKind, Shape, Value};
+use super::value::{Argument, Closure, Code, Shape, Value};
 use super::{Call, Frame, Interpreter, prelude_name};
 
 /// How many kinds of arguments one function is followed for. After that, nothing is known of them.
@@ -169,6 +170,10 @@ impl<'a> Interpreter<'a> {
         let builtins = &self.program.builtins;
         match (prelude_name(self.program, id), args) {
             ("unreachable", _) => return Some(Shape::Absent.at(span)),
+            ("Math/PI" | "Math/E", []) => {
+                return self.program.def(id).term().map(|digits| self.value(digits).shape.at(span));
+            }
+            (name, _) if let Some(access) = Access::of_marker(name) => return Some(self.index(access, args, span)),
             ("IO/bind", [action, rest]) => return Some(self.bind_action(action, rest, span)),
             ("Result/unwrap", [result]) if result.value.is_of(builtins.result) => {
                 let Shape::Data(data) = &result.value.shape else { return None };
@@ -188,6 +193,20 @@ impl<'a> Interpreter<'a> {
             _ => {}
         }
         None
+    }
+
+    /// `container[key]`, where only the run could tell the container.
+    fn index(&mut self, access: Access, args: &[Argument<'a>], span: Span) -> Value<'a> {
+        let (program, owner) = (self.program, &args[0].value);
+        let container = program.containers.iter().find(|container| owner.is_of(container.ty));
+        let Some(container) = container.or(program.containers.first().filter(|_| owner.is_known())) else {
+            return Shape::Unknown.at(span);
+        };
+        let result = self.call_def(container.functions[access as usize], args, span);
+        match result.parts() {
+            [item, _] if access == Access::Get && container.ty == program.builtins.map => item.clone(),
+            _ => result,
+        }
     }
 
     /// A plain value at the very end of `main` does no harm, so one is only reported once a further step waits for it.

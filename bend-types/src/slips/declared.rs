@@ -1,13 +1,13 @@
 //! Between values and declared types: the fields of data, and the signatures of functions.
 
-use bend_desugar::core::{CtorId, DefId, Origin, Program, Type, TypeId};
+use bend_desugar::core::{ANY_FLOAT, ANY_NUMBER, CtorId, DefId, Origin, Program, Type, TypeId};
 use bend_syntax::Span;
 use hvm_net::num::ScalarType;
 
 use super::Interpreter;
+use super::number::NumberKind;
 use super::prose::{Need, Slip};
-use super::value::{Argument, Code, NumberKind, Shape, Value};
-use crate::signature::{PRELUDE_NUMBER, mentions};
+use super::value::{Argument, Code, Shape, Value};
 
 /// A type with more fields than this has nothing known of its untyped ones.
 const MAX_FIELDS: usize = 24;
@@ -97,7 +97,15 @@ impl<'a> Interpreter<'a> {
         let in_prelude = matches!(code, Code::Def(def) if self.program.def(def).origin == Origin::Prelude);
         let is_lambda = matches!(&arg.value.shape, Shape::Function(it) if matches!(it.code, Code::Closure(_)));
         let is_swapped = in_prelude && is_lambda && matches!(ty, Type::Data(..));
-        let fits = self.fits(&arg.value, ty) && !is_swapped;
+        let is_other_number = match (ty, &arg.value.shape) {
+            (Type::Integer(_), Shape::Number(number)) => in_prelude && number.kind.is_float(),
+            // Nothing converts it, so the function would work in 24 bits.
+            (Type::Num(ty), Shape::Number(number)) if ty.is_wide() && !in_prelude && !number.is_zero() => {
+                number.kind.example().is_some_and(|found| !found.is_wide())
+            }
+            _ => false,
+        };
+        let fits = self.fits(&arg.value, ty) && !is_swapped && !is_other_number;
         if !fits {
             let is_typed_in =
                 self.frames.get(self.frame).is_some_and(|frame| self.program.def(frame.def).is_entry_call());
@@ -148,11 +156,10 @@ impl<'a> Interpreter<'a> {
             def.signature.parameters().zip(args).partition(|(ty, _)| matches!(ty, Type::Arrow(..)));
         let (mut variables, mut all_fit) = (Variables::default(), true);
         for &(ty, arg) in &values {
-            let before = variables.get(PRELUDE_NUMBER).cloned();
             all_fit &= self.check_argument(Code::Def(id), ty, arg);
             variables.learn(ty, &arg.value, self.program);
-            if def.origin == Origin::Prelude && mentions(ty, PRELUDE_NUMBER) {
-                self.check_numbers(id, before, ty, arg);
+            if def.origin == Origin::Prelude {
+                self.check_numbers(id, ty, arg);
             }
         }
         for (ty, arg) in functions {
@@ -164,6 +171,12 @@ impl<'a> Interpreter<'a> {
                 all_fit &= self.call_back(ty, arg, &mut variables);
             }
         }
+        // An integer that is given for a float is converted.
+        variables.0.retain(|(name, value)| {
+            *name != ANY_FLOAT
+                || def.origin != Origin::Prelude
+                || matches!(value.shape, Shape::Number(it) if it.kind.is_float())
+        });
         let result = self.of_type(declared, &variables, span).widened();
         (declared, if all_fit { result.shape } else { Shape::Unknown }.at(span))
     }
@@ -190,21 +203,13 @@ impl<'a> Interpreter<'a> {
         self.fits(&result, declared)
     }
 
-    /// In the prelude's signatures, one variable stands for any one number type.
-    fn check_numbers(&mut self, id: DefId, before: Option<Value<'a>>, ty: &'a Type, arg: &Argument<'a>) {
+    /// In the prelude's signatures, some variables stand only for numbers.
+    fn check_numbers(&mut self, id: DefId, ty: &'a Type, arg: &Argument<'a>) {
         let mut own = Variables::default();
         own.learn(ty, &arg.value, self.program);
-        let Some(value) = own.get(PRELUDE_NUMBER).filter(|value| value.is_known()) else { return };
-        match (before.as_ref().map(|it| &it.shape), &value.shape) {
-            (Some(Shape::Number(a)), Shape::Number(b))
-                if a.kind.clashes_with(b.kind) && a.bits != Some(0) && b.bits != Some(0) =>
-            {
-                let origins = [before.as_ref().map_or(arg.span, |it| it.origin), arg.span];
-                let [float, integer] = if a.kind == NumberKind::FLOAT { origins } else { [origins[1], origins[0]] };
-                self.report(arg.span, Slip::MixedNumbers { float, integer });
-            }
-            (_, Shape::Number(_)) => {}
-            _ => self.report(arg.span, Slip::Misused(Need::Numbers(id), value.clone())),
+        let mut values = [ANY_NUMBER, ANY_FLOAT].into_iter().filter_map(|name| own.get(name));
+        if let Some(value) = values.find(|value| value.is_known() && !matches!(value.shape, Shape::Number(_))) {
+            self.report(arg.span, Slip::Misused(Need::Numbers(id), value.clone()));
         }
     }
 }

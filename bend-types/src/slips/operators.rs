@@ -2,11 +2,12 @@
 
 use bend_desugar::core::{Term, TermKind};
 use bend_syntax::Span;
-use hvm_net::num::Op;
+use hvm_net::num::{Arithmetic, Op};
 
 use super::Interpreter;
+use super::number::{Number, NumberKind};
 use super::prose::{Need, Slip};
-use super::value::{Number, NumberKind, Shape};
+use super::value::Shape;
 
 struct Operand<'a> {
     term: &'a Term,
@@ -25,7 +26,7 @@ impl Operand<'_> {
     }
 
     fn is_zero(&self) -> bool {
-        self.number.is_some_and(|number| number.bits == Some(0))
+        self.number.is_some_and(Number::is_zero)
     }
 }
 
@@ -45,41 +46,42 @@ impl<'a> Interpreter<'a> {
             self.report(span, Slip::Misused(Need::Operand(operator), value));
             return Shape::Unknown;
         }
-        // The other operand's bits are read as the type of this one.
-        let (winner, loser) = if right.is_literal() && !left.is_literal() { (&left, &right) } else { (&right, &left) };
-        let kind = self.check_mixing(winner, loser, span);
+        let arithmetic =
+            Arithmetic { left_wins: right.is_literal() && !left.is_literal(), ..Arithmetic::plain(operator) };
+        self.check_mixing(operator, [&left, &right], span);
         self.check_signs(operator, &left, &right, span);
-        if operator == Op::Pow && kind.is_integer() {
+        let kind = mixed_kind(arithmetic, &left, &right);
+        if operator == Op::Pow && kind.is_narrow_integer() {
             self.report(span, Slip::IntegerPower);
         }
-        Shape::number(if operator.is_comparison() { NumberKind::U24 } else { kind })
+        if operator.is_comparison() {
+            return Shape::number(NumberKind::U24);
+        }
+        // Through variables, a loop would give a new constant at each turn.
+        let [a, b] = [left, right].map(|it| it.number?.constant.filter(|_| !matches!(it.term.kind, TermKind::Var(_))));
+        Shape::Number(Number {
+            constant: a.zip(b).and_then(|(a, b)| a.combine(arithmetic, b)),
+            ..Number::of_kind(kind)
+        })
     }
 
-    /// Gives the type that the operation works in.
-    fn check_mixing(&mut self, winner: &Operand, loser: &Operand, span: Span) -> NumberKind {
-        // Zero has the same bits in every type.
-        if loser.is_zero() {
-            return winner.kind();
-        }
-        if winner.kind().clashes_with(loser.kind()) {
-            let (float, integer) = if winner.kind() == NumberKind::FLOAT { (winner, loser) } else { (loser, winner) };
-            self.report(span, Slip::MixedNumbers { float: float.origin, integer: integer.origin });
-            return NumberKind::Any;
-        }
-        match (winner.kind(), loser.kind()) {
-            (NumberKind::Any, other) if other.is_integer() => NumberKind::Integer,
-            (NumberKind::Any, other) => other,
-            // A name for a literal may give way as the literal would.
-            (own, other) if own != other && own.is_integer() && winner.number.is_some_and(|it| it.bits.is_some()) => {
-                NumberKind::Integer
+    fn check_mixing(&mut self, op: Op, [left, right]: [&Operand; 2], span: Span) {
+        let on_bits = matches!(op, Op::And | Op::Or | Op::Xor | Op::Shl | Op::Shr);
+        for (one, other) in [(left, right), (right, left)] {
+            // Zero has the same bits in every type.
+            if on_bits && one.kind().is_float() && other.kind().is_integer() && !one.is_zero() && !other.is_zero() {
+                self.report(span, Slip::FloatBits { op, float: one.origin });
             }
-            (own, _) => own,
+            if one.kind().is_wide() && !other.is_literal() && other.number.is_some_and(Number::has_lost_digits) {
+                self.report(other.origin, Slip::LostDigits { meets: one.term.span, is_float: other.kind().is_float() });
+            }
         }
     }
 
     fn check_signs(&mut self, op: Op, left: &Operand, right: &Operand, span: Span) {
         // `0 - n` is the way to ask for wrapping, and a branch may guard against it.
-        let known = [left, right].map(|it| it.number.filter(|it| it.kind == NumberKind::U24).and_then(|it| it.bits));
+        let known = [left, right]
+            .map(|it| it.number.filter(|it| it.kind == NumberKind::U24).and_then(|it| Some(it.value?.bits)));
         if op == Op::Sub && self.open_branches == 0 && matches!(known, [Some(a @ 1..), Some(b)] if a < b) {
             self.report(span, Slip::Unsigned { what: "this difference wraps around", origin: left.origin });
         }
@@ -108,5 +110,21 @@ impl<'a> Interpreter<'a> {
             body = Some(inner);
         }
         matches!(body.map(|term| &term.kind), Some(TermKind::Switch(switch)) if switch.scrutinee.span == condition)
+    }
+}
+
+/// The type that an operation works in.
+fn mixed_kind(arithmetic: Arithmetic, left: &Operand, right: &Operand) -> NumberKind {
+    let Some(Ok(mix)) = left.kind().example().zip(right.kind().example()).map(|(a, b)| arithmetic.mix(a, b)) else {
+        return NumberKind::Any;
+    };
+    let (winner, loser) = if arithmetic.left_wins { (left, right) } else { (right, left) };
+    let is_shift = matches!(arithmetic.op, Op::Shl | Op::Shr);
+    match NumberKind::Exactly(mix.ty()) {
+        _ if is_shift && left.is_literal() && !left.kind().is_wide() && right.kind().is_wide() => right.kind(),
+        kind if !kind.is_narrow_integer() => kind,
+        // A name for a literal may give way as the literal would.
+        _ if !loser.is_zero() && winner.number.is_some_and(|it| it.value.is_some()) => winner.kind().join(loser.kind()),
+        _ => winner.kind(),
     }
 }

@@ -5,8 +5,9 @@ use bend_desugar::{Warning, Warnings};
 use bend_syntax::{Diagnostic, Span};
 use hvm_net::num::{Op, ScalarType};
 
+use super::number::NumberKind;
 use super::prelude_name;
-use super::value::{Code, NumberKind, Shape, Value};
+use super::value::{Code, Shape, Value};
 use crate::error::source_name;
 
 pub enum Slip<'a> {
@@ -18,9 +19,15 @@ pub enum Slip<'a> {
     },
     /// The result of `main` is a call that lacks arguments.
     Unfinished(Value<'a>),
-    MixedNumbers {
+    /// A bit operator is given a float and an integer.
+    FloatBits {
+        op: Op,
         float: Span,
-        integer: Span,
+    },
+    /// A constant is rounded or wrapped to 24 bits, and then meets a wide number.
+    LostDigits {
+        meets: Span,
+        is_float: bool,
     },
     IntegerPower,
     /// A function gives a call of itself that lacks arguments.
@@ -64,7 +71,8 @@ pub enum Need<'a> {
     Result(&'a Type),
 }
 
-const TO_FLOAT: &str = "write a float literal with a point, as in `2.0`, or convert with `u24/to_f24` or `f24/to_u24`";
+const CONVERT: &str =
+    "only a literal is converted for you: convert another number with `f24(x)`, `u24(x)`, `u64(x)` and so on";
 
 impl Slip<'_> {
     /// `None` if the warning is allowed.
@@ -93,11 +101,18 @@ impl Slip<'_> {
             Slip::Unfinished(value) => {
                 (Warning::WrongValue, say(&format!("the program's result is {}", describe(value, program))))
             }
-            Slip::MixedNumbers { float, integer } => {
-                let message = from(say("this mixes a float with an integer"), *float, "a float");
-                let message = from(message, *integer, "an integer");
-                let note = "nothing is converted: the bits of one are read as the other's type";
-                (Warning::MixedNumbers, message.with_note(note).with_hint(TO_FLOAT))
+            Slip::FloatBits { op, float } => {
+                let message = say(&format!("`{}` mixes a float with an integer", op.symbol()));
+                let hint = "a power is written `**`; to work on bits, convert the float with `u24(x)` or `u64(x)`";
+                (Warning::MixedNumbers, from(message, *float, "a float").with_hint(hint))
+            }
+            Slip::LostDigits { meets, is_float } => {
+                let (effect, hint) = match is_float {
+                    true => ("is rounded to an f24", "give a literal a suffix, as in `0.1f64`; pi is `f64/PI`"),
+                    false => ("wraps around at 24 bits", "give a literal a suffix, as in `1u64 << 40`"),
+                };
+                let message = say(&format!("this {effect} before it meets a wider number"));
+                (Warning::MixedNumbers, from(message, *meets, "the wider number").with_hint(hint))
             }
             Slip::ShortRecursion => {
                 let message = say("this recursive call lacks an argument, so it gives a function");
@@ -111,8 +126,9 @@ impl Slip<'_> {
                 (Warning::WrongValue, message.with_hint("take the tuple apart: `lambda (a, b): ...`"))
             }
             Slip::IntegerPower => {
-                let hint = "use `Math/pow(base, exponent)`, or floats, as in `x ** 2.0`";
-                (Warning::MixedNumbers, say("`**` is for floats, and on integers it is xor").with_hint(hint))
+                let hint =
+                    "use `Math/pow(base, exponent)`, or a float or a wide integer, as in `x ** 2.0` or `u64(x) ** 2`";
+                (Warning::MixedNumbers, say("`**` is xor on 24-bit integers").with_hint(hint))
             }
             Slip::Unsigned { what, origin } => {
                 let message = from(say(&format!("a u24 has no sign, so {what}")), *origin, "a u24");
@@ -185,7 +201,9 @@ impl Need<'_> {
 
     fn is_map_for_list(&self, value: &Value, program: &Program) -> bool {
         let builtins = &program.builtins;
-        matches!(self, Need::Argument { ty: Type::Data(ty, _), .. } if *ty == builtins.map)
+        let indexes = matches!(self.function(program), "Array/get" | "Array/set" | "Array/update" | "Dict/at");
+        (indexes || matches!(self, Need::Argument { ty: Type::Data(ty, _), .. } if *ty == builtins.map))
+            && matches!(self, Need::Argument { ty: Type::Data(..), .. })
             && (value.is_of(builtins.list) || value.is_of(builtins.string))
     }
 
@@ -194,33 +212,47 @@ impl Need<'_> {
         let (is_string, is_list) = (value.is_of(builtins.string), value.is_of(builtins.list));
         let is_pair_with_rest = matches!(&value.shape, Shape::Tuple(items) if items.len() == 2);
         let wanted = if let Need::Argument { ty, .. } = self { Some(*ty) } else { None };
-        let wants_string = matches!(wanted, Some(Type::Data(ty, _)) if *ty == builtins.string);
+        let wants = |data| matches!(wanted, Some(Type::Data(ty, _)) if *ty == data);
+        let is_array = value.is_of(builtins.array);
         Some(match (self, &value.shape) {
             _ if value.is_of(builtins.io) => {
                 "to get the value of an action, write `value <- action` in a `with IO:` block"
             }
             _ if value.is_of(builtins.result) => "take the value out first, with a `match` or `Result/unwrap`",
             _ if value.is_of(builtins.maybe) => "take the value out first, with a `match` or `Maybe/unwrap_or`",
-            _ if self.is_map_for_list(value, program) => "`[key]` works only on maps: use `List/nth(list, index)`",
+            _ if self.is_map_for_list(value, program) => {
+                "a list cannot be indexed: use `List/nth(list, index)`, or an array such as `[|1, 2|]`"
+            }
+            _ if is_list && wants(builtins.array) => "write an array as `[|1, 2|]`, or make one with `Array/from_list`",
+            _ if is_array && wants(builtins.list) => "use the function for arrays, or convert with `Array/to_list`",
+            (Need::Data(_), _) if is_array => "an array is read with `a[i]`, or converted with `Array/to_list`",
+            (Need::Operand(Op::Eq | Op::Ne), _) if is_array || is_list => "write `compare(a, b) == 0`",
+            (Need::Operand(_), _) if is_array => {
+                "operators are not for whole arrays: use `Array/map`, `Array/zip_with` or `Array/concat`"
+            }
+            (Need::Function, _) if is_array => "an item of an array is `a[i]`",
+            (Need::Argument { ty: Type::Integer(_), .. }, Shape::Number(_)) => "drop the fraction with `u32(x)`",
             (_, Shape::Function(_)) if wanted.is_some() => {
                 "is an argument missing, or are the arguments in the wrong order?"
             }
-            (_, Shape::Number(_)) if wants_string => {
-                "make text of a number with `u24/to_string`, `i24/to_string` or `f24/to_string`"
+            (_, Shape::Number(_)) if wants(builtins.string) => {
+                "make text of any value with `show`, or of a number with `u24/to_string`, `f24/to_string` and so on"
             }
             (_, Shape::Number(_)) if self.function(program).ends_with("/to_string") => {
-                "each number type has its own: `u24/to_string`, `i24/to_string` and `f24/to_string`"
+                "each number type has its own, such as `u24/to_string` and `f24/to_string`; `show` takes any value"
             }
             (_, Shape::Number(_)) if self.function(program) == "Math/pow" => {
                 "for any other power, write `base ** exponent` with floats"
             }
-            (_, Shape::Number(number)) if wanted.is_some() && number.is_negative() => "a u24 cannot be negative",
+            (_, Shape::Number(number)) if wanted == Some(&Type::Num(ScalarType::U24)) && number.is_negative() => {
+                "a u24 cannot be negative"
+            }
             (_, Shape::Tuple(_)) if self.function(program) == "Map/get" => {
                 "a tuple is taken apart with `(a, b) = tuple`"
             }
-            (Need::Argument { ty: Type::Num(_), .. }, Shape::Number(_)) => TO_FLOAT,
+            (Need::Argument { ty: Type::Num(_), .. }, Shape::Number(_)) => CONVERT,
             (Need::Argument { ty: Type::Num(_), .. }, _) if self.function(program).starts_with("Map/") => {
-                "a map's keys are numbers; for other keys, keep a list of pairs"
+                "a map's keys are numbers; for other keys, use a `Dict`"
             }
             (Need::Numbers(_), _) if self.function(program) == "List/sort" => {
                 "`List/sort_by(list, less)` sorts anything"
@@ -236,7 +268,7 @@ impl Need<'_> {
                 "read a number with `u24/from_string`; a character is written `'a'`"
             }
             (Need::Condition | Need::Operand(Op::Eq | Op::Ne), Shape::Data(_)) => "look at data with a `match`",
-            (Need::Function, Shape::Number(number)) if number.bits.is_some() && number.kind != NumberKind::U24 => {
+            (Need::Function, Shape::Number(number)) if number.value.is_some() && number.kind != NumberKind::U24 => {
                 "a sign before digits is part of the literal: an operator needs a space, as in `(+ 1 n)`"
             }
             (Need::Function, _) if is_list || is_string => "`List/nth(list, index)` gives an item",
@@ -264,12 +296,14 @@ fn arguments(count: usize) -> String {
 
 fn describe(value: &Value, program: &Program) -> String {
     match &value.shape {
-        Shape::Number(number) if number.kind == NumberKind::FLOAT => "a float (f24)".into(),
-        Shape::Number(number) if let NumberKind::Exactly(ty) = number.kind => format!("a number ({})", ty.name()),
+        Shape::Number(number) if let NumberKind::Exactly(ty) = number.kind => {
+            format!("a {} ({})", if ty.is_float() { "float" } else { "number" }, ty.name())
+        }
         Shape::Number(_) => "a number".into(),
         Shape::Data(data) if let (Some(ctor), 0) = (data.ctor, program.data_type(data.ty).params.len()) => {
             format!("a `{}`", program.ctor(ctor).name)
         }
+        Shape::Data(data) if data.ty == program.builtins.array => format!("an `{}`", show_value(value, program)),
         Shape::Tuple(_) => format!("the tuple `{}`", show_value(value, program)),
         Shape::Function(function) if value.lacks_arguments(program) => {
             let missing = function.declared_arity(program) - function.args.len();

@@ -4,8 +4,9 @@ use bend_desugar::core::{Binder, Binding, Match, Pattern, Switch, Term, TermKind
 use bend_syntax::Span;
 
 use super::Interpreter;
+use super::number::{Number, NumberKind};
 use super::prose::{Need, Slip};
-use super::value::{Argument, Closure, Code, Number, NumberKind, Shape, Value};
+use super::value::{Argument, Closure, Code, Shape, Value};
 
 impl<'a> Interpreter<'a> {
     pub(super) fn value(&mut self, term: &'a Term) -> Value<'a> {
@@ -21,9 +22,7 @@ impl<'a> Interpreter<'a> {
             TermKind::Switch(switch) => return self.switch(switch, span),
             TermKind::Match(matching) => return self.matching(matching, span),
             TermKind::Op(operator, left, right) => self.operation(*operator, [left, right], span),
-            TermKind::Num(num) => {
-                Shape::Number(Number { kind: NumberKind::Exactly(num.ty()), bits: num.narrow().map(|it| it.bits) })
-            }
+            TermKind::Num(literal) => Shape::Number(Number::of_literal(*literal)),
             TermKind::Era => Shape::Absent,
             TermKind::Unscoped(_) => Shape::Unknown,
             TermKind::Str(_) => Shape::data(builtins.string, None, Vec::new()),
@@ -142,11 +141,16 @@ impl<'a> Interpreter<'a> {
     fn switch(&mut self, switch: &'a Switch, span: Span) -> Value<'a> {
         let scrutinee = self.value(&switch.scrutinee);
         if let Some(predecessor) = switch.predecessor {
-            self.bind(Binder::Var(predecessor), Shape::number(NumberKind::U24).at(span));
+            let kind = match scrutinee.shape {
+                Shape::Number(Number { kind, .. }) if kind.is_narrow_integer() => NumberKind::U24,
+                Shape::Number(Number { kind, .. }) if kind.is_integer() => kind,
+                _ => NumberKind::Any,
+            };
+            self.bind(Binder::Var(predecessor), Shape::number(kind).at(span));
         }
         match scrutinee.shape {
-            Shape::Number(Number { bits: Some(bits), .. }) => {
-                let case = switch.cases.iter().find(|(key, _)| *key == bits);
+            Shape::Number(Number { value: Some(value), .. }) => {
+                let case = switch.cases.iter().find(|(key, _)| Some(*key) == value.case());
                 return self.value(case.map_or(&switch.default, |(_, body)| body));
             }
             Shape::Data(_) | Shape::Tuple(_) | Shape::Function(_) => {

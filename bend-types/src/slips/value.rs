@@ -5,7 +5,8 @@ use std::rc::Rc;
 
 use bend_desugar::core::{CtorId, DefId, Program, Term, TypeId};
 use bend_syntax::Span;
-use hvm_net::num::{Num, NumType, ScalarType};
+
+use super::number::{Number, NumberKind};
 
 /// The most that is known of one value, in parts, and parts of parts.
 const MAX_SIZE: usize = 48;
@@ -29,20 +30,6 @@ pub enum Shape<'a> {
     Function(Rc<Function<'a>>),
     /// An `IO` that on some path ends in the plain value at `origin`.
     Unwrapped,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub struct Number {
-    pub kind: NumberKind,
-    /// Known only of a literal.
-    pub bits: Option<u32>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum NumberKind {
-    Exactly(ScalarType),
-    Integer,
-    Any,
 }
 
 #[derive(Clone, PartialEq)]
@@ -86,7 +73,7 @@ impl<'a> Shape<'a> {
     }
 
     pub fn number(kind: NumberKind) -> Shape<'a> {
-        Shape::Number(Number { kind, bits: None })
+        Shape::Number(Number::of_kind(kind))
     }
 
     pub fn data(ty: TypeId, ctor: Option<CtorId>, slots: Vec<Value<'a>>) -> Shape<'a> {
@@ -199,35 +186,6 @@ impl<'a> Value<'a> {
             return Some(self.origin);
         }
         self.parts().iter().find_map(|part| part.find_action(program))
-    }
-}
-
-impl Number {
-    pub fn is_negative(self) -> bool {
-        let is_signed = self.kind == NumberKind::Exactly(ScalarType::I24);
-        is_signed && self.bits.is_some_and(|bits| Num { ty: NumType::I24, bits }.to_i32() < 0)
-    }
-}
-
-impl NumberKind {
-    pub const U24: NumberKind = NumberKind::Exactly(ScalarType::U24);
-    pub const FLOAT: NumberKind = NumberKind::Exactly(ScalarType::F24);
-
-    pub fn is_integer(self) -> bool {
-        self != NumberKind::Any && self != NumberKind::FLOAT
-    }
-
-    /// Whether one is a float and the other an integer.
-    pub fn clashes_with(self, other: NumberKind) -> bool {
-        self == NumberKind::FLOAT && other.is_integer() || other == NumberKind::FLOAT && self.is_integer()
-    }
-
-    fn join(self, other: NumberKind) -> NumberKind {
-        match self.is_integer() && other.is_integer() {
-            _ if self == other => self,
-            true => NumberKind::Integer,
-            false => NumberKind::Any,
-        }
     }
 }
 

@@ -51,7 +51,7 @@ fn updated_name(text: &str) -> Option<String> {
     };
     match &function.equations[0].body.stmts[..] {
         [Stmt { kind: StmtKind::InPlace(name, ..), .. }] => Some(name.text.clone()),
-        [Stmt { kind: StmtKind::MapSet { map, .. }, .. }] => {
+        [Stmt { kind: StmtKind::SetItem { name: map, .. }, .. }] => {
             text.strip_prefix(&map.text)?.starts_with('[').then(|| map.text.clone())
         }
         _ => None,

@@ -92,9 +92,10 @@ impl Inference<'_, '_> {
 
     /// Checks the scrutinee, and gives the arms in the order of the source.
     pub fn switch_arms<'t>(&mut self, switch: &'t Switch) -> Vec<Branch<'t>> {
-        self.check(&switch.scrutinee, U24, Reason::Condition);
+        let scrutinee = self.infer_condition(&switch.scrutinee);
         if let Some(predecessor) = switch.predecessor {
-            self.locals[predecessor.index()] = Scheme::exactly(U24);
+            let is_narrow = matches!(self.store().resolve(scrutinee), Ty::Num(ty) if !ty.is_wide());
+            self.locals[predecessor.index()] = Scheme::exactly(if is_narrow { U24 } else { scrutinee });
         }
         let bodies = switch.cases.iter().map(|(_, body)| body).chain([&switch.default]);
         in_source_order(bodies.map(Branch::plain).collect())

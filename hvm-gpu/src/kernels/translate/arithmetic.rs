@@ -48,7 +48,8 @@ impl Translator<'_> {
         let types = [0, 1].map(|input| self.expect_number(ids[input], input, kinds[1 - input], path));
         let winner = usize::from(!left_wins);
         let are_integers = types.iter().all(|kinds| !kinds.has(NumType::F24));
-        let is_plain = path[ids[0]].form == path[ids[1]].form || ids.iter().all(|&id| matches!(path[id].form, Form::Typed(_))) && are_integers;
+        let is_plain = path[ids[0]].form == path[ids[1]].form
+            || ids.iter().all(|&id| matches!(path[id].form, Form::Typed(_))) && are_integers;
         let (source_op, op) = (op, op.in_net());
         let result = match path[ids[winner]].form {
             _ if !is_plain => self.on_any_numbers(source_op, left_wins, ids, are_integers, path),
@@ -78,12 +79,20 @@ impl Translator<'_> {
     }
 
     /// For a place where several types meet: the interpreter's own arithmetic.
-    fn on_any_numbers(&mut self, op: Op, left_wins: bool, ids: [ValueId; 2], are_integers: bool, path: &mut Path) -> Value {
+    fn on_any_numbers(
+        &mut self,
+        op: Op,
+        left_wins: bool,
+        ids: [ValueId; 2],
+        are_integers: bool,
+        path: &mut Path,
+    ) -> Value {
         let ([left, right], [a, b]) = (ids.map(|id| payload(&path[id])), ids.map(|id| path[id].port.clone()));
         let divides = matches!(op, Op::Div | Op::Rem);
         let result = if are_integers {
             self.guard(format_args!("kind_of(max({a}, {b})) != KIND_F24"), path);
-            let (function, price) = if divides { ("integer_divide", price::DIVISION) } else { ("integer_operate", price::FLOAT) };
+            let (function, price) =
+                if divides { ("integer_divide", price::DIVISION) } else { ("integer_operate", price::FLOAT) };
             let winner = if left_wins { a } else { b };
             self.bind(format_args!("{function}({}u, kind_of({winner}), {left}, {right})", op.in_net() as u32), price)
         } else {
