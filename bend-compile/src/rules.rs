@@ -18,6 +18,7 @@ mod primitive;
 mod prune;
 mod registers;
 mod specialise;
+mod unpack_items;
 
 use std::sync::Arc;
 
@@ -47,6 +48,7 @@ pub fn compile(program: &core::Program, main: DefId, options: &Options) -> Resul
     let pure = specialise::specialise(&mut module, entry, options.inline);
     parallel_loops::add_parallel_variants(&mut module, &pure);
     group::group_calls(&mut module, entry);
+    unpack_items::unpack_items(&mut module, entry);
     specialise::unbox_objects(&mut module, entry, options.inline);
     group::group_calls(&mut module, entry);
     lookalikes::add_lookalikes(&mut module, entry);

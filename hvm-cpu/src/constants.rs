@@ -7,7 +7,7 @@ use std::sync::Mutex;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
-use hvm_net::node::{Shape, class_of, header};
+use hvm_net::node::{Shape, header};
 use hvm_net::port::{Kind, Port};
 use hvm_net::rules::{Constant, Instr, Operand, Pc, Program, RuleId, Target};
 use hvm_net::worker::{Driver, Worker};
@@ -115,9 +115,12 @@ impl Constants {
             if word < header::IMMORTAL {
                 worker.heap.word(node.address()).fetch_or(header::IMMORTAL, Relaxed);
                 let shape = Shape::of_header(word);
-                let fields = worker.program().fields(shape);
-                *words += 2 << class_of(1 + fields);
-                pending.extend((0..fields).filter(|_| shape != Shape::BOX).map(|index| worker.field(node, index)));
+                *words += u64::from(worker.node_words(node));
+                match shape {
+                    Shape::BOX => {}
+                    Shape::ARRAY => pending.extend(worker.values_in(node)),
+                    _ => pending.extend((0..worker.program().fields(shape)).map(|index| worker.field(node, index))),
+                }
             }
         }
         self.values[rule.index()].store(value.bits(), Release);

@@ -6,8 +6,8 @@ use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicU32, AtomicU64, AtomicUsize
 
 use hvm_net::heap::FreeLists;
 
-/// Room for the registers of a rule and of all that it has inlined.
-pub const SCRATCH_WORDS: usize = 512;
+/// Room for the registers of a rule and of all that it has inlined, and for the fields of unboxed records.
+pub const SCRATCH_WORDS: usize = 1024;
 
 /// How many jobs are running or waiting to. Only a running job adds to it, so one that reads 1 is alone for as long as it
 /// shares nothing, and native code then counts references with no atomics.
@@ -29,7 +29,7 @@ pub struct Context {
     pub hole: AtomicUsize,
     pub first: AtomicU32,
     /// Values on their way between native code and Rust.
-    pub scratch: [AtomicU32; SCRATCH_WORDS],
+    pub scratch: [AtomicU64; SCRATCH_WORDS],
 
     pub interpreted_interactions: AtomicU64,
     pub running: AtomicBool,
@@ -52,7 +52,7 @@ impl Context {
             worker: AtomicPtr::default(),
             hole: AtomicUsize::new(0),
             first: AtomicU32::new(0),
-            scratch: std::array::from_fn(|_| AtomicU32::new(0)),
+            scratch: std::array::from_fn(|_| AtomicU64::new(0)),
             interpreted_interactions: AtomicU64::new(0),
             running: AtomicBool::new(false),
             in_use: Mutex::new(()),

@@ -124,15 +124,12 @@ impl Driver for Native {
 
     #[inline]
     fn enter(worker: &mut Worker<Self>, rule: RuleId, base: usize) -> Option<Flow> {
-        match worker.program().rule(rule).parallel_variant {
-            Some(variant) if worker.driver.wants_parallel_variant() => {
-                worker.driver.was_asked = false;
-                worker.driver.context().quiet_until.store(0, Relaxed);
-                if worker.driver.shared.idle_threads() > 0 {
-                    worker.driver.context().poke();
-                }
-                Some(worker.call(variant, base))
+        let declared = worker.program().rule(rule);
+        match declared.parallel_variant {
+            Some(variant) if declared.is_range && worker.driver.shared.threads() > 1 => {
+                enter_range(worker, rule, variant, base)
             }
+            Some(variant) if worker.driver.wants_parallel_variant() => Some(enter_variant(worker, variant, base)),
             _ => jit::enter(worker, rule, base),
         }
     }
@@ -160,6 +157,30 @@ impl Driver for Native {
         jit::observe(worker, pc, base, resolved);
         None
     }
+}
+
+fn enter_variant(worker: &mut Worker<Native>, variant: RuleId, base: usize) -> Flow {
+    worker.driver.was_asked = false;
+    worker.driver.context().quiet_until.store(0, Relaxed);
+    if worker.driver.shared.idle_threads() > 0 {
+        worker.driver.context().poke();
+    }
+    worker.call(variant, base)
+}
+
+/// Splits a range that is known to be long without waiting to be asked, and times one that runs whole.
+fn enter_range(worker: &mut Worker<Native>, range: RuleId, halves: RuleId, base: usize) -> Option<Flow> {
+    let [index, end] = [0, 1].map(|arg| worker.scalar(worker.stack[base + arg]).map_or(0, |number| number.bits as u32));
+    let (shared, turns) = (&*worker.driver.shared, end.saturating_sub(index));
+    let is_long = turns >= shared.grains.of(range).load(Relaxed) && shared.idle_threads() > 0;
+    if turns > 1 && (is_long || worker.driver.wants_parallel_variant()) {
+        return Some(enter_variant(worker, halves, base));
+    }
+    let (started, flow) = (shared.now(), jit::enter(worker, range, base));
+    if flow == Some(Flow::Done) && turns > 0 {
+        worker.driver.shared.grains.note(range, turns, worker.driver.shared.now() - started);
+    }
+    flow
 }
 
 /// The constants, for use while the worker changes.

@@ -14,6 +14,8 @@ mod module;
 mod plan;
 mod release;
 mod rep;
+mod seen;
+mod shapes;
 mod translate;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -31,6 +33,7 @@ use self::feedback::Feedback;
 use self::module::{Batch, Code};
 use crate::constants::Constants;
 use crate::context::{Context, Jobs, SCRATCH_WORDS};
+use crate::grains::Grains;
 use crate::{Options, Profile, Tiering};
 
 /// Larger rules stay in the interpreter.
@@ -38,7 +41,9 @@ const MAX_REGISTERS: u32 = 128;
 const MAX_RESULTS: u32 = 6;
 /// How deep calls are inlined.
 const MAX_INLINING: usize = 3;
-const _: () = assert!(MAX_REGISTERS as usize * (MAX_INLINING + 1) <= SCRATCH_WORDS);
+/// How many fields of unboxed records one function may have.
+const MAX_RECORD_WORDS: usize = 512;
+const _: () = assert!(MAX_REGISTERS as usize * (MAX_INLINING + 1) + MAX_RECORD_WORDS <= SCRATCH_WORDS);
 
 /// Roughly what interpreting one instruction costs.
 const NANOS_PER_INSTRUCTION: u64 = 15;
@@ -70,6 +75,8 @@ pub trait Tiered: Driver {
 pub struct Callbacks {
     deoptimise: unsafe extern "C" fn(&Context, &Exit),
     release: unsafe extern "C" fn(&Context, u32),
+    refill: unsafe extern "C" fn(&Context, u32),
+    layout_for: unsafe extern "C" fn(&Context, u32) -> u32,
 }
 
 impl Tier {
@@ -80,7 +87,12 @@ impl Tier {
 
 impl Callbacks {
     pub fn of<D: Tiered>() -> Callbacks {
-        Callbacks { deoptimise: boundary::deoptimise::<D>, release: boundary::release::<D> }
+        Callbacks {
+            deoptimise: boundary::deoptimise::<D>,
+            release: boundary::release::<D>,
+            refill: boundary::refill::<D>,
+            layout_for: boundary::layout_for::<D>,
+        }
     }
 }
 
@@ -91,7 +103,9 @@ pub struct Jit {
     /// `None` where there is only one thread.
     jobs: Option<Arc<Jobs>>,
     constants: Arc<Constants>,
-    field_counts: Box<[u8]>,
+    grains: Arc<Grains>,
+    threads: usize,
+    shapes: Box<[shapes::Row]>,
     count: bool,
     profile: Option<Arc<Profile>>,
     eager: bool,
@@ -118,6 +132,7 @@ impl Jit {
         heap: Arc<Heap>,
         jobs: Arc<Jobs>,
         constants: Arc<Constants>,
+        grains: Arc<Grains>,
         options: &Options,
         callbacks: Callbacks,
     ) -> Jit {
@@ -132,7 +147,9 @@ impl Jit {
             callbacks,
             jobs: (options.threads > 1).then_some(jobs),
             constants,
-            field_counts: release::field_counts(&program),
+            grains,
+            threads: options.threads,
+            shapes: shapes::table(&program),
             eager,
             program,
             heap,
@@ -204,7 +221,7 @@ pub fn enter(worker: &mut Worker<impl Tiered>, rule: RuleId, base: usize) -> Opt
     }
     let flow = jit.code(rule).and_then(|code| boundary::run(worker, code, base));
     if flow.is_none() {
-        jit.feedback.entered(rule, &worker.stack[base..]);
+        jit.feedback.entered(rule, worker, base);
     }
     flow
 }

@@ -6,6 +6,7 @@
 mod constants;
 mod context;
 mod driver;
+mod grains;
 mod jit;
 mod profile;
 mod shared;
@@ -148,6 +149,10 @@ impl Reducer for Cpu {
 
     fn free(&mut self, address: u32, class: u32) {
         self.caller.free(address, class);
+    }
+
+    fn allocate_words(&mut self, words: u64) -> Result<u32, Fault> {
+        self.shared.heap.allocate_words(self.caller.driver.free_lists(), words)
     }
 
     fn reduce(&mut self, redexes: Vec<Redex>) -> Result<(), Fault> {

@@ -11,6 +11,7 @@ use hvm_net::rules::Program;
 
 use crate::constants::Constants;
 use crate::context::{Context, Jobs};
+use crate::grains::Grains;
 use crate::jit::{Callbacks, Jit};
 use crate::{Options, Tiering};
 
@@ -31,6 +32,7 @@ pub struct Shared {
     pub born: Instant,
     pub jobs: Arc<Jobs>,
     pub constants: Arc<Constants>,
+    pub grains: Arc<Grains>,
     /// The least wait between pokes of one worker. It grows while the pieces that are shared prove too small.
     pub patience_nanos: AtomicU64,
     /// When the run is to pause, in nanoseconds since `born`.
@@ -44,10 +46,13 @@ impl Shared {
         let heap = Arc::new(Heap::new(&program.image, options.memory_bytes)?);
         let (jobs, constants) = (Arc::new(Jobs::default()), Arc::new(Constants::new(&program, options.keep_constants)));
         let compiles = options.tiering != Tiering::Never && crate::has_native_code();
+        let grains = Arc::new(Grains::new(&program));
         Ok(Shared {
             jit: compiles.then(|| {
-                Arc::new(Jit::new(program.clone(), heap.clone(), jobs.clone(), constants.clone(), &options, callbacks))
+                let (jobs, constants, grains) = (jobs.clone(), constants.clone(), grains.clone());
+                Arc::new(Jit::new(program.clone(), heap.clone(), jobs, constants, grains, &options, callbacks))
             }),
+            grains,
             contexts: (0..=options.threads).map(|_| Arc::new(Context::new())).collect(),
             born: Instant::now(),
             jobs,

@@ -249,6 +249,12 @@ pub enum Instr {
     },
 }
 
+impl Rule {
+    pub fn is_borrowed(&self, param: usize) -> bool {
+        param < u64::BITS as usize && self.borrows >> param & 1 == 1
+    }
+}
+
 impl Operand {
     #[inline]
     pub fn register(self) -> Option<Reg> {

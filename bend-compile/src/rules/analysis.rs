@@ -2,6 +2,7 @@
 //! These facts only guide choices, apart from [`EFFECT`], which says what may not be dropped.
 
 use hvm_net::node::Shape;
+use hvm_net::rules::{Builtin, Wanted};
 use rustc_hash::FxHashMap;
 
 use super::flow::{Action, Atom, Block, Callee, End, FnId, Var};
@@ -15,7 +16,13 @@ pub const MATCHED: u8 = 4;
 pub const STORED: u8 = 8;
 /// It is looked at before any arm is chosen.
 pub const STRICT: u8 = 16;
-pub const INSPECTED: u8 = APPLIED | SPLIT | MATCHED;
+/// It is read as an array.
+pub const INDEXED: u8 = 32;
+/// It is an array that is changed in place if it has no other owner, or it holds one.
+pub const CHANGED: u8 = 64;
+/// It is written to an array, which needs only the fields of a record.
+pub const PACKED: u8 = 128;
+pub const INSPECTED: u8 = APPLIED | SPLIT | MATCHED | INDEXED;
 
 // Of a function.
 pub const GIVES_TUPLE: u8 = 1;
@@ -23,6 +30,8 @@ pub const GIVES_FUNCTION: u8 = 2;
 pub const TAIL_APPLIES: u8 = 4;
 /// It may bind an unscoped variable or run an `hvm` definition, which matters even if its result is unused.
 pub const EFFECT: u8 = 8;
+/// It may change an array.
+pub const CHANGES: u8 = 16;
 
 pub struct Facts {
     /// Where each function's bits are. Those of its parameters follow.
@@ -54,8 +63,8 @@ impl Facts {
             if let Code::Flow(body) = &function.code {
                 let own = facts.starts[index];
                 let params = function.params.iter().copied().zip(own + 1..).collect();
-                let mut scan =
-                    Scan { facts: &mut facts, edges: &mut edges, module, own, params, made: FxHashMap::default() };
+                let (made, parts) = Default::default();
+                let mut scan = Scan { facts: &mut facts, edges: &mut edges, module, own, params, made, parts };
                 scan.first_block(body);
                 body.walk_hot(&mut |block| scan.block(block));
             }
@@ -99,18 +108,19 @@ struct Scan<'a> {
     own: usize,
     params: FxHashMap<Var, usize>,
     made: FxHashMap<Var, Shape>,
+    /// The parameter that each of these variables was taken out of.
+    parts: FxHashMap<Var, usize>,
 }
 
 impl Scan<'_> {
     fn first_block(&mut self, block: &Block) {
         for (action, args) in block.steps() {
             match action {
-                Some(Action::Op { .. } | Action::Cast { .. } | Action::Split) => {
-                    args.iter().for_each(|&arg| self.mark(arg, STRICT))
-                }
-                Some(Action::Call(Callee::Value)) => self.mark(args[0], STRICT),
                 Some(Action::Call(Callee::Function(callee))) => self.passes(callee, args, STRICT),
-                Some(Action::Make(_) | Action::Move) | None => {}
+                Some(action) => {
+                    (0..args.len()).filter(|&index| action.looks_at(index)).for_each(|index| self.mark(args[index], STRICT))
+                }
+                None => {}
             }
         }
         if let End::Branch(branch) = &block.end {
@@ -120,20 +130,23 @@ impl Scan<'_> {
 
     fn block(&mut self, block: &Block) {
         for stmt in &block.stmts {
-            if let Action::Make(shape) = stmt.action {
-                self.made.insert(stmt.dsts[0], shape);
+            match stmt.action {
+                Action::Make(shape) => _ = self.made.insert(stmt.dsts[0], shape),
+                Action::Split => self.add_parts(stmt.args[0], &stmt.dsts),
+                _ => {}
             }
         }
         for (action, args) in block.steps() {
             match action {
                 Some(Action::Split) => self.mark(args[0], SPLIT),
+                Some(Action::Builtin { builtin, .. }) => self.builtin(builtin, args),
                 Some(Action::Call(Callee::Value)) => {
                     self.applies(args[0]);
                     args[1..].iter().for_each(|&arg| self.mark(arg, STORED));
                 }
                 Some(Action::Call(Callee::Function(callee))) => {
-                    self.inherit(callee, EFFECT);
-                    self.passes(callee, args, INSPECTED | STORED);
+                    self.inherit(callee, EFFECT | CHANGES);
+                    self.passes(callee, args, INSPECTED | STORED | CHANGED);
                     if args.len() > self.module.function(callee).params.len() {
                         self.applies(callee.as_value());
                     }
@@ -153,9 +166,37 @@ impl Scan<'_> {
             End::Tail(Callee::Function(callee), _) => {
                 self.inherit(*callee, GIVES_TUPLE | GIVES_FUNCTION | TAIL_APPLIES)
             }
-            End::Branch(branch) if branch.ty.is_some() => self.mark(Atom::Var(branch.scrutinee), MATCHED),
+            End::Branch(branch) if branch.ty.is_some() => {
+                self.mark(Atom::Var(branch.scrutinee), MATCHED);
+                branch.arms.iter().for_each(|arm| self.add_parts(Atom::Var(branch.scrutinee), &arm.fields));
+            }
             End::Branch(_) => {}
         }
+    }
+
+    fn builtin(&mut self, builtin: Builtin, args: &[Atom]) {
+        for (param, &arg) in builtin.params().zip(args) {
+            match (param.wants, param.is_owned) {
+                (Wanted::Array, false) => self.mark(arg, INDEXED),
+                (Wanted::Anything, true) => self.mark(arg, STORED | PACKED),
+                _ => {}
+            }
+        }
+        if builtin == Builtin::Own {
+            self.facts.bits[self.own] |= CHANGES;
+            self.whole_of(args[0]).into_iter().for_each(|entry| self.facts.bits[entry] |= CHANGED);
+        }
+    }
+
+    fn add_parts(&mut self, whole: Atom, parts: &[Var]) {
+        if let Some(entry) = self.whole_of(whole) {
+            self.parts.extend(parts.iter().map(|&part| (part, entry)));
+        }
+    }
+
+    /// The parameter that a value is, or is a part of.
+    fn whole_of(&self, atom: Atom) -> Option<usize> {
+        self.param(atom).or_else(|| self.parts.get(&atom.var()?).copied())
     }
 
     fn gives(&self, value: Atom) -> u8 {
@@ -194,7 +235,8 @@ impl Scan<'_> {
 
     fn passes(&mut self, callee: FnId, args: &[Atom], mask: u8) {
         for (index, &arg) in args.iter().enumerate() {
-            if let (Some(from), Some(to)) = (self.facts.entry(callee, 1 + index), self.param(arg)) {
+            if let (Some(from), Some(to)) = (self.facts.entry(callee, 1 + index), self.whole_of(arg)) {
+                let mask = if self.param(arg).is_some() { mask } else { mask & CHANGED };
                 self.edges[from].push(Edge { to, mask });
             }
         }

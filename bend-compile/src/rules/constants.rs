@@ -11,7 +11,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::analysis::{Facts, STRICT};
-use super::flow::{Action, Atom, Block, Callee, End, FnId, VarSet, vars_in};
+use super::flow::{Action, Atom, Block, Callee, End, FnId, VarSet};
 use super::module::{Code, Module};
 use super::primitive::Primitive;
 
@@ -80,13 +80,14 @@ fn looked_at(block: &Block, facts: &Facts) -> VarSet {
     let mut vars = VarSet::default();
     for (action, args) in block.steps() {
         match action {
-            Some(Action::Op { .. } | Action::Cast { .. } | Action::Split) => vars.extend(vars_in(args)),
-            Some(Action::Call(Callee::Value)) => vars.extend(args[0].var()),
             Some(Action::Call(Callee::Function(callee))) => {
                 let is_strict = |(index, _): &(usize, &Atom)| facts.of_param(callee, *index) & STRICT != 0;
                 vars.extend(args.iter().enumerate().filter(is_strict).filter_map(|(_, arg)| arg.var()));
             }
-            Some(Action::Make(_) | Action::Move) | None => {}
+            Some(action) => {
+                vars.extend((0..args.len()).filter(|&index| action.looks_at(index)).filter_map(|index| args[index].var()))
+            }
+            None => {}
         }
     }
     if let End::Branch(branch) = &block.end {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::flow::{Action, Callee, FnId};
-use super::module::{Code, Module};
+use super::module::{Code, Hint, Module};
 use super::primitive::Primitive;
 
 /// Which functions can loop, or call what can.
@@ -15,6 +15,9 @@ impl Costs {
         let Action::Call(Callee::Function(id)) = action else { return action == Action::Call(Callee::Value) };
         if let Some(&known) = self.0.get(&id) {
             return known;
+        }
+        if module.function(id).hint == Some(Hint::Rare) {
+            return false;
         }
         // Meeting it again before it is done is recursion.
         self.0.insert(id, true);

@@ -3,9 +3,9 @@
 
 use bend_desugar::core::TypeId;
 use hvm_net::node::Shape;
-use hvm_net::num::{NumType, Op};
+use hvm_net::num::{Arithmetic, ScalarType};
 use hvm_net::port::{Kind, Port};
-use hvm_net::rules::RuleId;
+use hvm_net::rules::{Builtin, RuleId, Wanted};
 use rustc_hash::FxHashSet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -35,12 +35,15 @@ pub struct Stmt {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Action {
     Op {
-        op: Op,
-        left_wins: bool,
+        arithmetic: Arithmetic,
         site: u32,
     },
     Cast {
-        to: NumType,
+        to: ScalarType,
+        site: u32,
+    },
+    Builtin {
+        builtin: Builtin,
         site: u32,
     },
     /// A closure's first field is its function.
@@ -151,6 +154,22 @@ pub fn sorted(vars: VarSet) -> Vec<Var> {
 impl Default for End {
     fn default() -> End {
         End::Return(Vec::new())
+    }
+}
+
+impl Action {
+    /// Whether it needs the value of the argument at this position, so that a reference there is unfolded at once.
+    pub fn looks_at(self, index: usize) -> bool {
+        match self {
+            Action::Op { .. } | Action::Cast { .. } | Action::Split => true,
+            Action::Builtin { builtin, .. } => builtin.params().nth(index).is_some_and(|it| it.wants != Wanted::Anything),
+            Action::Call(callee) => callee == Callee::Value && index == 0,
+            Action::Make(_) | Action::Move => false,
+        }
+    }
+
+    pub fn builtin(self) -> Option<Builtin> {
+        if let Action::Builtin { builtin, .. } = self { Some(builtin) } else { None }
     }
 }
 

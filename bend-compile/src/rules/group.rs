@@ -12,9 +12,11 @@
 
 mod order;
 
+use hvm_net::rules::Builtin;
 use rustc_hash::FxHashMap;
 
 use self::order::Recursion;
+use super::analysis::{CHANGED, Facts};
 use super::cost::Costs;
 use super::flow::{Action, Atom, Block, Callee, End, FnId, Stmt, Var, VarSet, atoms_of, vars_in};
 use super::module::Module;
@@ -27,13 +29,14 @@ const WINDOW: usize = Calls::BITS as usize;
 const _: () = assert!(WINDOW <= hvm_net::node::frame::MAX_WAITING);
 
 pub fn group_calls(module: &mut Module, entry: FnId) {
-    let (mut costs, mut pending) = (Costs::default(), module.reached(entry));
+    let (mut costs, mut pending, facts) = (Costs::default(), module.reached(entry), &Facts::new(module));
     while let Some(function) = pending.pop() {
         // The cost must be known before the body is taken.
         costs.is_unbounded(Action::Call(Callee::Function(function)), module);
         if let Some(body) = module.take_body(function) {
             let recursion = Recursion::of(function, &module.function(function).params, &body);
-            let body = Grouper { module, costs: &mut costs, pending: &mut pending, function, recursion }.block(body);
+            let (costs, pending) = (&mut costs, &mut pending);
+            let body = Grouper { module, facts, costs, pending, function, recursion }.block(body);
             module.define(function, body);
         }
     }
@@ -41,6 +44,7 @@ pub fn group_calls(module: &mut Module, entry: FnId) {
 
 struct Grouper<'a, 's> {
     module: &'a mut Module<'s>,
+    facts: &'a Facts,
     costs: &'a mut Costs,
     /// Strands are functions, with groups of their own.
     pending: &'a mut Vec<FnId>,
@@ -97,13 +101,16 @@ impl Grouper<'_, '_> {
 
     fn find_dependencies(&self, steps: &mut [Step]) {
         let (mut made_by, mut read_by): (FxHashMap<Var, Calls>, FxHashMap<Var, Calls>) = Default::default();
-        let mut next: Calls = 1;
+        let (mut used_by, mut next): (FxHashMap<Var, Calls>, Calls) = (FxHashMap::default(), 1);
         for step in steps {
             // Where the source had a value handed back after reading it, other uses still wait, and so can change it in place.
             let read = self.values_read(&step.stmt);
             let readers = |var: Var| read_by.get(&var).filter(|_| !read.contains(&var));
+            // A change to an array waits for those that read it, or it would have to copy the array.
+            let changed = self.arrays_changed(&step.stmt);
             step.after = vars_in(&step.stmt.args)
                 .flat_map(|var| made_by.get(&var).into_iter().chain(readers(var)))
+                .chain(changed.iter().filter_map(|var| used_by.get(var)))
                 .fold(0, |all, calls| all | calls);
             if step.is_costly {
                 step.after |= next;
@@ -111,7 +118,18 @@ impl Grouper<'_, '_> {
             }
             made_by.extend(step.stmt.dsts.iter().map(|&dst| (dst, step.after)));
             read.into_iter().for_each(|var| *read_by.entry(var).or_default() |= step.after);
+            for var in vars_in(&step.stmt.args).filter(|var| !changed.contains(var)) {
+                *used_by.entry(var).or_default() |= step.after;
+            }
         }
+    }
+
+    fn arrays_changed(&self, stmt: &Stmt) -> Vec<Var> {
+        let changes = |&index: &usize| match stmt.action {
+            Action::Call(Callee::Function(callee)) => self.facts.of_param(callee, index) & CHANGED != 0,
+            action => action.builtin() == Some(Builtin::Own) && index == 0,
+        };
+        (0..stmt.args.len()).filter(changes).filter_map(|index| stmt.args[index].var()).collect()
     }
 
     /// The arguments that a call only reads, and that its function handed back in the source.
@@ -142,7 +160,7 @@ impl Grouper<'_, '_> {
         let (mut needed, mut member) = (VarSet::default(), Vec::new());
         steps.reverse();
         for step in steps.extract_if(.., |step| {
-            let shrinks = step.stmt.is_call() || step.stmt.action == Action::Split;
+            let shrinks = matches!(step.stmt.action, Action::Call(_) | Action::Split | Action::Builtin { .. });
             let is_wanted = takes_all || shrinks || step.stmt.dsts.iter().any(|dst| needed.contains(dst));
             (is_inside(step) && is_wanted).then(|| needed.extend(vars_in(&step.stmt.args))).is_some()
         }) {

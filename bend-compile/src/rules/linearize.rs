@@ -51,7 +51,8 @@ pub fn linearize(module: &mut Module, entry: FnId) -> Linear {
     numbering.program.applied = numbering.primitive(Primitive::Applied);
     for id in numbering.module.ctors.clone() {
         let (ctor, encoding) = (numbering.module.source.ctor(id), numbering.primitive(Primitive::Encoding(id)));
-        numbering.program.ctors.push(Ctor { name: ctor.name.clone(), fields: ctor.fields.len() as u32, encoding });
+        let (fields, packed) = (ctor.fields.len() as u32, numbering.module.packed(id).unwrap_or_default());
+        numbering.program.ctors.push(Ctor { name: ctor.name.clone(), fields, encoding, packed });
     }
     let fills = (1..=MAX_FILL_RESULTS)
         .map(|results| (0..results).map(|hole| numbering.primitive(Primitive::Fill { results, hole })).collect())

@@ -11,11 +11,15 @@
 //! Evaluation is strict, but for closed terms that could unfold for ever: see [`Lowering::argument`]. An unscoped
 //! variable is a wire whose ends travel in two boxes, one to its binder and one to its use.
 
+mod fusion;
+mod intrinsics;
+mod operators;
+
 use bend_desugar::core::{Binder, Binding, Body, CtorId, DefId, Global, Pattern, Term, TermKind, TypeId, VarId};
 use hvm_net::node::Shape;
-use hvm_net::num::{Num, NumType, Op};
+use hvm_net::num::{Arithmetic, Digits, Num, Op};
 use hvm_net::port::{Port, Reason};
-use hvm_net::text::{Numeral, Tree};
+use hvm_net::text::Tree;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::flow::{Action, Arm, Atom, Block, Branch, Callee, End, FnId, Label, Stmt, Var};
@@ -35,6 +39,8 @@ pub fn lower(module: &mut Module, main: DefId) -> FnId {
         queue: Vec::new(),
         def: main,
         scope: Scope::default(),
+        caller: None,
+        loops: FxHashMap::default(),
     };
     let entry = lowering.module.declare("start".into(), 0, Vec::new());
     let body = lowering.block(&Term::new(lowering.module.source.def(main).span, TermKind::Def(main)));
@@ -42,6 +48,7 @@ pub fn lower(module: &mut Module, main: DefId) -> FnId {
     while let Some((def, id)) = lowering.queue.pop() {
         lowering.definition(def, id);
     }
+    lowering.define_ctor_names();
     entry
 }
 
@@ -51,13 +58,21 @@ struct Lowering<'a, 's> {
     functions: FxHashMap<Global, FnId>,
     queue: Vec<(DefId, FnId)>,
     def: DefId,
-    scope: Scope,
+    scope: Scope<'s>,
+    /// The site of the call, while a function of the prelude is lowered in its place.
+    caller: Option<u32>,
+    /// Whether each definition that has been asked about may loop.
+    loops: FxHashMap<DefId, bool>,
 }
 
 /// What is known of the current definition's variables.
 #[derive(Default)]
-struct Scope {
+struct Scope<'s> {
     values: FxHashMap<VarId, Atom>,
+    /// The variables that are bound to a literal with no suffix.
+    digits: FxHashMap<VarId, Digits>,
+    /// The arrays that are never built, as they are fused into their one use.
+    fused: FxHashMap<VarId, &'s Term>,
     used_in_place: FxHashSet<VarId>,
     /// For each unscoped variable, the boxes for its binder and for its use.
     wires: FxHashMap<VarId, Vec<Atom>>,
@@ -73,18 +88,7 @@ fn lambdas(mut term: &Term) -> (Vec<Binder>, &Term) {
     (binders, term)
 }
 
-/// The type that a net of the form `($([f24] x) x)` casts to.
-fn cast_in(body: &Body) -> Option<NumType> {
-    let Body::Hvm { net, .. } = body else { return None };
-    let Tree::Con(argument, result) = &net.root else { return None };
-    let Tree::Opr { left, right, .. } = &**argument else { return None };
-    match (&**left, &**result) {
-        (Tree::Num(Numeral::Cast(ty)), Tree::Var(_)) if right == result && net.redexes.is_empty() => Some(*ty),
-        _ => None,
-    }
-}
-
-impl Lowering<'_, '_> {
+impl<'s> Lowering<'_, 's> {
     /// The function for a definition or a constructor, which is lowered sooner or later.
     fn function(&mut self, global: Global) -> FnId {
         if let Some(&id) = self.functions.get(&global) {
@@ -108,6 +112,7 @@ impl Lowering<'_, '_> {
                 let (params, site) = (self.module.fresh_vars(arity), self.module.site(def, source.def(def).span));
                 let id = self.module.declare(source.def(def).name.clone(), site, params);
                 self.queue.push((def, id));
+                self.add_hint(def, id);
                 id
             }
         };
@@ -118,11 +123,8 @@ impl Lowering<'_, '_> {
         (self.def, self.scope) = (def, Scope::default());
         let (source, params) = (self.module.source.def(def), self.module.function(id).params.clone());
         let mut out = Vec::new();
-        let end = match (&source.body, cast_in(&source.body)) {
-            (_, Some(to)) => {
-                let cast = Action::Cast { to, site: self.module.function(id).site };
-                End::Return(vec![self.module.emit(cast, atoms_of(&params), &mut out)])
-            }
+        let end = match (&source.body, intrinsics::action(source, self.module.function(id).site)) {
+            (_, Some(action)) => End::Return(vec![self.module.emit(action, atoms_of(&params), &mut out)]),
             (Body::Hvm { .. }, _) if params.is_empty() => {
                 self.net(def);
                 End::Tail(Callee::Function(self.module.primitive(Primitive::Evaluate(def))), Vec::new())
@@ -130,6 +132,7 @@ impl Lowering<'_, '_> {
             (Body::Hvm { .. }, _) => End::Tail(Callee::Value, vec![Atom::Const(self.net(def)), Atom::Var(params[0])]),
             (Body::Term(term), _) => {
                 self.scope.used_in_place = used_in_place(term);
+                self.scope.fused = self.fused_arrays(term);
                 term.walk(&mut |term| {
                     if let TermKind::Unscoped(var) = term.kind {
                         let ends = self.primitive(Primitive::Wire, Vec::new(), &mut out);
@@ -188,7 +191,7 @@ impl Lowering<'_, '_> {
     }
 
     fn site(&mut self, term: &Term) -> u32 {
-        self.module.site(self.def, term.span)
+        self.caller.unwrap_or_else(|| self.module.site(self.def, term.span))
     }
 
     fn primitive(&mut self, primitive: Primitive, args: Vec<Atom>, out: &mut Vec<Stmt>) -> Vec<Atom> {
@@ -209,6 +212,13 @@ impl Lowering<'_, '_> {
     }
 
     fn binding(&mut self, binding: &Binding, out: &mut Vec<Stmt>) {
+        if let Pattern::One(Binder::Var(var)) = binding.pattern {
+            if self.scope.fused.contains_key(&var) {
+                return;
+            }
+            let digits = self.digits(&binding.value);
+            self.scope.digits.extend(digits.map(|digits| (var, digits)));
+        }
         let (binders, parts) = match &binding.pattern {
             Pattern::One(binder) => (std::slice::from_ref(binder), vec![self.argument(&binding.value, out)]),
             Pattern::Tuple(binders) => {
@@ -245,7 +255,9 @@ impl Lowering<'_, '_> {
                 let mut default = Vec::new();
                 if let Some(var) = switch.predecessor {
                     let args = vec![Atom::Var(scrutinee), Atom::Const(Port::u24(switch.cases.len() as u32))];
-                    let less = self.module.emit(Action::Op { op: Op::Sub, left_wins: false, site }, args, &mut default);
+                    // The bits of any 24-bit number are counted down as a u24's.
+                    let action = Action::Op { arithmetic: Arithmetic::plain(Op::Sub), site };
+                    let less = self.module.emit(action, args, &mut default);
                     self.scope.values.insert(var, less);
                 }
                 let end = self.tail(&switch.default, &mut default);
@@ -293,6 +305,9 @@ impl Lowering<'_, '_> {
             TermKind::Ctor(ctor) if source.ctor(ctor).fields.is_empty() => self.value(function, out),
             TermKind::Ctor(ctor) => self.function(Global::Ctor(ctor)).as_value(),
             TermKind::Def(def) => {
+                if let Some(end) = self.fuse(def, args, out).or_else(|| self.call_in_place(def, function, args, out)) {
+                    return end;
+                }
                 let id = self.function(Global::Def(def));
                 if self.arity(id) <= args.len() {
                     // The specialiser sees to any arguments past the function's own.
@@ -336,7 +351,9 @@ impl Lowering<'_, '_> {
         let (mut recurs, mut pending) = (false, vec![term]);
         while let Some(term) = pending.pop() {
             match term.kind {
-                TermKind::Var(var) if self.scope.values.contains_key(&var) => return false,
+                TermKind::Var(var) if self.scope.values.contains_key(&var) || self.scope.fused.contains_key(&var) => {
+                    return false;
+                }
                 TermKind::Def(def) => recurs |= self.cycles[def.index()] == Some(cycle),
                 _ => term.for_each_child(|child| pending.push(child)),
             }
@@ -344,20 +361,12 @@ impl Lowering<'_, '_> {
         recurs && self.scope.wires.is_empty()
     }
 
-    /// Whether an operand counts as a literal, which gives way to the other's type. A name used once for one does.
-    fn is_literal(&self, term: &Term, value: Atom) -> bool {
-        match term.kind {
-            TermKind::Var(var) => self.scope.used_in_place.contains(&var) && value.constant().is_some(),
-            ref kind => matches!(kind, TermKind::Num(_)),
-        }
-    }
-
     fn value(&mut self, term: &Term, out: &mut Vec<Stmt>) -> Atom {
         let builtins = &self.module.source.builtins;
         match &term.kind {
             TermKind::Var(var) => self.scope.values[var],
             TermKind::Unscoped(var) => self.primitive(Primitive::Settle, vec![self.scope.wires[var][1]], out)[0],
-            TermKind::Num(num) => Atom::Const(Port::num(*num)),
+            TermKind::Num(literal) => self.literal(*literal),
             TermKind::Era => Atom::Const(Port::ERA),
             TermKind::Str(text) => {
                 self.sequence(builtins.string, text, out, |_, &code, _| Atom::Const(Port::num(Num::u24(code))))
@@ -391,12 +400,7 @@ impl Lowering<'_, '_> {
                 bindings.iter().for_each(|binding| self.binding(binding, out));
                 self.value(body, out)
             }
-            TermKind::Op(operator, left, right) => {
-                let (a, b) = (self.value(left, out), self.value(right, out));
-                let left_wins = self.is_literal(right, b) && !self.is_literal(left, a);
-                let action = Action::Op { op: operator.op(), left_wins, site: self.site(term) };
-                self.module.emit(action, vec![a, b], out)
-            }
+            TermKind::Op(op, left, right) => self.operation(*op, [left, right], term, out),
             TermKind::Switch(_) | TermKind::Match(_) | TermKind::App(..) | TermKind::Def(_) | TermKind::Ctor(_) => {
                 let (callee, args) = match self.tail(term, out) {
                     End::Return(values) => return values[0],

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use bend_desugar::core::{self, CtorId, DefId, TypeId};
 use bend_syntax::{Diagnostic, Span};
 use hvm_net::node::Shape;
+use hvm_net::num::{Scalar, ScalarType};
 use hvm_net::port::{Kind, Port};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -21,6 +22,16 @@ pub struct Function {
     pub code: Code,
     /// Whether it only serves fallbacks.
     pub cold: bool,
+    pub hint: Option<Hint>,
+}
+
+/// What the compiler knows of a function of the prelude, and so of each of its variants.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Hint {
+    /// See [`hvm_net::rules::Rule::is_range`].
+    Range,
+    /// It loops, but runs too seldom for its callers to count as costly.
+    Rare,
 }
 
 #[derive(Clone, Debug)]
@@ -112,7 +123,7 @@ impl<'a> Module<'a> {
             let message = format!("`{name}` has over {} values in use at once", Shape::MAX_CAPTURES);
             self.exceed(message, self.sites.get(site).map(|site| site.span));
         }
-        self.functions.push(Function { name, site, params, results: 1, code: Code::Pending, cold: false });
+        self.functions.push(Function { name, site, params, results: 1, code: Code::Pending, cold: false, hint: None });
         FnId(self.functions.len() as u32 - 1)
     }
 
@@ -156,7 +167,8 @@ impl<'a> Module<'a> {
             Function { name, site, .. } = self.function(constant).clone();
         }
         let (params, cold) = (self.fresh_vars(params), primitive.is_cold());
-        self.functions.push(Function { name, site, params, results, code: Code::Primitive(primitive), cold });
+        let code = Code::Primitive(primitive);
+        self.functions.push(Function { name, site, params, results, code, cold, hint: None });
         *self.primitives.entry(primitive).or_insert(FnId(self.functions.len() as u32 - 1))
     }
 
@@ -198,12 +210,36 @@ impl<'a> Module<'a> {
         (*shape, fields)
     }
 
+    /// A constant for a number. A wide one is a node, whose fields here are its bits as three u24s.
+    pub fn number(&mut self, number: Scalar) -> Atom {
+        let pieces = [0, 24, 48].map(|shift| Port::u24((number.bits >> shift) as u32));
+        Atom::Const(number.narrow().map_or_else(|| self.constant(Shape::wide(number.ty), pieces.into()), Port::num))
+    }
+
+    pub fn as_number(&self, atom: Atom) -> Option<Scalar> {
+        let port = atom.constant()?;
+        if !port.is_node() {
+            return port.as_num().map(Scalar::from);
+        }
+        let (shape, pieces) = self.constant_node(port);
+        let ty = shape.as_wide()?;
+        Some(Scalar { ty, bits: pieces.iter().rev().fold(0, |bits, piece| bits << 24 | u64::from(piece.bits())) })
+    }
+
+    /// The types of an object's fields, if all are declared as numbers. Arrays hold such objects unboxed.
+    pub fn packed(&self, ctor: CtorId) -> Option<Box<[ScalarType]>> {
+        let ctor = self.source.ctor(ctor);
+        let number = |field: &core::Field| if let core::Type::Num(ty) = field.ty { Some(ty) } else { None };
+        let is_object = self.source.data_type(ctor.ty).ctors.len() == 1 && !ctor.fields.is_empty();
+        ctor.fields.iter().map(number).collect::<Option<_>>().filter(|_| is_object)
+    }
+
     /// The shape and the fields of a constant. A function is a closure with no captures.
     pub fn parts_of(&self, port: Port) -> Option<(Shape, Vec<Atom>)> {
         match port.kind() {
             Kind::ATOM => Some((Shape(port.payload()), Vec::new())),
             Kind::FUN => Some((Shape::closure(0), vec![Atom::Const(port)])),
-            _ => port.is_node().then(|| {
+            _ => (port.is_node() && !self.constant_node(port).0.is_flat()).then(|| {
                 let (shape, fields) = self.constant_node(port);
                 (shape, fields.iter().copied().map(Atom::Const).collect())
             }),

@@ -16,7 +16,7 @@
 
 mod stages;
 
-use hvm_net::num::Op;
+use hvm_net::num::{Arithmetic, Op};
 use hvm_net::port::Port;
 
 use self::stages::{Stage, Stages, is_turn};
@@ -34,7 +34,7 @@ const MAX_BLOCKS: usize = 64;
 pub fn add_parallel_variants(module: &mut Module, functions: &[FnId]) {
     let mut costs = Costs::default();
     for &id in functions {
-        let Some(body) = module.body(id) else { continue };
+        let Some(body) = module.body(id).filter(|_| !module.parallel_variants.contains_key(&id)) else { continue };
         let params = module.function(id).params.clone();
         let stages = is_small_loop(&body, id).then(|| Stages::find(id, &params, &body)).flatten();
         if let Some(stages) = stages.filter(|stages| stages.is_worth_a_variant(&body, module, &mut costs)) {
@@ -126,7 +126,7 @@ impl Writer<'_, '_> {
         let rest = self.module.fresh();
         let replay = prune(Block::new(late, self.replayed(&block.end, rest)), &|_| false);
         self.call_items(items, &replay.free, &mut stmts);
-        let less = Action::Op { op: Op::Sub, left_wins: true, site: 0 };
+        let less = Action::Op { arithmetic: Arithmetic::plain(Op::Sub), site: 0 };
         let turns = self.module.emit(less, vec![Atom::Var(self.turns), Atom::Const(Port::u24(1))], &mut stmts);
         let args = [vec![turns], stages.args_at(Stage::Early, next)].concat();
         stmts.push(Stmt::new(vec![rest], Action::Call(Callee::Function(self.unrolled)), args));

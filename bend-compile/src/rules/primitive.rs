@@ -1,16 +1,21 @@
 //! The machine's own functions, which are written as instructions and not in the flow form.
 
 use bend_desugar::core::{CtorId, DefId, Program};
-use hvm_net::num::{NumType, Op};
+use hvm_net::num::{Arithmetic, Op, ScalarType};
+use hvm_net::rules::Builtin;
 
 use super::flow::FnId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Primitive {
-    /// `(left, right, site)`, for operands that are not both numbers.
+    /// `(arguments..., site)`: unfolds the references among the arguments, and tries the instruction again.
+    Retry(Retried),
+    /// `(left, right, site)`, for operands that are still not both numbers.
     Operate { op: Op, left_wins: bool },
     /// `(value, site)`
-    Cast(NumType),
+    Cast(ScalarType),
+    /// `(number)`
+    Convert(ScalarType),
     /// `(value)`, giving two.
     Split,
     /// `(function, arguments...)`, for a value that does not take just this many.
@@ -43,10 +48,23 @@ pub enum Primitive {
     Fill { results: u32, hole: u32 },
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Retried {
+    Op(Arithmetic),
+    Cast(ScalarType),
+    Builtin(Builtin),
+}
+
 impl Primitive {
     /// Its name, and how many values it takes and gives.
     pub fn signature(self, source: &Program) -> (String, usize, u32) {
         let (name, params, results) = match self {
+            Primitive::Retry(Retried::Op(arithmetic)) => (format!("retry({})", arithmetic.op.symbol()), 3, 1),
+            Primitive::Retry(Retried::Cast(ty)) => (format!("retry({})", ty.name()), 2, 1),
+            Primitive::Retry(Retried::Builtin(builtin)) => {
+                (format!("retry({})", builtin.name()), builtin.params().len() + 1, 1)
+            }
+            Primitive::Convert(ty) => (format!("convert({})", ty.name()), 1, 1),
             Primitive::Operate { op, .. } => (format!("operate({})", op.symbol()), 3, 1),
             Primitive::Cast(ty) => (format!("cast({})", ty.name()), 2, 1),
             Primitive::Split => ("split".into(), 1, 2),

@@ -16,7 +16,13 @@ const MAX_COPIES: usize = 6;
 
 /// Statements that `has_effect` picks stay where they are.
 pub fn prune(block: Block, has_effect: &impl Fn(&Stmt) -> bool) -> Block {
-    sink(sweep(block, has_effect), 0, has_effect)
+    prune_around(block, has_effect, &|_| false)
+}
+
+/// The same, knowing which calls may change an array. Nothing moves past a change to one of its arguments, as that would
+/// keep the array shared, and the change would copy it.
+pub fn prune_around(block: Block, has_effect: &impl Fn(&Stmt) -> bool, changes: &impl Fn(&Stmt) -> bool) -> Block {
+    sink(sweep(block, has_effect), 0, has_effect, changes)
 }
 
 fn sweep(mut block: Block, has_effect: &impl Fn(&Stmt) -> bool) -> Block {
@@ -35,15 +41,19 @@ fn sweep(mut block: Block, has_effect: &impl Fn(&Stmt) -> bool) -> Block {
     block
 }
 
-fn sink(mut block: Block, depth: usize, has_effect: &impl Fn(&Stmt) -> bool) -> Block {
+fn sink(mut block: Block, depth: usize, has_effect: &impl Fn(&Stmt) -> bool, changes: &impl Fn(&Stmt) -> bool) -> Block {
     if let End::Branch(branch) = &mut block.end
         && depth.min(block.stmts.len()) <= FAR
     {
         let mut needed_here = VarSet::from_iter([branch.scrutinee]);
+        // The arguments of the later statements that stay: of all the calls, and of what may change an array.
+        let (mut passed, mut changed) = (VarSet::default(), VarSet::default());
         let mut moved: Vec<Vec<Stmt>> = branch.arms.iter().map(|_| Vec::new()).collect();
         block.stmts.reverse();
         block.stmts.retain(|stmt| {
-            let is_free = !has_effect(stmt) && !stmt.dsts.iter().any(|dst| needed_here.contains(dst));
+            let is_held = vars_in(&stmt.args).any(|var| changed.contains(&var))
+                || stmt.action.builtin().is_some() && stmt.args[0].var().is_some_and(|var| passed.contains(&var));
+            let is_free = !has_effect(stmt) && !is_held && !stmt.dsts.iter().any(|dst| needed_here.contains(dst));
             let needs = |arm: &usize| stmt.dsts.iter().any(|dst| branch.arms[*arm].body.free.contains(dst));
             let users: Vec<usize> = (0..if is_free { moved.len() } else { 0 }).filter(needs).collect();
             let is_spared = || {
@@ -53,6 +63,12 @@ fn sink(mut block: Block, depth: usize, has_effect: &impl Fn(&Stmt) -> bool) -> 
                 if matches!(stmt.action, Action::Make(_)) && users.len() > 1 && is_spared() { MAX_COPIES } else { 1 };
             if !(1..=most).contains(&users.len()) {
                 needed_here.extend(vars_in(&stmt.args));
+                match stmt.action {
+                    Action::Call(_) if changes(stmt) => changed.extend(vars_in(&stmt.args)),
+                    Action::Call(_) => passed.extend(vars_in(&stmt.args)),
+                    Action::Builtin { builtin, .. } if !builtin.only_reads() => changed.extend(stmt.args[0].var()),
+                    _ => {}
+                }
                 return true;
             }
             for arm in users {
@@ -69,7 +85,7 @@ fn sink(mut block: Block, depth: usize, has_effect: &impl Fn(&Stmt) -> bool) -> 
             arm.body.stmts.splice(0..0, moved.into_iter().rev());
         }
     }
-    block.end = map_arms(block.end, |body| sink(body, depth + 1, has_effect));
+    block.end = map_arms(block.end, |body| sink(body, depth + 1, has_effect, changes));
     if let (Some(Stmt { dsts, action: Action::Call(callee), args, .. }), End::Return(values)) =
         (block.stmts.last(), &block.end)
         && *values == atoms_of(dsts)

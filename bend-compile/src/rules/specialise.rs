@@ -28,13 +28,15 @@ use rustc_hash::FxHashMap;
 use self::continuations::Continuations;
 use self::form::Form;
 use self::returns::Returns;
-use super::analysis::{EFFECT, Facts};
+use super::analysis::{CHANGES, EFFECT, Facts};
 use super::flow::{Action, Block, Branch, Callee, End, FnId, Stmt, Var};
 use super::module::{Code, Found, Module, Search};
-use super::prune::prune;
+use super::prune::prune_around;
 
 /// A function has at most this many variants besides its plain one.
 const MAX_VARIANTS: u32 = 48;
+/// A function of the prelude serves the whole program, and so may have more.
+const MAX_PRELUDE_VARIANTS: u32 = 512;
 /// Variants are written depth first, so that they can be inlined, but no deeper than this.
 const MAX_DEPTH: u32 = 48;
 
@@ -165,7 +167,10 @@ impl<'a, 's> Specialiser<'a, 's> {
 
     /// The variant for a key, unless the function has too many.
     fn variant(&mut self, key: Key) -> Option<FnId> {
-        let has_room = self.counts.get(&key.function).is_none_or(|&count| count < MAX_VARIANTS);
+        let site = self.module.sites.get(self.module.function(key.function).site);
+        let is_prelude = site.is_some_and(|site| self.module.source.def(site.def).prelude_name().is_some());
+        let most = if is_prelude { MAX_PRELUDE_VARIANTS } else { MAX_VARIANTS };
+        let has_room = self.counts.get(&key.function).is_none_or(|&count| count < most);
         (has_room || self.variants.contains_key(&key)).then(|| self.declare(key))
     }
 
@@ -176,10 +181,10 @@ impl<'a, 's> Specialiser<'a, 's> {
         *self.counts.entry(key.function).or_default() += 1;
         let params = self.module.fresh_vars(key.args.iter().map(Form::unknowns).sum());
         let original = self.module.function(key.function);
-        let (name, site, cold) = (original.name.clone(), original.site, original.cold);
+        let (name, site, cold, hint) = (original.name.clone(), original.site, original.cold, original.hint);
         let id = self.module.declare(name, site, params);
         let declared = &mut self.module.functions[id.index()];
-        (declared.results, declared.cold) = (key.results, cold);
+        (declared.results, declared.cold, declared.hint) = (key.results, cold, hint);
         self.variants.insert(key.clone(), id);
         if let Some(read) = self.module.readers.get(&key.function) {
             let position = |&index: &usize| key.args[..index].iter().map(Form::unknowns).sum();
@@ -210,7 +215,12 @@ impl<'a, 's> Specialiser<'a, 's> {
     }
 
     fn prune(&self, body: Block) -> Block {
-        prune(body, &|stmt| self.has_effect(stmt))
+        prune_around(body, &|stmt| self.has_effect(stmt), &|stmt| self.may_change_array(stmt))
+    }
+
+    fn may_change_array(&self, stmt: &Stmt) -> bool {
+        let Action::Call(Callee::Function(callee)) = stmt.action else { return false };
+        self.facts.of(self.details.get(&callee).map_or(callee, |variant| variant.key.function)) & CHANGES != 0
     }
 
     fn has_effect(&self, stmt: &Stmt) -> bool {

@@ -4,6 +4,7 @@
 //! what they are. The interpreter then finishes the rule, and any that it was inlined into, and native code returns what
 //! comes of that. So no value is ever held across a slow path.
 
+use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use hvm_net::node::class_of;
@@ -13,18 +14,15 @@ use hvm_net::worker::{Flow, Worker};
 
 use super::exit::{Exit, Source, Start, State};
 use super::module::Code;
-use super::rep::ESCAPED;
+use super::rep::{ESCAPED, Rep, status_words};
 use super::{MAX_INLINING, Tiered, jit_of};
 use crate::context::Context;
 
 /// Runs compiled code on the arguments at `base`, unless they do not suit it.
 #[inline]
 pub fn run<D: Tiered>(worker: &mut Worker<D>, code: &Code, base: usize) -> Option<Flow> {
-    let context = &*worker.driver.tier().context;
-    for ((rep, &arg), word) in code.signature.params.iter().zip(&worker.stack[base..]).zip(&context.scratch) {
-        word.store(rep.unbox(arg)?, Relaxed);
-    }
-    let context = std::ptr::from_ref(context);
+    let context = Arc::as_ptr(&worker.driver.tier().context);
+    unbox_all(worker, &code.signature.params, |worker| &worker.stack[base..], 0)?;
     worker.stack.truncate(base);
     worker.driver.tier_mut().nesting += 1;
     let pointer = std::ptr::from_mut(worker);
@@ -37,13 +35,33 @@ pub fn run<D: Tiered>(worker: &mut Worker<D>, code: &Code, base: usize) -> Optio
         (*context).worker.store(outer, Relaxed);
     }
     worker.driver.tier_mut().nesting -= 1;
-    let scratch = &worker.driver.tier().context.scratch;
-    if scratch[0].load(Relaxed) == ESCAPED {
+    let word = |worker: &Worker<D>, index: usize| worker.driver.tier().context.scratch[index].load(Relaxed);
+    if word(worker, 0) as u32 == ESCAPED {
         return Some(worker.driver.tier().escape);
     }
     worker.results.clear();
-    worker.results.extend(code.signature.results.iter().zip(scratch).map(|(rep, word)| rep.port(word.load(Relaxed))));
+    for (index, rep) in (status_words(&code.signature.results)..).zip(&code.signature.results) {
+        let result = rep.port(word(worker, index), worker);
+        worker.results.push(result);
+    }
     Some(Flow::Done)
+}
+
+/// Gives some of the worker's values to native code, in the scratch from word `first` on, if all suit their reps.
+#[inline]
+fn unbox_all<D: Tiered>(
+    worker: &mut Worker<D>,
+    reps: &[Rep],
+    values: impl Fn(&Worker<D>) -> &[Port],
+    first: usize,
+) -> Option<()> {
+    for ((rep, &value), word) in reps.iter().zip(values(worker)).zip(&worker.driver.tier().context.scratch[first..]) {
+        word.store(rep.unbox(value, worker)?, Relaxed);
+    }
+    for index in (0..reps.len()).filter(|&index| reps[index].is_wide()) {
+        worker.release(values(worker)[index]);
+    }
+    Some(())
 }
 
 /// Leaves the results in the context's scratch, or [`ESCAPED`].
@@ -63,7 +81,10 @@ pub unsafe extern "C" fn deoptimise<D: Tiered>(context: &Context, exit: &Exit) {
         for &(reg, source) in &state.registers {
             worker.stack[base + reg as usize] = match source {
                 Source::Const(port) => port,
-                Source::Stored(rep) => rep.port(stored.next().unwrap_or_default()),
+                Source::Stored(rep) => rep.port(stored.next().unwrap_or_default(), worker),
+                Source::Record(shape) => worker.record(shape, |worker, ty| {
+                    Rep::Num(ty).port(stored.next().unwrap_or_default(), worker)
+                }),
             };
         }
         base
@@ -90,7 +111,7 @@ pub unsafe extern "C" fn deoptimise<D: Tiered>(context: &Context, exit: &Exit) {
         }
         Start::Escaped => worker.driver.tier().escape,
         Start::Give(reps) => {
-            worker.results = reps.iter().zip(stored).map(|(rep, word)| rep.port(word)).collect();
+            worker.results = reps.iter().zip(stored).map(|(rep, word)| rep.port(word, worker)).collect();
             Flow::Done
         }
     };
@@ -104,12 +125,11 @@ pub unsafe extern "C" fn deoptimise<D: Tiered>(context: &Context, exit: &Exit) {
         flow = worker.fill(flow, first, address as u32, exit.results.len(), hole);
     }
 
-    let mut results = exit.results.iter().zip(&worker.results).zip(&context.scratch);
-    let fits = flow == Flow::Done
-        && results.all(|((rep, &value), word)| rep.unbox(value).map(|raw| word.store(raw, Relaxed)).is_some());
-    if !fits {
+    context.scratch[0].store(0, Relaxed);
+    let first = status_words(&exit.results);
+    if flow != Flow::Done || unbox_all(worker, &exit.results, |worker| &worker.results, first).is_none() {
         worker.driver.tier_mut().escape = flow;
-        context.scratch[0].store(ESCAPED, Relaxed);
+        context.scratch[0].store(ESCAPED.into(), Relaxed);
     }
 }
 
@@ -137,4 +157,28 @@ fn is_outdated<D: Tiered>(worker: &Worker<D>, exit: &Exit) -> bool {
 pub unsafe extern "C" fn release<D: Tiered>(context: &Context, node: u32) {
     // SAFETY: `run` has handed the worker to the code that is calling.
     unsafe { &mut *context.worker.load(Relaxed).cast::<Worker<D>>() }.release(Port::from_bits(node));
+}
+
+/// Gives an empty free list a block.
+///
+/// # Safety
+///
+/// As for [`deoptimise`].
+pub unsafe extern "C" fn refill<D: Tiered>(context: &Context, class: u32) {
+    // SAFETY: `run` has handed the worker to the code that is calling.
+    let worker = unsafe { &*context.worker.load(Relaxed).cast::<Worker<D>>() };
+    worker.heap.refill(&context.free_lists, class);
+    if worker.heap.is_exhausted() {
+        context.poke();
+    }
+}
+
+/// The code of the layout that a value wants.
+///
+/// # Safety
+///
+/// As for [`deoptimise`].
+pub unsafe extern "C" fn layout_for<D: Tiered>(context: &Context, value: u32) -> u32 {
+    // SAFETY: `run` has handed the worker to the code that is calling.
+    unsafe { &*context.worker.load(Relaxed).cast::<Worker<D>>() }.layout_for(Port::from_bits(value)).code()
 }

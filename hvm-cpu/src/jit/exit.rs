@@ -1,5 +1,6 @@
 //! What native code tells Rust about its state when it leaves.
 
+use hvm_net::node::Shape;
 use hvm_net::port::Port;
 use hvm_net::rules::{Pc, Reg, RuleId};
 
@@ -21,7 +22,7 @@ pub struct Exit {
 pub enum Start {
     /// A guard has failed: run the rest of this rule.
     Resume(State),
-    /// Make this one call, for which there is no direct code.
+    /// Run this one instruction, for which there is no direct code.
     Call(State),
     /// A call has ended with no ordinary result.
     Escaped,
@@ -41,4 +42,6 @@ pub enum Source {
     Const(Port),
     /// The next word of the context's scratch.
     Stored(Rep),
+    /// A record that has not been built, whose fields are the next words.
+    Record(Shape),
 }

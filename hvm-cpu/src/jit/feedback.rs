@@ -3,21 +3,19 @@
 //! All threads write the same cells, but only when they have something new to say, so the cells soon stop changing.
 //! A lost or late update does no harm: native code checks whatever it assumes.
 
-use std::ops::BitOr;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU32};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
 
-use hvm_net::num::NumType;
-use hvm_net::port::Port;
 use hvm_net::rules::{Instr, Operand, Pc, Program, Role, RuleId, Target};
 use hvm_net::worker::{Driver, Worker};
 
+use super::seen::Seen;
 use super::{MAX_REGISTERS, MAX_RESULTS};
 
 /// How many different functions one application gets direct code for.
 const MAX_TARGETS: usize = 64;
 /// A switch's arms are counted for its first this many runs.
-const SAMPLES: u32 = 512;
+const SAMPLES: u64 = 512;
 
 // An instruction's cells: its rule, its flags, what each input was, and then any that its kind adds.
 const RULE: usize = 0;
@@ -26,55 +24,14 @@ const FLAGS: usize = 1;
 const RESOLVED: usize = 2;
 const INPUTS: usize = 3;
 
-const RAN: u32 = 1;
+const RAN: u64 = 1;
 /// An `Open` dropped a field that was a node; an application met something that is not among its targets.
-const IRREGULAR: u32 = 2;
-
-/// A set of kinds of value.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Seen(u32);
-
-impl Seen {
-    pub const NOTHING: Seen = Seen(0);
-    const OTHER_IMMEDIATE: Seen = Seen(8);
-    pub const UNIQUE: Seen = Seen(16);
-    pub const SHARED: Seen = Seen(32);
-    pub const NODE: Seen = Seen(48);
-    pub const ANYTHING: Seen = Seen(63);
-
-    pub fn number(ty: NumType) -> Seen {
-        Seen(1 << (ty as u32 - 1))
-    }
-
-    pub fn of(port: Port) -> Seen {
-        match port.as_num() {
-            Some(number) => Seen::number(number.ty),
-            None if port.is_node() => Seen::NODE,
-            None => Seen::OTHER_IMMEDIATE,
-        }
-    }
-
-    pub fn meets(self, other: Seen) -> bool {
-        self.0 & other.0 != 0
-    }
-
-    pub fn number_types(self) -> Vec<NumType> {
-        NumType::ALL.into_iter().filter(|&ty| self.meets(Seen::number(ty))).collect()
-    }
-}
-
-impl BitOr for Seen {
-    type Output = Seen;
-
-    fn bitor(self, other: Seen) -> Seen {
-        Seen(self.0 | other.0)
-    }
-}
+const IRREGULAR: u64 = 2;
 
 pub struct Feedback {
     /// Where each instruction's cells start, or 0 in a rule that cannot be compiled.
     starts: Box<[u32]>,
-    cells: Box<[AtomicU32]>,
+    cells: Box<[AtomicU64]>,
     rules: Box<[RuleFeedback]>,
     hot_at: u32,
 }
@@ -118,7 +75,7 @@ impl Feedback {
             {
                 for (instr, start) in code.iter().zip(&mut starts[rule.start as usize..]) {
                     *start = cells.len() as u32;
-                    cells.push(id);
+                    cells.push(u64::from(id));
                     cells.resize(cells.len() + INPUTS - 1 + input_count(instr) + extra_cells(instr), 0);
                 }
                 params = cells.len() as u32;
@@ -127,23 +84,23 @@ impl Feedback {
             RuleFeedback { params, entries: AtomicU32::new(0), changed: AtomicBool::new(false) }
         };
         let rules = (0..).zip(&program.rules).map(&mut lay_out).collect();
-        Feedback { starts: starts.into(), cells: cells.into_iter().map(AtomicU32::new).collect(), rules, hot_at }
+        Feedback { starts: starts.into(), cells: cells.into_iter().map(AtomicU64::new).collect(), rules, hot_at }
     }
 
     #[inline]
-    fn note(&self, cell: usize, bits: u32, rule: impl FnOnce() -> usize) {
+    fn note(&self, cell: usize, bits: u64, rule: impl FnOnce() -> usize) {
         if self.cells[cell].load(Relaxed) & bits != bits {
             self.cells[cell].fetch_or(bits, Relaxed);
             self.rules[rule()].changed.store(true, Relaxed);
         }
     }
 
-    pub fn entered(&self, rule: RuleId, args: &[Port]) {
+    pub fn entered(&self, rule: RuleId, worker: &Worker<impl Driver>, base: usize) {
         let feedback = &self.rules[rule.index()];
         if feedback.params != 0 {
             (feedback.params as usize..)
-                .zip(args)
-                .for_each(|(cell, &arg)| self.note(cell, Seen::of(arg).0, || rule.index()));
+                .zip(&worker.stack[base..])
+                .for_each(|(cell, &arg)| self.note(cell, Seen::of(arg, worker).0, || rule.index()));
             if feedback.entries.load(Relaxed) < self.hot_at {
                 feedback.entries.fetch_add(1, Relaxed);
             }
@@ -154,7 +111,7 @@ impl Feedback {
     pub fn observe(&self, worker: &Worker<impl Driver>, pc: Pc, base: usize, resolved: u32) {
         let start = self.starts[pc as usize] as usize;
         if start != 0 {
-            self.note(start + RESOLVED, resolved, || self.cells[start + RULE].load(Relaxed) as usize);
+            self.note(start + RESOLVED, resolved.into(), || self.cells[start + RULE].load(Relaxed) as usize);
             self.record(worker, worker.program().instr(pc), start, base);
         }
     }
@@ -165,7 +122,8 @@ impl Feedback {
         let owners = |node| if worker.is_unique(node) { Seen::UNIQUE } else { Seen::SHARED };
         instr.for_each_input(|input| {
             let value = worker.peek(input, base);
-            let seen = if value.is_node() && cell == start + INPUTS { owners(value) } else { Seen::of(value) };
+            let seen = Seen::of(value, worker);
+            let seen = if seen.meets(Seen::UNIQUE) && cell == start + INPUTS { owners(value) } else { seen };
             self.note(cell, seen.0, rule);
             cell += 1;
         });
@@ -182,8 +140,8 @@ impl Feedback {
             Instr::Switch { src, .. } => {
                 if self.cells[cell].load(Relaxed) < SAMPLES {
                     self.cells[cell].fetch_add(1, Relaxed);
-                    self.cells[cell + 1]
-                        .fetch_add(u32::from(worker.peek(Operand::Take(src), base).payload() == 0), Relaxed);
+                    let number = worker.scalar(worker.peek(Operand::Take(src), base));
+                    self.cells[cell + 1].fetch_add(number.is_some_and(|number| number.bits == 0).into(), Relaxed);
                 }
                 true
             }
@@ -228,12 +186,12 @@ impl Feedback {
         let flags = self.cells[start + FLAGS].load(Relaxed);
         let mut cells = self.cells[start + INPUTS..].iter().map(|cell| cell.load(Relaxed));
         let inputs = cells.by_ref().take(input_count(instr)).map(Seen).collect();
-        let extra: Vec<u32> = cells.take(extra_cells(instr)).collect();
+        let extra: Vec<u64> = cells.take(extra_cells(instr)).collect();
         let mut observed = Observed {
             ran: flags & RAN != 0,
             irregular: flags & IRREGULAR != 0,
             inputs,
-            resolved: self.cells[start + RESOLVED].load(Relaxed),
+            resolved: self.cells[start + RESOLVED].load(Relaxed) as u32,
             ..Observed::default()
         };
         match instr {
@@ -274,11 +232,11 @@ impl Applied {
     }
 
     /// Never 0.
-    fn word(self) -> u32 {
-        (self.captures + 1) << 24 | self.rule.0
+    fn word(self) -> u64 {
+        u64::from(self.captures + 1) << 32 | u64::from(self.rule.0)
     }
 
-    fn of_word(word: u32) -> Option<Applied> {
-        Some(Applied { rule: RuleId(word & 0xFF_FFFF), captures: (word >> 24).checked_sub(1)? })
+    fn of_word(word: u64) -> Option<Applied> {
+        Some(Applied { rule: RuleId(word as u32), captures: ((word >> 32) as u32).checked_sub(1)? })
     }
 }

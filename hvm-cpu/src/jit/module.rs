@@ -107,14 +107,16 @@ pub fn compile(jit: &Jit, plan: &Plan, batch: usize) -> Result<Batch, Error> {
     let through_worker =
         module.declare_function("release through the worker", Linkage::Local, &release::signature())?;
     let release = module.declare_function("release", Linkage::Local, &release::signature())?;
-    for id in [through_worker, release] {
+    let refill = module.declare_function("refill", Linkage::Local, &release::signature())?;
+    for id in [through_worker, release, refill] {
         codegen.func.signature = release::signature();
         let mut builder = FunctionBuilder::new(&mut codegen.func, &mut builder_context);
         if id == release {
             let through_worker = module.declare_func_in_func(through_worker, builder.func);
             release::write(jit, &mut builder, through_worker);
         } else {
-            release::write_through_worker(jit, &mut builder, module.isa().default_call_conv());
+            let callback = if id == refill { jit.callbacks.refill } else { jit.callbacks.release };
+            release::write_through_worker(callback as *const (), &mut builder, module.isa().default_call_conv());
         }
         builder.seal_all_blocks();
         builder.finalize(module.target_config());
@@ -127,7 +129,7 @@ pub fn compile(jit: &Jit, plan: &Plan, batch: usize) -> Result<Batch, Error> {
         let signature = machine_signature(&plan.signatures[&rule]);
         codegen.func.signature = signature.clone();
         let builder = FunctionBuilder::new(&mut codegen.func, &mut builder_context);
-        let outside = Surroundings { module: &mut module, ids: &ids, exits: &mut exits, batch, release };
+        let outside = Surroundings { module: &mut module, ids: &ids, exits: &mut exits, batch, release, refill };
         callees.push(translate::rule(jit, plan, rule, builder, outside));
         module.define_function(ids[&rule], &mut codegen)?;
         module.clear_context(&mut codegen);

@@ -4,8 +4,9 @@ use hvm_net::rules::{Instr, Operand, Pc, Program, Reg, RuleId, Target};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Jit;
-use super::feedback::{Observed, Seen};
+use super::feedback::Observed;
 use super::rep::{Rep, Signature};
+use super::seen::Seen;
 
 /// A rule of which more instructions than this have run stays in the interpreter.
 const MAX_SIZE: usize = 4000;
@@ -208,7 +209,12 @@ impl Plan {
         seen.values_mut().flatten().filter(|seen| **seen == Seen::NOTHING).for_each(|seen| *seen = Seen::ANYTHING);
         spread(&mut seen, &tail_callers);
         for &rule in &self.rules {
-            let params = (0..jit.program.rule(rule).params).map(|index| Rep::holding(jit.feedback.param(rule, index)));
+            let declared = jit.program.rule(rule);
+            let params = (0..declared.params).map(|index| match Rep::holding(jit.feedback.param(rule, index)) {
+                // An unboxed number owns itself, so a borrowed one stays in its box.
+                rep if rep.is_wide() && declared.is_borrowed(index as usize) => Rep::Any,
+                rep => rep,
+            });
             let results = seen[&rule].iter().copied().map(Rep::holding).collect();
             self.signatures.insert(rule, Signature { params: params.collect(), results });
         }

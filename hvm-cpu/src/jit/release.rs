@@ -1,43 +1,31 @@
 //! The native function that removes an owner from a node. It keeps every register, so that a call of it costs the code
 //! around it nothing, and it frees a chain of small nodes by itself. Anything wider goes to the worker.
 
+use std::mem::offset_of;
+
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self, AbiParam, AtomicRmwOp, Block, FuncRef, InstBuilder, Value};
 use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::FunctionBuilder;
-use hvm_net::node::{Shape, header};
-use hvm_net::rules::Program;
+use hvm_net::node::header;
 
 use super::Jit;
-use super::abi::{TRUSTED, address, is_alone, list_offset};
+use super::abi::{TRUSTED, address, is_alone, list_offset, row};
+use super::shapes::{FLAT, Row};
 
-/// Nodes with more fields than this go to the worker.
-const MAX_FIELDS: u32 = 15;
-
-/// For each shape, its number of fields, or 0 if the worker must free it.
-pub fn field_counts(program: &Program) -> Box<[u8]> {
-    let ctors = (0..program.ctors.len() as u32).map(Shape::ctor);
-    let mut counts = vec![0; header::ONE_OWNER as usize];
-    for shape in ctors.chain((1..MAX_FIELDS).map(Shape::closure)).chain([Shape::TUPLE]) {
-        counts[shape.0 as usize] =
-            Some(program.fields(shape)).filter(|&fields| fields <= MAX_FIELDS).unwrap_or(0) as u8;
-    }
-    counts.into()
-}
-
-/// Of both functions here, which take a node.
+/// Of the functions here, which take one word.
 pub fn signature() -> ir::Signature {
     ir::Signature { params: vec![AbiParam::new(I32)], returns: Vec::new(), call_conv: CallConv::PreserveAll }
 }
 
-/// Writes the function that has the worker release a node.
-pub fn write_through_worker(jit: &Jit, b: &mut FunctionBuilder, convention: CallConv) {
+/// Writes a function that keeps every register around one of the worker's callbacks.
+pub fn write_through_worker(callback: *const (), b: &mut FunctionBuilder, convention: CallConv) {
     let node = begin(b);
     let signature =
         ir::Signature { params: [I64, I32].map(AbiParam::new).into(), returns: Vec::new(), call_conv: convention };
     let (signature, context) = (b.import_signature(signature), b.ins().get_pinned_reg(I64));
-    let function = b.ins().iconst(I64, (jit.callbacks.release as *const ()).addr() as i64);
+    let function = b.ins().iconst(I64, callback.addr() as i64);
     b.ins().call_indirect(signature, function, &[context, node]);
     b.ins().return_(&[]);
 }
@@ -72,11 +60,16 @@ pub fn write(jit: &Jit, b: &mut FunctionBuilder, through_worker: FuncRef) {
     b.ins().jump(last, &[before.into()]);
 
     b.switch_to_block(last);
-    let (counts, index) =
-        (b.ins().iconst(I64, jit.field_counts.as_ptr().expose_provenance() as i64), b.ins().uextend(I64, shape));
-    let entry = b.ins().iadd(counts, index);
-    let fields = b.ins().uload8(I64, TRUSTED, entry, 0);
-    go_on_if(b, fields, too_wide);
+    let (row, with_fields, empty) = (row(jit, b, shape), b.create_block(), b.create_block());
+    let to_free = b.ins().uload8(I64, TRUSTED, row, offset_of!(Row, to_free) as i32);
+    go_on_if(b, to_free, too_wide);
+    let (is_flat, fields) = (b.ins().band_imm_u(to_free, FLAT.into()), b.ins().band_imm_u(to_free, (!FLAT).into()));
+    b.ins().brif(is_flat, empty, &[], with_fields, &[]);
+    b.switch_to_block(empty);
+    free(b, node, at, fields);
+    b.ins().jump(done, &[]);
+
+    b.switch_to_block(with_fields);
     let child = only_child(b, at, fields, too_wide);
     free(b, node, at, fields);
     b.ins().brif(child, head, &[child.into()], done, &[]);

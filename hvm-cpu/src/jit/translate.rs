@@ -3,21 +3,27 @@
 //! Every instruction checks all its guards before it changes anything, so that a failed guard can hand the whole
 //! instruction to the interpreter.
 
+mod arrays;
 mod branches;
+mod builtins;
 mod calls;
 mod closures;
 mod constants;
+mod conversions;
 mod counts;
 mod guards;
 mod loops;
+mod mixing;
+mod narrow;
 mod nodes;
-mod numbers;
+mod unboxed;
 mod values;
+mod wide;
 
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{Block, BlockArg, InstBuilder, StackSlot, StackSlotData, StackSlotKind, Value};
+use cranelift_codegen::ir::{AbiParam, Block, BlockArg, InstBuilder, StackSlot, StackSlotData, StackSlotKind, Type, Value};
 use cranelift_frontend::FunctionBuilder;
 use cranelift_jit::JITModule;
 use cranelift_module::{FuncId, Module};
@@ -30,8 +36,10 @@ use self::values::{Known, Val};
 use super::Jit;
 use super::abi::{TRUSTED, machine_type};
 use super::exit::Exit;
-use super::feedback::{Observed, Seen};
+use super::feedback::Observed;
 use super::plan::{Plan, Study};
+use super::rep::{Rep, status_words};
+use super::seen::Seen;
 use crate::context::Context;
 
 /// How the code reaches what is outside it.
@@ -42,15 +50,16 @@ pub struct Surroundings<'a> {
     pub exits: &'a mut Vec<Box<Exit>>,
     pub batch: usize,
     pub release: FuncId,
+    pub refill: FuncId,
 }
 
 /// Writes the function, and gives the rules that it calls or has inlined.
 pub fn rule(jit: &Jit, plan: &Plan, rule: RuleId, mut builder: FunctionBuilder, outside: Surroundings) -> Vec<RuleId> {
-    let (entry, head, study) = (builder.create_block(), builder.create_block(), &plan.studies[&rule]);
+    let (entry, study) = (builder.create_block(), &plan.studies[&rule]);
     builder.append_block_params_for_function_params(entry);
     builder.switch_to_block(entry);
     let reps = &plan.signatures[&rule].params;
-    let mut args = builder.block_params(entry).to_vec();
+    let args: Vec<Val> = reps.iter().zip(builder.block_params(entry)).map(|(&rep, &ir)| Val::new(rep, ir)).collect();
     let slot =
         study.hole.map(|_| builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 4, 2)));
     let mut translator = Translator {
@@ -60,7 +69,8 @@ pub fn rule(jit: &Jit, plan: &Plan, rule: RuleId, mut builder: FunctionBuilder, 
         plan,
         outside,
         rule,
-        head,
+        heads: Vec::new(),
+        head: entry,
         top_down: None,
         descending: None,
         inlined: Vec::new(),
@@ -68,25 +78,30 @@ pub fn rule(jit: &Jit, plan: &Plan, rule: RuleId, mut builder: FunctionBuilder, 
         copied_size: 0,
         callees: Vec::new(),
         contents: Contents::default(),
+        records: Vec::new(),
         pending_exits: Vec::new(),
     };
     let start = jit.program.rule(rule).start;
-    let path = |values: &[Value]| Path::new(rule, start, reps.iter().zip(values).map(|(&rep, &ir)| Val::new(rep, ir)));
     // A rule that calls nothing cannot run for long or go deep.
     if !study.callees.is_empty() {
-        translator.poll(&mut path(&args));
+        translator.poll(&mut Path::new(rule, start, args.iter().copied()));
     }
-    args.extend(slot.map(|slot| translator.b.ins().stack_addr(I64, slot, 0)));
-    translator.jump(head, &args);
-    translator.b.switch_to_block(head);
-    let params: Vec<Value> = reps.iter().map(|&rep| translator.b.append_block_param(head, machine_type(rep))).collect();
-    translator.top_down = study.hole.zip(slot).map(|(result, first)| TopDown {
-        result,
-        first,
-        hole: translator.b.append_block_param(head, I64),
-    });
-    translator.count();
-    translator.walk(path(&params));
+    let hole = slot.map(|slot| translator.b.ins().stack_addr(I64, slot, 0));
+    translator.turn(&args, hole);
+    // Translating one head may call for another.
+    for index in 0.. {
+        let Some((reps, head)) = translator.heads.get(index).cloned() else { break };
+        translator.b.switch_to_block(head);
+        let params: Vec<Val> = reps.iter().map(|&rep| translator.block_param(head, rep)).collect();
+        translator.top_down = study.hole.zip(slot).map(|(result, first)| TopDown {
+            result,
+            first,
+            hole: translator.b.append_block_param(head, I64),
+        });
+        (translator.head, translator.inlined_size, translator.contents) = (head, 0, Contents::default());
+        translator.count();
+        translator.walk(Path::new(rule, start, params.into_iter()));
+    }
     translator.write_exits();
     translator.b.seal_all_blocks();
     translator.b.finalize(translator.outside.module.target_config());
@@ -101,7 +116,10 @@ struct Translator<'a, 'f> {
     outside: Surroundings<'a>,
     /// The rule that the function is for.
     rule: RuleId,
-    /// Where its calls of itself jump to.
+    /// Where its calls of itself jump to. There is a copy of the rule for each way in which turns hold their arguments,
+    /// so that a total that starts as `0` and becomes a u64 is unboxed from then on.
+    heads: Vec<(Vec<Rep>, Block)>,
+    /// The one that is being translated.
     head: Block,
     top_down: Option<TopDown>,
     /// The parameter that turns have been seen to replace by one of its own fields.
@@ -109,10 +127,12 @@ struct Translator<'a, 'f> {
     /// The calls that are being inlined, outermost first.
     inlined: Vec<Inlined>,
     inlined_size: usize,
-    /// How many instructions have been translated twice, for a node that may or may not be shared.
+    /// How many instructions have been translated again, for a node that may be shared or an array of another layout.
     copied_size: usize,
     callees: Vec<RuleId>,
     contents: Contents,
+    /// The fields of the records that have been left unbuilt.
+    records: Vec<Vec<Val>>,
     pending_exits: Vec<PendingExit>,
 }
 
@@ -129,10 +149,8 @@ struct TopDown {
 struct Inlined {
     /// The caller as it will be after the call.
     caller: Snapshot,
-    /// Takes the results.
-    done: Block,
-    /// The results at each return, and what was known there.
-    returns: Vec<(Vec<Val>, Contents)>,
+    /// For each return, the empty block that it goes on in, the results, and what was known there.
+    returns: Vec<(Block, Vec<Val>, Contents)>,
 }
 
 /// Where translation has got to on one path through a rule.
@@ -191,6 +209,7 @@ impl<'a> Translator<'a, '_> {
     fn walk_on(&mut self, mut path: Path) {
         loop {
             self.resolve_references(&mut path);
+            self.build_records_for(&mut path);
             let (instr, observed) = (self.program.instr(path.pc), self.observed(&path));
             let seen = |index: usize| observed.inputs[index];
             if !matches!(
@@ -202,13 +221,14 @@ impl<'a> Translator<'a, '_> {
             match *instr {
                 // These may come after a call that has not yet returned once, and need no more than a guess.
                 Instr::Op { .. } | Instr::Cast { .. } => self.arithmetic(instr, &mut path),
+                Instr::Make { .. } if self.leave_unbuilt(instr, &mut path) => {}
                 Instr::Make { .. } => self.make(instr, &mut path),
                 Instr::Share { reg } => _ = self.take(&[Operand::Share(reg)], &[seen(0)], &[], &mut path),
                 Instr::Drop { reg } => self.erase(reg, seen(0), &mut path),
                 Instr::Free { reg, class } => self.free_spare(path.get(reg), class),
                 Instr::Return { ref values } => {
-                    let reps = &self.plan.signatures[&path.rule].results;
-                    let values = self.take(values, &observed.inputs, reps, &mut path);
+                    let reps = self.result_reps(values, &path);
+                    let values = self.take(values, &observed.inputs, &reps, &mut path);
                     return self.give(&values);
                 }
                 _ if !observed.ran => return self.give_up(&mut path),
@@ -229,6 +249,8 @@ impl<'a> Translator<'a, '_> {
                     let value = self.take(&[src], &[seen(0)], &[], &mut path)[0];
                     path.set(dst, value);
                 }
+                Instr::Builtin { .. } if self.part_ways_by_layout(instr, &mut path) => return,
+                Instr::Builtin { .. } => self.builtin(instr, &mut path),
                 Instr::Split { .. } => self.split(instr, &mut path),
                 Instr::Call { .. } | Instr::TailCall { .. } => {
                     if !self.call(instr, &mut path) {
@@ -244,19 +266,37 @@ impl<'a> Translator<'a, '_> {
         }
     }
 
-    /// Ends the innermost rule with these results, which are held as its signature says.
+    /// How the innermost rule is to hold these results. An inlined one keeps what it knows of them.
+    fn result_reps(&mut self, values: &[Operand], path: &Path) -> Vec<Rep> {
+        let reps = &self.plan.signatures[&path.rule].results;
+        let is_inlined = !self.inlined.is_empty();
+        let rep = |(&value, &rep): (&Operand, &Rep)| match self.peek(value, path).rep {
+            own if is_inlined && own != Rep::Any => own,
+            _ => rep,
+        };
+        values.iter().zip(reps).map(rep).collect()
+    }
+
+    /// Ends the innermost rule with these results, which are held as its signature says unless it is inlined.
     fn give(&mut self, values: &[Val]) {
         if let Some(inlined) = self.inlined.last_mut() {
-            inlined.returns.push((values.to_vec(), self.contents.clone()));
-            let done = inlined.done;
-            return self.jump(done, &values.iter().map(|value| value.ir).collect::<Vec<_>>());
+            let block = self.b.create_block();
+            inlined.returns.push((block, values.to_vec(), self.contents.clone()));
+            return self.jump(block, &[]);
         }
         let mut words: Vec<Value> = values.iter().map(|&value| self.word(value)).collect();
         if let Some(TopDown { result, first, hole }) = self.top_down {
             self.b.ins().store(TRUSTED, words[result], hole, 0);
             words[result] = self.b.ins().stack_load(I64, I32, first, 0);
         }
+        if status_words(&self.plan.signatures[&self.rule].results) == 1 {
+            words.insert(0, self.int(0));
+        }
         self.b.ins().return_(&words);
+    }
+
+    fn block_param(&mut self, block: Block, rep: Rep) -> Val {
+        Val::new(rep, self.b.append_block_param(block, machine_type(rep)))
     }
 
     fn jump(&mut self, block: Block, args: &[Value]) {
@@ -304,16 +344,15 @@ impl<'a> Translator<'a, '_> {
         self.b.ins().store(TRUSTED, after, base, offset);
     }
 
-    /// Calls a Rust function, which gives a word or nothing.
-    fn call_rust(&mut self, function: *const (), args: &[Value], gives_word: bool) -> Option<Value> {
-        use cranelift_codegen::ir::AbiParam;
+    /// Calls a Rust function, and gives its results.
+    fn call_rust(&mut self, function: *const (), args: &[Value], results: &[Type]) -> &[Value] {
         let mut signature = self.outside.module.make_signature();
         signature.params.extend(args.iter().map(|&arg| AbiParam::new(self.b.func.dfg.value_type(arg))));
-        signature.returns.extend(gives_word.then_some(AbiParam::new(I32)));
+        signature.returns.extend(results.iter().copied().map(AbiParam::new));
         let (signature, address) =
             (self.b.import_signature(signature), self.b.ins().iconst(I64, function.addr() as i64));
         let call = self.b.ins().call_indirect(signature, address, args);
-        self.b.inst_results(call).first().copied()
+        self.b.inst_results(call)
     }
 }
 

@@ -106,6 +106,16 @@ impl Builtin {
         }
     }
 
+    /// Whether its result depends only on what its arguments hold, and it changes nothing.
+    pub fn only_reads(self) -> bool {
+        use Builtin::*;
+        match self {
+            Kind | Arity | Field | Bits | Cos | Floor | LayoutFor | Layout | Length | Capacity => true,
+            Get | Peek | ItemKind | ItemField => true,
+            Allocate | Own | IsUnique | Set | Take | Init | Copy | Move | Resize => false,
+        }
+    }
+
     pub fn name(self) -> &'static str {
         self.signature().0
     }

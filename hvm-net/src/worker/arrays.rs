@@ -47,7 +47,7 @@ impl<D: Driver> Worker<D> {
         self.heap.free_words(self.driver.free_lists(), array.address(), self.array_words(array));
     }
 
-    pub(super) fn layout_for(&self, value: Port) -> Layout {
+    pub fn layout_for(&self, value: Port) -> Layout {
         let has_type =
             |(index, &ty): (u32, &ScalarType)| self.scalar(self.field(value, index)).is_some_and(|n| n.ty == ty);
         let is_packed =
@@ -83,15 +83,24 @@ impl<D: Driver> Worker<D> {
             Layout::Bytes => Port::u24(self.byte(array, index)),
             Layout::Values => self.share(Port::from_bits(self.heap.read(address))),
             Layout::Records(shape) => {
-                let fields = self.program.fields(shape);
-                let record = self.blank(shape, fields);
-                for field in 0..fields {
-                    let value = self.item_field(array, index, field);
-                    self.set_field(record, field, value);
-                }
-                record
+                let mut next = address;
+                self.record(shape, |this, ty| {
+                    next += ty.words();
+                    this.of_scalar(this.read_scalar(next - ty.words(), ty))
+                })
             }
         }
+    }
+
+    /// Builds a record of a packed constructor, given each field in turn.
+    pub fn record(&mut self, shape: Shape, mut field: impl FnMut(&mut Self, ScalarType) -> Port) -> Port {
+        let types = self.code().packed(shape);
+        let record = self.blank(shape, types.len() as u32);
+        for (index, &ty) in (0..).zip(types) {
+            let value = field(self, ty);
+            self.set_field(record, index, value);
+        }
+        record
     }
 
     pub(super) fn item_kind(&self, array: Port, index: u32) -> u32 {

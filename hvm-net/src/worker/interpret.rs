@@ -85,16 +85,15 @@ impl<D: Driver> Worker<D> {
         }
     }
 
-    /// Makes the call at `pc` and no more. The registers are as for [`Worker::resume`].
+    /// Runs the call or the computation at `pc` and no more, and gives its outputs. The registers are as for
+    /// [`Worker::resume`].
     pub fn call_at(&mut self, pc: Pc, base: usize) -> Flow {
-        let (Instr::Call { target, args, .. } | Instr::TailCall { target, args }) = self.code().instr(pc) else {
-            unreachable!("the instruction at {pc} is no call");
-        };
-        let top = self.stack.len();
-        let flow = match self.prepare_call(target, args, base) {
-            Callee::Rule(rule) => self.call(rule, top),
-            Callee::Value(value) => {
-                self.give(&[Operand::Const(value)], base);
+        let (instr, top) = (self.code().instr(pc), self.stack.len());
+        let flow = match self.execute(instr, pc, base) {
+            Next::Call(rule) | Next::TailCall(rule) => self.call(rule, top),
+            Next::Leave(flow) => flow,
+            Next::Jump(_) => {
+                self.give(&[Operand::Take(instr.outputs()[0])], base);
                 Flow::Done
             }
         };

@@ -2,14 +2,14 @@
 
 use std::collections::VecDeque;
 
-use hvm_net::node::{class_of, header};
+use hvm_net::node::{class_of, header, wide};
 use hvm_net::port::Port;
 use hvm_net::rules::{Constant, Operand, Program, Rule, RuleId, Target};
 use rustc_hash::FxHashMap;
 
 use super::super::analysis::Facts;
-use super::super::flow::FnId;
-use super::super::module::{Code, Module};
+use super::super::flow::{Atom, FnId};
+use super::super::module::{Code, Hint, Module};
 use super::super::primitive::Primitive;
 
 /// A function has rules for at most this many choices of what it borrows, besides borrowing nothing.
@@ -72,6 +72,8 @@ impl<'m, 's> Numbering<'m, 's> {
             site: declared.site,
             params: declared.params.len() as u32,
             results: declared.results,
+            borrows,
+            is_range: declared.hint == Some(Hint::Range),
             cold: declared.cold,
             constant: match declared.code {
                 Code::Primitive(Primitive::Once(_)) => Some(Constant::Once),
@@ -92,7 +94,7 @@ impl<'m, 's> Numbering<'m, 's> {
 
     /// The target that applies a value to `count` arguments.
     pub fn application(&mut self, function: Operand, count: u32) -> Target {
-        Target::Value { function, fallback: self.primitive(Primitive::Apply(count)) }
+        Target::Value { function, fallback: self.primitive(Primitive::Apply(count.max(1))) }
     }
 
     /// The port that a flow function's constant is at run time.
@@ -108,11 +110,18 @@ impl<'m, 's> Numbering<'m, 's> {
         }
         *self.placed.entry(port).or_insert_with(|| {
             let (shape, fields) = self.module.constant_node(port);
-            let size = 2 << class_of(1 + fields.len() as u32);
+            let words: Vec<u32> = match self.module.as_number(Atom::Const(port)) {
+                Some(number) => wide::words(number).collect(),
+                None => {
+                    self.unfilled.push(port);
+                    [shape.0].into_iter().chain(fields.iter().map(|_| 0)).collect()
+                }
+            };
+            let size = 2 << class_of(words.len() as u32);
             let address = self.program.image.len().max(1).next_multiple_of(size);
             self.program.image.resize(address + size, 0);
-            self.program.image[address] = header::IMMORTAL | shape.0;
-            self.unfilled.push(port);
+            self.program.image[address..][..words.len()].copy_from_slice(&words);
+            self.program.image[address] |= header::IMMORTAL;
             Port::node(address as u32)
         })
     }

@@ -5,10 +5,10 @@ use bend_desugar::core::Body;
 use hvm_net::node::Shape;
 use hvm_net::port::Port;
 use hvm_net::rules::Operand::{Const, Take};
-use hvm_net::rules::{Instr, Operand, Reg, Target};
+use hvm_net::rules::{Instr, Operand, Reg, Target, Wanted};
 use hvm_net::text::Numeral;
 
-use super::super::primitive::Primitive;
+use super::super::primitive::{Primitive, Retried};
 use super::numbering::Numbering;
 
 /// The parameters are the first registers, and each other register is written once.
@@ -18,6 +18,12 @@ pub fn instructions(primitive: Primitive, numbering: &mut Numbering) -> Vec<Inst
     let [first, second, third] = [0, 1, 2].map(Take);
     let nowhere = Const(Port::ZERO);
     match primitive {
+        Primitive::Retry(retried) => net.retry(retried, numbering),
+        Primitive::Convert(to) => {
+            let fallback = numbering.primitive(Primitive::Cast(to));
+            let values = [net.define(|dst| Instr::Cast { to, dst, src: first, site: nowhere, fallback })].into();
+            net.code.push(Instr::Return { values });
+        }
         Primitive::Operate { op, left_wins } => {
             // The operand that arrives second gives the type.
             let (early, late) = if left_wins { (second, first) } else { (first, second) };
@@ -26,7 +32,10 @@ pub fn instructions(primitive: Primitive, numbering: &mut Numbering) -> Vec<Inst
             let operator = Const(Port::numeral(Numeral::Operator { op, flipped: left_wins }));
             net.meet(early, Shape::OPR, [operator, rest, third], &[result]);
         }
-        Primitive::Cast(ty) => net.ask(first, Shape::OPR, Const(Port::numeral(Numeral::Cast(ty))), second),
+        Primitive::Cast(ty) => match ty.narrow() {
+            Some(ty) => net.ask(first, Shape::OPR, Const(Port::numeral(Numeral::Cast(ty))), second),
+            None => net.ask(first, Shape::WAIT, Const(Port::function(numbering.primitive(Primitive::Convert(ty)))), second),
+        },
         Primitive::Apply(1) => net.ask(first, Shape::CON, second, nowhere),
         Primitive::Wait => net.ask(first, Shape::WAIT, second, third),
         Primitive::Split | Primitive::Dup => {
@@ -121,6 +130,38 @@ impl Builder {
 
     fn call(&mut self, target: Target, args: &[Operand]) -> Operand {
         self.define(|dst| Instr::Call { target, args: args.into(), dsts: [dst].into(), more: false })
+    }
+
+    /// The value of a reference, or what a box has come to hold.
+    fn evaluate(&mut self, function: Operand, numbering: &mut Numbering) -> Operand {
+        let src = self.call(numbering.application(function, 0), &[]);
+        self.define(|dst| Instr::Wrap { dst, src })
+    }
+
+    fn retry(&mut self, retried: Retried, numbering: &mut Numbering) {
+        let site = Take(self.next - 1);
+        let result = match retried {
+            Retried::Op(arithmetic) => {
+                let [left, right] = [0, 1].map(|reg| self.evaluate(Take(reg), numbering));
+                let (op, left_wins) = (arithmetic.op.in_net(), arithmetic.left_wins);
+                let fallback = numbering.primitive(Primitive::Operate { op, left_wins });
+                self.define(|dst| Instr::Op { arithmetic, dst, left, right, site, fallback })
+            }
+            Retried::Cast(to) => {
+                let (src, fallback) = (self.evaluate(Take(0), numbering), numbering.primitive(Primitive::Cast(to)));
+                self.define(|dst| Instr::Cast { to, dst, src, site, fallback })
+            }
+            Retried::Builtin(builtin) => {
+                let mut evaluated = |wants, arg| if wants == Wanted::Anything { arg } else { self.evaluate(arg, numbering) };
+                let args: Box<[Operand]> =
+                    (0..).zip(builtin.params()).map(|(reg, param)| evaluated(param.wants, Take(reg))).collect();
+                let result = self.define(|dst| Instr::Builtin { builtin, dst, args: args.clone(), site, fallback: None });
+                let borrowed = builtin.params().zip(args).filter(|(param, _)| !param.is_owned);
+                self.code.extend(borrowed.filter_map(|(_, arg)| arg.register()).map(|reg| Instr::Drop { reg }));
+                result
+            }
+        };
+        self.code.push(Instr::Return { values: [result].into() });
     }
 
     /// Links a value to an agent, and returns what comes out of the agent's second port.

@@ -2,12 +2,12 @@
 
 use hvm_net::node::{Shape, class_of};
 use hvm_net::port::Port;
-use hvm_net::rules::{Instr, Operand, Pc, Reg, Target};
+use hvm_net::rules::{Builtin, Instr, Operand, Pc, Reg, Target};
 use rustc_hash::FxHashMap;
 
 use super::super::analysis::INSPECTED;
 use super::super::flow::{Action, Atom, Block, Branch, Callee, End, FnId, Label, Stmt, Var, VarSet, vars_in};
-use super::super::primitive::Primitive;
+use super::super::primitive::{Primitive, Retried};
 use super::holdings::{Hold, Holdings, Spare};
 use super::numbering::{Borrows, Numbering};
 
@@ -22,6 +22,7 @@ pub fn instructions(numbering: &mut Numbering, function: FnId, borrows: Borrows)
         code: Vec::new(),
         registers: FxHashMap::default(),
         builds: FxHashMap::default(),
+        narrow: VarSet::default(),
     };
     let mut holdings = Holdings::default();
     for (index, &param) in params.iter().enumerate() {
@@ -47,6 +48,8 @@ struct Writer<'a, 'm, 's> {
     code: Vec<Instr>,
     registers: FxHashMap<Var, Reg>,
     builds: FxHashMap<*const Block, Builds>,
+    /// The variables that, if they are numbers at all, fit in a port.
+    narrow: VarSet,
 }
 
 /// Where the writer is in a block.
@@ -71,6 +74,17 @@ impl Place {
 
 fn class_built(stmt: &Stmt) -> Option<usize> {
     matches!(stmt.action, Action::Make(_)).then(|| class_of(1 + stmt.args.len() as u32) as usize)
+}
+
+/// Whether its result, if that is a number, fits in a port.
+fn gives_narrow(action: Action) -> bool {
+    use Builtin::{Arity, IsUnique, ItemKind, Kind, Layout, LayoutFor};
+    match action {
+        Action::Op { arithmetic, .. } => arithmetic.op.is_comparison(),
+        Action::Cast { to, .. } => !to.is_wide(),
+        Action::Builtin { builtin, .. } => matches!(builtin, Kind | Arity | LayoutFor | Layout | ItemKind | IsUnique),
+        Action::Make(_) | Action::Split | Action::Move | Action::Call(_) => false,
+    }
 }
 
 impl Writer<'_, '_, '_> {
@@ -215,9 +229,14 @@ impl Writer<'_, '_, '_> {
                 self.code.push(Instr::Call { target, args, dsts, more: index + 1 < step.len() });
             }
         } else {
-            let (args, dsts) = (self.operands(&stmt.args, &vec![borrowed; stmt.args.len()], place), dsts(self, stmt));
+            let lent: Vec<bool> = match stmt.action.builtin() {
+                Some(builtin) => builtin.params().map(|param| !param.is_owned).collect(),
+                None => vec![borrowed; stmt.args.len()],
+            };
+            let (args, dsts) = (self.operands(&stmt.args, &lent, place), dsts(self, stmt));
             let instr = self.instruction(stmt, args, &dsts, borrowed, place);
             self.code.push(instr);
+            self.narrow.extend(gives_narrow(stmt.action).then_some(stmt.dsts[0]));
         }
         let hold = if borrowed { Hold::Borrowed } else { Hold::Owned };
         step.iter().flat_map(|stmt| &stmt.dsts).for_each(|&dst| place.holdings.set(dst, hold));
@@ -231,14 +250,19 @@ impl Writer<'_, '_, '_> {
         borrowed: bool,
         place: &mut Place,
     ) -> Instr {
-        let (dst, src) = (dsts[0], args[0]);
+        let (dst, src, place_of) = (dsts[0], args[0], |site| Operand::Const(Port::u24(site)));
         match stmt.action {
-            Action::Op { op, left_wins, site } => {
-                let fallback = self.numbering.primitive(Primitive::Operate { op, left_wins });
-                Instr::Op { op, left_wins, dst, left: src, right: args[1], site, fallback }
+            Action::Op { arithmetic, site } => {
+                let fallback = self.numbering.primitive(Primitive::Retry(Retried::Op(arithmetic)));
+                Instr::Op { arithmetic, dst, left: src, right: args[1], site: place_of(site), fallback }
             }
             Action::Cast { to, site } => {
-                Instr::Cast { to, dst, src, site, fallback: self.numbering.primitive(Primitive::Cast(to)) }
+                let fallback = self.numbering.primitive(Primitive::Retry(Retried::Cast(to)));
+                Instr::Cast { to, dst, src, site: place_of(site), fallback }
+            }
+            Action::Builtin { builtin, site } => {
+                let fallback = Some(self.numbering.primitive(Primitive::Retry(Retried::Builtin(builtin))));
+                Instr::Builtin { builtin, dst, args: args.into(), site: place_of(site), fallback }
             }
             Action::Make(shape) => {
                 let class = class_of(1 + args.len() as u32);
@@ -331,6 +355,8 @@ impl Writer<'_, '_, '_> {
             }
             match (arm.label, first) {
                 (Label::Fallback, _) | (Label::Default, Some(_)) => {}
+                // A wide number is a node.
+                (_, None) if !self.narrow.contains(&branch.scrutinee) => {}
                 (Label::Case(tag), Some(first)) if !arm.fields.is_empty() => {
                     let used = (0..).zip(&arm.fields).filter(|(_, field)| arm.body.free.contains(field));
                     let fields: Box<[_]> = used.map(|(index, &field)| (index, self.register(field))).collect();

@@ -1,6 +1,6 @@
 //! Sorts a loop's values by when they can be known, which says how much of a turn can run before the turns above it end.
 
-use hvm_net::num::Op;
+use hvm_net::num::Arithmetic;
 use rustc_hash::FxHashMap;
 
 use super::super::cost::Costs;
@@ -28,7 +28,7 @@ pub struct Stages<'a> {
     pub stages: FxHashMap<Var, Stage>,
     /// For early arithmetic, the first variable that was computed in the same way.
     firsts: FxHashMap<Var, Atom>,
-    computed: FxHashMap<(Op, bool, Vec<Atom>), Atom>,
+    computed: FxHashMap<(Arithmetic, Vec<Atom>), Atom>,
 }
 
 impl<'a> Stages<'a> {
@@ -69,11 +69,16 @@ impl<'a> Stages<'a> {
     /// Under a branch that is not early, `agreed` holds the first turn's arguments, which early ones must all equal.
     fn visit(&mut self, block: &Block, mut agreed: Option<&mut Option<Vec<Atom>>>) -> Option<()> {
         for stmt in &block.stmts {
-            let least = if stmt.is_call() { Stage::Item } else { Stage::Early };
+            let least = match stmt.action {
+                Action::Call(_) => Stage::Item,
+                // Turns that ran ahead would keep an array shared, so that each change copied it.
+                Action::Builtin { builtin, .. } if !builtin.only_reads() => Stage::Late,
+                _ => Stage::Early,
+            };
             let mut stage = stmt.args.iter().map(|&arg| self.of(arg)).fold(least, Stage::max);
             match stmt.action {
-                Action::Op { op, left_wins, .. } if stage == Stage::Early => {
-                    let key = (op, left_wins, self.canonical(&stmt.args));
+                Action::Op { arithmetic, .. } if stage == Stage::Early => {
+                    let key = (arithmetic, self.canonical(&stmt.args));
                     self.firsts.insert(stmt.dsts[0], *self.computed.entry(key).or_insert(Atom::Var(stmt.dsts[0])));
                 }
                 _ if agreed.is_some() => stage = Stage::Late,

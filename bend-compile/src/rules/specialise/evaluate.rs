@@ -7,8 +7,9 @@ mod objects;
 use std::rc::Rc;
 
 use hvm_net::node::Shape;
-use hvm_net::num::Op;
+use hvm_net::num::{Arithmetic, Num};
 use hvm_net::port::{Kind, Port};
+use hvm_net::rules::Builtin;
 use rustc_hash::FxHashMap;
 
 use super::super::flow::{Action, Arm, Atom, Block, Branch, Callee, End, FnId, Label, Stmt, Var};
@@ -75,8 +76,8 @@ struct Evaluator<'a, 'm, 's> {
     steps: usize,
 }
 
-/// An operator, whether the left operand's type wins, and the operands.
-type Sum = (Op, bool, [Atom; 2]);
+/// An operator and its operands.
+type Sum = (Arithmetic, [Atom; 2]);
 
 /// What becomes of a block's value: it is applied to `extra`, and then taken apart into `results` values.
 #[derive(Clone)]
@@ -165,7 +166,7 @@ impl Evaluator<'_, '_, '_> {
                 Action::Make(shape) => vec![self.make(shape, args, out)],
                 Action::Split => self.split(args[0], out),
                 Action::Move => args,
-                action => vec![fold(action, &args).unwrap_or_else(|| self.arithmetic(action, args, out))],
+                action => vec![self.fold(action, &args).unwrap_or_else(|| self.arithmetic(action, args, out))],
             };
             scope.set(&stmt.dsts, values);
         }
@@ -191,12 +192,24 @@ impl Evaluator<'_, '_, '_> {
     }
 
     fn arithmetic(&mut self, action: Action, args: Vec<Atom>, out: &mut Vec<Stmt>) -> Atom {
-        let Action::Op { op, left_wins, .. } = action else { return self.specialiser.module.emit(action, args, out) };
-        let sum = (op, left_wins, [args[0], args[1]]);
+        let Action::Op { arithmetic, .. } = action else { return self.specialiser.module.emit(action, args, out) };
+        let sum = (arithmetic, [args[0], args[1]]);
         *self.computed.entry(sum).or_insert_with(|| {
             self.sums.push(sum);
             self.specialiser.module.emit(action, args, out)
         })
+    }
+
+    /// The result of arithmetic on constants. What would be a fault is left to fail if it is ever run.
+    fn fold(&mut self, action: Action, args: &[Atom]) -> Option<Atom> {
+        let number = |index: usize| self.specialiser.module.as_number(args[index]);
+        let result = match action {
+            Action::Cast { to, .. } => number(0)?.convert(to),
+            Action::Op { arithmetic, .. } => arithmetic.apply(number(0)?, number(1)?).ok()??,
+            Action::Builtin { builtin: Builtin::Kind | Builtin::LayoutFor, .. } => Num::u24(number(0)?.ty as u32).into(),
+            _ => return None,
+        };
+        Some(self.specialiser.module.number(result))
     }
 
     fn forget_sums(&mut self, keep: usize) {
@@ -254,7 +267,9 @@ impl Evaluator<'_, '_, '_> {
 
     /// The case that a branch is known to take, and the fields that it binds.
     fn case_of(&mut self, scrutinee: Atom, branch: &Branch) -> Option<(u32, Vec<Atom>)> {
-        let Some(ty) = branch.ty else { return Some((scrutinee.constant()?.as_num()?.bits, Vec::new())) };
+        let Some(ty) = branch.ty else {
+            return Some((self.specialiser.module.as_number(scrutinee)?.case().unwrap_or(u32::MAX), Vec::new()));
+        };
         let (shape, fields) = self.node(scrutinee)?;
         let module = &mut self.specialiser.module;
         let tag = shape.0.checked_sub(module.first_shape(ty).0)?;
@@ -441,18 +456,4 @@ impl Evaluator<'_, '_, '_> {
 /// Whether it is a number or `*`, which gives itself when it is applied or split.
 fn spreads(atom: Atom) -> bool {
     atom.constant().is_some_and(Port::spreads)
-}
-
-/// The result of arithmetic on constants. A division by zero is left to fail if it is ever run.
-fn fold(action: Action, args: &[Atom]) -> Option<Atom> {
-    let number = |index: usize| args[index].constant()?.as_num();
-    let result = match action {
-        Action::Cast { to, .. } => number(0)?.cast(to),
-        Action::Op { op, left_wins, .. } => {
-            let (left, right) = (number(0)?, number(1)?);
-            op.apply(if left_wins { left.ty } else { right.ty }, left.bits, right.bits)?
-        }
-        _ => return None,
-    };
-    Some(Atom::Const(Port::num(result)))
 }

@@ -7,7 +7,6 @@ use hvm_net::node::Shape;
 use hvm_net::port::Port;
 use hvm_net::rules::{Instr, Operand, Pc};
 
-use super::super::rep::Rep;
 use super::values::{Known, Val};
 use super::{Path, Translator};
 
@@ -19,8 +18,11 @@ impl Translator<'_, '_> {
         let mut arms = Arms::new();
         match *instr {
             Instr::Switch { src, ref cases, default, .. } => {
-                let number = self.number(Operand::Take(src), self.observed(&path).inputs[0], None, &mut path);
-                let bits = self.bits(number);
+                if let Some(number) = path.get(src).number {
+                    let case = cases.iter().find(|case| Some(case.0) == number.case());
+                    return self.go_straight_to(case.map_or(default, |case| case.1), path);
+                }
+                let bits = self.case(Operand::Take(src), matches!(cases[..], [(0, _)]), &mut path);
                 if let [(0, zero)] = cases[..]
                     && self.choose_without_branching(bits, [default, zero], &mut path)
                 {
@@ -31,7 +33,7 @@ impl Translator<'_, '_> {
                 self.dispatch(bits, &cases, default);
             }
             Instr::Match { src, first, count, ref cases, default, fallback } => {
-                let value = self.coerce(path.get(src), Rep::Any, &mut path);
+                let value = self.boxed(Operand::Take(src), &mut path);
                 let tag = self.contents.shapes.get(&value.ir).map(|shape| shape.0.wrapping_sub(first.0));
                 if let Some(tag) = tag.filter(|&tag| tag < count) {
                     let arm = cases.iter().find(|case| case.0 == tag).map_or(default, |case| case.1);
@@ -71,6 +73,14 @@ impl Translator<'_, '_> {
             self.contents.clone_from(&contents);
             self.walk(path);
         }
+    }
+
+    fn go_straight_to(&mut self, arm: Pc, mut path: Path) {
+        if !self.study(&path).at(arm).ran {
+            return self.give_up(&mut path);
+        }
+        path.go_to(arm);
+        self.walk(path);
     }
 
     fn arm(&mut self, pc: Pc, arms: &mut Arms, path: &mut Path) -> Block {

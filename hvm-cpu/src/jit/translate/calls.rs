@@ -1,22 +1,24 @@
 //! Calls: direct, inlined, or by way of the interpreter.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
 use cranelift_module::Module;
-use hvm_net::rules::{Instr, RuleId, Target};
+use hvm_net::rules::{Instr, Operand, RuleId, Target};
 
 use super::super::MAX_INLINING;
-use super::super::abi::{machine_signature, machine_type};
-use super::super::rep::Rep;
+use super::super::abi::machine_signature;
+use super::super::rep::{Rep, status_words};
 use super::values::Val;
-use super::{Inlined, Path, TopDown, Translator};
+use super::{Inlined, Path, TRUSTED, TopDown, Translator};
 
 /// The most instructions that an inlined rule, and all those inlined in one function, may have.
 const INLINE_SIZE: usize = 48;
 const INLINE_TOTAL: usize = 240;
 /// How many levels of its own recursion a function holds. Most calls in a tree are to leaves, which these absorb.
 const SELF_INLINING: usize = 2;
+/// The most copies of a loop.
+const MAX_HEADS: usize = 6;
 
 impl Translator<'_, '_> {
     /// Translates a call or a tail call, and says whether the path goes on after it.
@@ -25,25 +27,75 @@ impl Translator<'_, '_> {
             unreachable!("not a call")
         };
         let is_last = matches!(instr, Instr::TailCall { .. });
+        if let Target::Rule(callee) = *target {
+            // The caller keeps what it lends.
+            let lent = args.iter().enumerate().filter(|&(index, _)| self.program.rule(callee).is_borrowed(index));
+            lent.for_each(|(_, &arg)| self.keep_box(arg, path));
+        }
         let results = match *target {
             Target::Rule(_) if self.extend(args, path) => None,
             Target::Rule(callee) if self.plan.signatures.contains_key(&callee) => {
+                let reps = self.argument_reps(callee, args, is_last, path);
                 if self.loops(callee, is_last) {
                     let next: Vec<Val> = args.iter().map(|&arg| self.peek(arg, path)).collect();
                     self.poll_turn(&[&next], path);
+                } else if self.program.rule(callee).is_range {
+                    self.leave_if_long(callee, args, path);
                 }
-                let args = self.take(args, &self.observed(path).inputs, &self.plan.signatures[&callee].params, path);
+                let args = self.take(args, &self.observed(path).inputs, &reps, path);
                 self.enter(callee, &args, is_last, path)
             }
             Target::Rule(callee) if self.program.rule(callee).constant.is_some() && self.jit.constants.are_used() => {
                 let value = self.kept_value(callee, path);
                 self.receive(&[value], &[Rep::Any], is_last, path)
             }
-            Target::Rule(callee) => self.enter_slowly(self.program.rule(callee).results as usize, is_last, path),
+            Target::Rule(callee) => {
+                args.iter().for_each(|&arg| self.keep_box(arg, path));
+                self.enter_slowly(self.program.rule(callee).results as usize, is_last, path)
+            }
             Target::Value { function, fallback } => self.apply((function, fallback), args, is_last, path),
         };
         instr.outputs().iter().zip(results.iter().flatten()).for_each(|(&dst, &value)| path.set(dst, value));
         results.is_some()
+    }
+
+    /// How to hold a call's arguments. A turn of a loop and an inlined rule can keep more than the signature says.
+    pub(super) fn argument_reps(&mut self, callee: RuleId, args: &[Operand], is_last: bool, path: &Path) -> Vec<Rep> {
+        let (declared, seen) = (&self.plan.signatures[&callee].params, &self.observed(path).inputs);
+        let (loops, mut reps) = (self.loops(callee, is_last), declared.clone());
+        if !loops && !self.inlines(callee, is_last) {
+            return reps;
+        }
+        for index in (0..args.len()).filter(|&index| declared[index] == Rep::Any) {
+            reps[index] = match (self.peek(args[index], path).rep, Rep::holding(seen[index])) {
+                (own, _) if own.is_wide() && self.program.rule(callee).is_borrowed(index) => Rep::Any,
+                (Rep::Num(ty), _) if loops && !ty.is_wide() => Rep::Any,
+                (Rep::Any, array @ Rep::Array(_)) => array,
+                (own, _) => own,
+            };
+        }
+        let has_head = self.heads.len() < MAX_HEADS || self.heads.iter().any(|head| head.0 == reps);
+        if loops && !has_head { declared.clone() } else { reps }
+    }
+
+    /// Leaves a range that is worth splitting to the interpreter, if some thread is idle.
+    fn leave_if_long(&mut self, range: RuleId, args: &[Operand], path: &mut Path) {
+        let Some(jobs) = &self.jit.jobs else { return };
+        let [index, end] = [0, 1].map(|arg| self.refine(args[arg], Rep::U32, path));
+        if [index.rep, end.rep] != [Rep::U32; 2] {
+            return;
+        }
+        let turns = self.b.ins().isub(end.ir, index.ir);
+        let [grain, jobs] = [self.jit.grains.of(range).as_ptr().expose_provenance(), jobs.0.as_ptr().expose_provenance()]
+            .map(|address| self.b.ins().iconst(I64, address as i64));
+        let grain = self.b.ins().atomic_load(I32, TRUSTED, grain);
+        let is_long = self.b.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, turns, grain);
+        let exit = self.resume_block(path);
+        self.when(is_long, |this| {
+            let (jobs, threads) = (this.b.ins().atomic_load(I64, TRUSTED, jobs), this.b.ins().iconst(I64, this.jit.threads as i64));
+            let all_work = this.b.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, jobs, threads);
+            this.continue_if(all_work, exit);
+        });
     }
 
     /// Whether a call is a jump to the function's own head.
@@ -110,20 +162,25 @@ impl Translator<'_, '_> {
         path: &mut Path,
     ) -> Option<Vec<Val>> {
         self.check_escape(words[0], (!is_last).then(|| self.waiting(path)));
+        let words = &words[status_words(reps)..];
         let results: Vec<Val> = reps.iter().zip(words).map(|(&rep, &word)| self.of_word(rep, word)).collect();
         if !is_last {
             return Some(results);
         }
         let wanted = &self.plan.signatures[&path.rule].results;
         if results.iter().zip(wanted).all(|(value, &rep)| rep == Rep::Any || rep == value.rep) {
-            let results: Vec<Val> =
-                results.into_iter().zip(wanted).map(|(value, &rep)| self.coerce(value, rep, path)).collect();
+            let results: Vec<Val> = results.into_iter().zip(wanted).map(|(value, &rep)| self.widen(value, rep)).collect();
             self.give(&results);
         } else {
             // An inlined rule's old signature can be narrower than what it has come to call since.
             self.pass_on(&results);
         }
         None
+    }
+
+    /// An owned value, held as it is or as a port.
+    pub(super) fn widen(&mut self, value: Val, rep: Rep) -> Val {
+        if rep == Rep::Any { self.as_any(value) } else { value }
     }
 
     fn inlines(&self, callee: RuleId, is_last: bool) -> bool {
@@ -138,20 +195,32 @@ impl Translator<'_, '_> {
     }
 
     fn inline(&mut self, callee: RuleId, args: &[Val], path: &Path) -> Vec<Val> {
-        let done = self.b.create_block();
-        let reps = &self.plan.signatures[&callee].results;
-        let results =
-            reps.iter().map(|&rep| Val::new(rep, self.b.append_block_param(done, machine_type(rep)))).collect();
         self.inlined_size += self.plan.studies[&callee].size;
-        self.inlined.push(Inlined { caller: self.waiting(path), done, returns: Vec::new() });
+        self.inlined.push(Inlined { caller: self.waiting(path), returns: Vec::new() });
         self.count();
         let contents = self.contents.clone();
         self.walk(Path::new(callee, self.program.rule(callee).start, args.iter().copied()));
-        self.b.switch_to_block(done);
-        let returns = self.inlined.pop().map(|inlined| inlined.returns).unwrap_or_default();
+        let mut returns = self.inlined.pop().map(|inlined| inlined.returns).unwrap_or_default();
         // After a rule with one way out, all that was known there still is.
-        let [(results, contents)] = returns.try_into().unwrap_or([(results, contents)]);
+        if returns.len() == 1 {
+            let (block, results, contents) = returns.remove(0);
+            self.b.switch_to_block(block);
+            self.contents = contents;
+            return results;
+        }
+        let common = |index: usize| {
+            let mut reps = returns.iter().map(|(_, results, _)| results[index].rep);
+            reps.next().filter(|&first| reps.all(|rep| rep == first)).unwrap_or(Rep::Any)
+        };
+        let (reps, done): (Vec<Rep>, _) =
+            ((0..self.program.rule(callee).results as usize).map(common).collect(), self.b.create_block());
+        for (block, results, _) in returns {
+            self.b.switch_to_block(block);
+            let results: Vec<Value> = results.into_iter().zip(&reps).map(|(value, &rep)| self.widen(value, rep).ir).collect();
+            self.jump(done, &results);
+        }
+        self.b.switch_to_block(done);
         self.contents = contents;
-        results
+        reps.into_iter().map(|rep| self.block_param(done, rep)).collect()
     }
 }

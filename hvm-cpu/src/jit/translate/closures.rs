@@ -6,10 +6,9 @@ use hvm_net::node::{Shape, class_of};
 use hvm_net::port::Port;
 use hvm_net::rules::{Operand, RuleId};
 
-use super::super::abi::machine_type;
 use super::super::feedback::Applied;
 use super::super::rep::Rep;
-use super::nodes::{Reserved, field_offset};
+use super::nodes::field_offset;
 use super::values::Val;
 use super::{Path, TRUSTED, Translator};
 
@@ -23,8 +22,7 @@ impl Translator<'_, '_> {
         path: &mut Path,
     ) -> Option<Vec<Val>> {
         let (observed, value, program, signatures) =
-            (self.observed(path), self.peek(function, path), self.program, &self.plan.signatures);
-        let value = self.coerce(value, Rep::Any, path);
+            (self.observed(path), self.boxed(function, path), self.program, &self.plan.signatures);
         let callee = |target: &Applied| target.callee(program, args.len(), fallback);
         let has_code = |target: &&Applied| callee(target).is_none_or(|rule| signatures.contains_key(&rule));
         let mut targets: Vec<Applied> = observed.targets.iter().filter(has_code).copied().collect();
@@ -33,6 +31,9 @@ impl Translator<'_, '_> {
         let mut reps =
             targets.iter().map(|target| callee(target).map_or(Rep::Any, |rule| signatures[&rule].results[0]));
         let rep = reps.next().filter(|&first| is_complete && reps.all(|rep| rep == first)).unwrap_or(Rep::Any);
+        if !is_complete {
+            args.iter().filter(|arg| matches!(arg, Operand::Share(_))).for_each(|&arg| self.keep_box(arg, path));
+        }
         // Nothing else would stop a loop that goes only through closures.
         if targets.iter().filter_map(callee).any(|rule| self.loops(rule, is_last)) {
             self.poll(path);
@@ -41,7 +42,11 @@ impl Translator<'_, '_> {
         let unknown = if is_complete { exit } else { self.b.create_block() };
         let finish = |this: &mut Self, results: Option<Vec<Val>>, path: &mut Path| {
             if let Some(results) = results {
-                let result = this.coerce(results[0], rep, path);
+                // An inlined rule's result may be held in another way than its signature says.
+                if rep != Rep::Any && rep != results[0].rep {
+                    return this.finish_slowly(results[0], path);
+                }
+                let result = this.widen(results[0], rep);
                 this.jump(done, &[result.ir]);
             }
         };
@@ -79,7 +84,7 @@ impl Translator<'_, '_> {
             return None;
         }
         self.b.switch_to_block(done);
-        Some(vec![Val::new(rep, self.b.append_block_param(done, machine_type(rep)))])
+        Some(vec![self.block_param(done, rep)])
     }
 
     /// Branches to a block for the target that the value is, or to `unknown`. The targets are in the order of their rules.
@@ -129,26 +134,24 @@ impl Translator<'_, '_> {
             let capture = self.field(value, index);
             self.coerce(capture, rep, path)
         };
-        let captures: Vec<Val> = (1..).zip(captured).map(load).collect();
-        let values = self.check(args, &self.observed(path).inputs[1..], given, path);
-        if matches!(function, Operand::Take(_)) && !captures.is_empty() {
+        let mut captures: Vec<Val> = (1..).zip(captured).map(load).collect();
+        let mut values = self.check(args, &self.observed(path).inputs[1..], given, path);
+        let is_opened = matches!(function, Operand::Take(_)) && !captures.is_empty();
+        if is_opened {
             let keep: Vec<bool> = (0..=captures.len()).map(|index| index > 0).collect();
             self.open(value, Shape::closure(target.captures), &keep, false, path);
-        } else {
-            captures.iter().for_each(|&capture| self.share(capture));
         }
-        self.commit(args, &values);
+        let how = if is_opened { Operand::Take(0) } else { Operand::Share(0) };
+        self.commit(&vec![how; captures.len()], &mut captures, captured);
+        self.commit(args, &mut values, given);
         [captures, values].concat()
     }
 
     /// Makes the closure that comes of applying a function to fewer arguments than it lacks.
     fn capture_more(&mut self, target: Applied, function: (Operand, Val), args: &[Operand], path: &mut Path) -> Value {
         let captures = target.captures + args.len() as u32;
-        let class = class_of(2 + captures);
-        // Every guard comes before the old closure is given up. That can only add to the free list.
-        self.reserve(class, None, &mut Reserved::new(), path);
         let fields = self.unpack(target, function, args, &vec![Rep::Any; captures as usize], path);
-        let closure = self.take_block(class);
+        let closure = self.allocate(class_of(2 + captures));
         let (address, shape, code) =
             (self.address(closure), self.int(Shape::closure(captures).0), self.int(Port::function(target.rule).bits()));
         for (index, word) in (0..).zip([shape, code].into_iter().chain(fields.iter().map(|field| field.ir))) {

@@ -4,22 +4,20 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I32;
 use cranelift_codegen::ir::{AtomicRmwOp, InstBuilder, Value};
 use cranelift_module::Module;
-use hvm_net::node::header;
+use hvm_net::node::{Shape, header, wide};
 use hvm_net::rules::{Operand, Reg};
 
 use super::super::abi::is_alone;
-use super::super::feedback::Seen;
+use super::super::rep::Rep;
+use super::super::seen::Seen;
 use super::values::Val;
 use super::{Path, TRUSTED, Translator};
 
 impl Translator<'_, '_> {
     pub(super) fn share(&mut self, value: Val) {
-        if !value.may_count() {
-            return;
-        }
-        let is_node = self.is_node(value.ir);
-        self.when(is_node, |this| {
-            let (alone, address) = (is_alone(this.jit, &mut this.b), this.address(value.ir));
+        let Some(port) = value.counted() else { return };
+        self.when_node(value, port, |this| {
+            let (alone, address) = (is_alone(this.jit, &mut this.b), this.address(port));
             let word = this.b.ins().atomic_load(I32, TRUSTED, address);
             let is_mortal = this.compare(word, IntCC::UnsignedLessThan, header::IMMORTAL);
             this.when(is_mortal, |this| {
@@ -49,11 +47,26 @@ impl Translator<'_, '_> {
         self.b.ins().atomic_rmw(I32, TRUSTED, op, address, operand);
     }
 
-    pub(super) fn release(&mut self, value: Val) {
-        if value.may_count() {
-            let is_node = self.is_node(value.ir);
-            self.when(is_node, |this| this.release_node(value.ir));
+    fn when_node(&mut self, value: Val, port: Value, write: impl FnOnce(&mut Self)) {
+        if value.rep != Rep::Any {
+            return write(self);
         }
+        let is_node = self.is_node(port);
+        self.when(is_node, write);
+    }
+
+    pub(super) fn release(&mut self, value: Val) {
+        let Some(port) = value.counted() else { return };
+        let Rep::Num(ty) = value.rep else { return self.when_node(value, port, |this| this.release_node(port)) };
+        let header = self.header(port);
+        let is_unique = self.compare(header, IntCC::Equal, Shape::wide(ty).0);
+        let (shared, done) = (self.fork(is_unique), self.b.create_block());
+        self.free(port, wide::class(ty));
+        self.jump(done, &[]);
+        self.b.switch_to_block(shared);
+        self.release_node(port);
+        self.jump(done, &[]);
+        self.b.switch_to_block(done);
     }
 
     pub(super) fn release_node(&mut self, node: Value) {

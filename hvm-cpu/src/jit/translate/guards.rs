@@ -7,10 +7,10 @@ use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use hvm_net::rules::Pc;
 
-use super::super::abi::scratch_offset;
+use super::super::abi::{result_types, scratch_offset};
 use super::super::exit::{Exit, Source, Start, State};
 use super::super::rep::{ESCAPED, Rep};
-use super::values::Val;
+use super::values::{Known, Val};
 use super::{Path, TRUSTED, TopDown, Translator};
 use crate::context::Context;
 
@@ -30,24 +30,33 @@ pub struct PendingExit {
     untally: Option<Pc>,
 }
 
-impl Snapshot {
+impl Translator<'_, '_> {
     /// The registers that have a bit in `live`.
-    fn new(path: &Path, pc: Pc, live: u128) -> Snapshot {
-        let mut snapshot = Snapshot { state: State { pc, registers: Vec::new() }, stored: Vec::new() };
+    fn snapshot(&self, path: &Path, live: u128) -> Snapshot {
+        let (mut registers, mut stored) = (Vec::new(), Vec::new());
         for reg in (0..u128::BITS).filter(|reg| live >> reg & 1 == 1) {
             let value = path.get(reg);
-            snapshot.state.registers.push((reg, value.constant.map_or(Source::Stored(value.rep), Source::Const)));
-            snapshot.stored.extend(value.constant.is_none().then_some(value));
+            let source = match (value.constant, value.known) {
+                (Some(port), _) => Source::Const(port),
+                (_, Known::Unbuilt(shape, record)) => {
+                    stored.extend(&self.records[record]);
+                    Source::Record(shape)
+                }
+                _ => {
+                    let held = value.counted().map_or(value, |port| Val::new(Rep::Any, port));
+                    stored.push(held);
+                    Source::Stored(held.rep)
+                }
+            };
+            registers.push((reg, source));
         }
-        snapshot
+        Snapshot { state: State { pc: path.pc, registers }, stored }
     }
-}
 
-impl Translator<'_, '_> {
     /// The path's rule as it waits for the call that it is at.
     pub(super) fn waiting(&self, path: &Path) -> Snapshot {
         let outputs = self.program.instr(path.pc).outputs().iter().fold(0, |bits, reg| bits | 1 << reg);
-        Snapshot::new(path, path.pc, self.study(path).live_at(path.pc + 1) & !outputs)
+        self.snapshot(path, self.study(path).live_at(path.pc + 1) & !outputs)
     }
 
     fn exit(&mut self, start: Start, waiting: Option<Snapshot>, innermost: Vec<Val>) -> Block {
@@ -66,7 +75,7 @@ impl Translator<'_, '_> {
     /// The block that has the interpreter run the path's instruction, and all after it.
     pub(super) fn resume_block(&mut self, path: &mut Path) -> Block {
         path.exit.unwrap_or_else(|| {
-            let Snapshot { state, stored } = Snapshot::new(path, path.pc, self.study(path).live_at(path.pc));
+            let Snapshot { state, stored } = self.snapshot(path, self.study(path).live_at(path.pc));
             let block = self.exit(Start::Resume(state), None, stored);
             self.pending_exits
                 .last_mut()
@@ -111,6 +120,12 @@ impl Translator<'_, '_> {
         self.jump(exit, &[]);
     }
 
+    /// Has the interpreter go on from the path's call, which has given this result.
+    pub(super) fn finish_slowly(&mut self, result: Val, path: &Path) {
+        let exit = self.exit(Start::Give(vec![result.rep]), Some(self.waiting(path)), vec![result]);
+        self.jump(exit, &[]);
+    }
+
     /// Guards that the stack is not deep and that the context has not been poked.
     pub(super) fn poll(&mut self, path: &mut Path) {
         const { assert!(offset_of!(Context, stack_limit) == 0) };
@@ -122,11 +137,11 @@ impl Translator<'_, '_> {
         self.guard(has_room, path);
     }
 
-    /// Has the interpreter make the path's call and no more. Gives the results, as words that may say it escaped.
+    /// Has the interpreter run the path's instruction and no more. Gives the results, as words that may say it escaped.
     pub(super) fn call_slowly(&mut self, results: usize, path: &Path) -> Vec<Value> {
         let mut inputs = 0;
         self.program.instr(path.pc).for_each_input(|input| inputs |= input.register().map_or(0, |reg| 1 << reg));
-        let Snapshot { state, stored } = Snapshot::new(path, path.pc, inputs);
+        let Snapshot { state, stored } = self.snapshot(path, inputs);
         let origin = (self.rule, self.outside.batch);
         let exit = Exit {
             start: Start::Call(state),
@@ -136,7 +151,7 @@ impl Translator<'_, '_> {
             origin,
         };
         let exit = self.store_for(exit, &stored);
-        self.leave(exit, results)
+        self.leave(exit, &vec![Rep::Any; results])
     }
 
     /// Stores an exit's values, and gives its address.
@@ -152,11 +167,11 @@ impl Translator<'_, '_> {
         self.b.ins().iconst(I64, address as i64)
     }
 
-    fn leave(&mut self, exit: Value, results: usize) -> Vec<Value> {
+    fn leave(&mut self, exit: Value, results: &[Rep]) -> Vec<Value> {
         let context = self.context();
-        self.call_rust(self.jit.callbacks.deoptimise as *const (), &[context, exit], false);
+        self.call_rust(self.jit.callbacks.deoptimise as *const (), &[context, exit], &[]);
         let context = self.context();
-        (0..results).map(|index| self.b.ins().load(I32, TRUSTED, context, scratch_offset(index))).collect()
+        (0..).zip(result_types(results)).map(|(index, ty)| self.b.ins().load(ty, TRUSTED, context, scratch_offset(index))).collect()
     }
 
     pub(super) fn write_exits(&mut self) {
@@ -178,7 +193,7 @@ impl Translator<'_, '_> {
         self.b.set_cold_block(common);
         self.b.switch_to_block(common);
         let exit = self.b.append_block_param(common, I64);
-        let results = self.leave(exit, self.plan.signatures[&self.rule].results.len());
+        let results = self.leave(exit, &self.plan.signatures[&self.rule].results);
         self.b.ins().return_(&results);
     }
 }

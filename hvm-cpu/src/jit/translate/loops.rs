@@ -4,7 +4,6 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
-use hvm_net::num::Op;
 use hvm_net::rules::{Instr, Operand, Pc, Target};
 
 use super::super::plan::{Extension, extension};
@@ -34,7 +33,9 @@ impl Translator<'_, '_> {
     /// Translates the path's call as a turn of a loop that builds from the top down, if it is one.
     pub(super) fn extend(&mut self, args: &[Operand], path: &mut Path) -> bool {
         let Some(Extension { makes, result, field }) = self.extension(path) else { return false };
-        let values = self.check(args, &self.observed(path).inputs, &self.plan.signatures[&self.rule].params, path);
+        self.build_all_records(path);
+        let reps = &self.plan.signatures[&self.rule].params;
+        let mut values = self.check(args, &self.observed(path).inputs, reps, path);
         self.poll_turn(&[&values], path);
         let (mut reserved, mut nodes) = (Reserved::new(), Vec::new());
         let mut pending = (self.program.instr(path.pc).outputs()[result], None);
@@ -44,8 +45,8 @@ impl Translator<'_, '_> {
             pending = (make.outputs()[0], Some(Val::new(Rep::Any, planned.node)));
             nodes.push((make, planned));
         }
-        self.commit(args, &values);
         self.take_reserved(&reserved);
+        self.commit(args, &mut values, reps);
         nodes.iter().for_each(|(make, planned)| self.write_node(make, planned));
         let offset = self.int(field_offset(field as u32) as u32);
         let hole = self.top_down.map(|TopDown { hole, .. }| {
@@ -73,10 +74,15 @@ impl Translator<'_, '_> {
         self.b.ins().iadd(address, offset)
     }
 
-    /// Jumps to the function's head, with the hole moved if a new one is given.
+    /// Jumps to the head for arguments that are held as these are, with the hole moved if a new one is given.
     pub(super) fn turn(&mut self, args: &[Val], hole: Option<Value>) {
         let hole = hole.or(self.top_down.map(|top_down| top_down.hole));
-        self.jump(self.head, &args.iter().map(|arg| arg.ir).chain(hole).collect::<Vec<_>>());
+        let reps: Vec<Rep> = args.iter().map(|arg| arg.rep).collect();
+        let head = self.heads.iter().find(|head| head.0 == reps).map(|head| head.1).unwrap_or_else(|| {
+            self.heads.push((reps, self.b.create_block()));
+            self.heads[self.heads.len() - 1].1
+        });
+        self.jump(head, &args.iter().map(|arg| arg.ir).chain(hole).collect::<Vec<_>>());
     }
 
     /// Translates a switch on `condition` by running both its arms and selecting, if both are short, change nothing,
@@ -86,7 +92,8 @@ impl Translator<'_, '_> {
             return false;
         }
         let [Some(first), Some(second)] = arms.map(|arm| self.speculate(arm, path.clone())) else { return false };
-        if first.loops != second.loops || first.extends.is_some() != second.extends.is_some() {
+        let are_held_alike = first.values.iter().map(|value| value.rep).eq(second.values.iter().map(|value| value.rep));
+        if !are_held_alike || first.loops != second.loops || first.extends.is_some() != second.extends.is_some() {
             return false;
         }
         let mut select = |a: Value, b: Value| if a == b { a } else { self.b.ins().select(condition, a, b) };
@@ -117,32 +124,31 @@ impl Translator<'_, '_> {
     fn speculate(&mut self, start: Pc, mut path: Path) -> Option<Ending> {
         for pc in (start..).take(MAX_SPECULATION) {
             path.go_to(pc);
-            let (instr, signature) = (self.program.instr(pc), &self.plan.signatures[&path.rule]);
+            let (instr, mut has_record) = (self.program.instr(pc), false);
+            instr.for_each_input(|input| has_record |= input.register().is_some_and(|reg| path.get(reg).is_unbuilt()));
             let (operands, reps, extends) = match instr {
-                Instr::Op { op, left, right, .. } => {
-                    let [a, b] = [*left, *right].map(|operand| self.peek(operand, &path));
-                    let is_cheap = match op {
-                        Op::Div | Op::Rem => {
-                            b.rep == Rep::U24 && b.constant.is_some_and(|port| port.bits().is_power_of_two())
-                        }
-                        Op::And | Op::Or | Op::Xor | Op::Shl | Op::Shr => a.rep != Rep::F24,
-                        _ => true,
-                    };
-                    (is_cheap && a.rep == b.rep && a.rep != Rep::Any).then(|| self.arithmetic(instr, &mut path))?;
+                _ if has_record => return None,
+                Instr::Op { .. } | Instr::Cast { .. } => {
+                    self.is_cheap_and_sure(instr, &path).then(|| self.arithmetic(instr, &mut path))?;
                     continue;
                 }
                 Instr::Drop { reg } | Instr::Share { reg } if !path.get(*reg).may_count() => continue,
-                Instr::Return { values } => (values, &signature.results, None),
+                Instr::Return { values } => (values, self.result_reps(values, &path), None),
                 Instr::TailCall { target: Target::Rule(callee), args } if self.loops(*callee, true) => {
-                    (args, &signature.params, None)
+                    (args, self.argument_reps(*callee, args, true, &path), None)
                 }
-                Instr::Call { args, .. } => (args, &signature.params, Some(self.unchanged_extension(&path)?)),
+                Instr::Call { args, .. } => {
+                    (args, self.plan.signatures[&path.rule].params.clone(), Some(self.unchanged_extension(&path)?))
+                }
                 _ => return None,
             };
-            let pass = |(&operand, &rep): (&Operand, &Rep)| {
+            let pass = |(&operand, rep): (&Operand, Rep)| {
                 let value = self.peek(operand, &path);
-                let is_free = !(matches!(operand, Operand::Share(_)) && value.may_count());
-                (is_free && (rep == Rep::Any || rep == value.rep)).then(|| self.coerce(value, rep, &mut path))
+                let is_free = match operand {
+                    Operand::Share(_) => !value.may_count() || rep.is_wide(),
+                    _ => !(value.may_count() && rep.is_wide()),
+                };
+                (is_free && (rep == Rep::Any && !value.lacks_box() || rep == value.rep)).then(|| self.widen(value, rep))
             };
             let values = operands.iter().zip(reps).map(pass).collect::<Option<_>>()?;
             return Some(Ending { values, loops: !matches!(instr, Instr::Return { .. }), extends });

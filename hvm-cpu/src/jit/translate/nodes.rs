@@ -5,14 +5,15 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I32;
 use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_module::Module;
 use hvm_net::node::{Shape, class_of, header};
 use hvm_net::port::Port;
 use hvm_net::rules::{Instr, Operand, Reg};
 use rustc_hash::FxHashMap;
 
 use super::super::abi::{address, list_offset};
-use super::super::feedback::Seen;
 use super::super::rep::Rep;
+use super::super::seen::Seen;
 use super::values::{Known, Val};
 use super::{Path, TRUSTED, Translator};
 
@@ -27,7 +28,7 @@ pub type Reserved = Vec<(u32, Value)>;
 /// a known field need not be loaded, nor stored again when the block is reused.
 #[derive(Clone, Default)]
 pub struct Contents {
-    fields: FxHashMap<(Value, u32), Val>,
+    pub fields: FxHashMap<(Value, u32), Val>,
     pub shapes: FxHashMap<Value, Shape>,
 }
 
@@ -65,7 +66,7 @@ impl Translator<'_, '_> {
     }
 
     /// A header, read so that what earlier owners did comes before what is done next.
-    fn header(&mut self, node: Value) -> Value {
+    pub(super) fn header(&mut self, node: Value) -> Value {
         let address = self.address(node);
         self.b.ins().atomic_load(I32, TRUSTED, address)
     }
@@ -93,7 +94,7 @@ impl Translator<'_, '_> {
         *self.contents.fields.entry((node, index)).or_insert(field)
     }
 
-    fn free(&mut self, block: Value, class: u32) {
+    pub(super) fn free(&mut self, block: Value, class: u32) {
         let (context, address) = (self.context(), self.address(block));
         let head = self.b.ins().load(I32, TRUSTED, context, list_offset(class));
         self.b.ins().store(TRUSTED, head, address, 0);
@@ -115,8 +116,8 @@ impl Translator<'_, '_> {
         let dropped = &dropped[usize::from(shape.is_closure())..];
         let mut dropped: Vec<Val> = dropped.iter().map(|&index| self.field(node, index)).collect();
         if !observed.irregular {
-            for field in dropped.drain(..).filter(|field| field.may_count()) {
-                self.guard_word(field.ir, IntCC::SignedGreaterThanOrEqual, 0, path);
+            for field in dropped.drain(..).filter_map(Val::counted) {
+                self.guard_word(field, IntCC::SignedGreaterThanOrEqual, 0, path);
             }
         }
         let empty = |this: &mut Self| {
@@ -189,8 +190,7 @@ impl Translator<'_, '_> {
 
     pub(super) fn split(&mut self, instr: &Instr, path: &mut Path) {
         let Instr::Split { src, borrowed, dsts, reuse, .. } = *instr else { unreachable!("not a split") };
-        let tuple = self.peek(src, path);
-        let tuple = self.coerce(tuple, Rep::Any, path);
+        let tuple = self.boxed(src, path);
         self.guard_word(tuple.ir, IntCC::SignedLessThan, 0, path);
         let shape = self.shape_word(tuple, path);
         self.guard_word(shape, IntCC::Equal, Shape::TUPLE.0, path);
@@ -260,10 +260,20 @@ impl Translator<'_, '_> {
         node
     }
 
-    /// Takes a block from a free list that is known not to be empty.
-    pub(super) fn take_block(&mut self, class: u32) -> Value {
+    /// Takes a block with no guard, at the cost of a call where the list is empty. Nothing may be reserved meanwhile.
+    pub(super) fn allocate(&mut self, class: u32) -> Value {
+        let (context, empty, ready) = (self.context(), self.b.create_block(), self.b.create_block());
+        let head = self.b.ins().load(I32, TRUSTED, context, list_offset(class));
+        self.b.ins().brif(head, ready, &[head.into()], empty, &[]);
+        self.b.set_cold_block(empty);
+        self.b.switch_to_block(empty);
+        let (refill, wanted) = (self.outside.module.declare_func_in_func(self.outside.refill, self.b.func), self.int(class));
+        self.b.ins().call(refill, &[wanted]);
         let context = self.context();
-        let block = self.b.ins().load(I32, TRUSTED, context, list_offset(class));
+        let head = self.b.ins().load(I32, TRUSTED, context, list_offset(class));
+        self.jump(ready, &[head]);
+        self.b.switch_to_block(ready);
+        let block = self.b.append_block_param(ready, I32);
         let address = self.address(block);
         let next = self.b.ins().load(I32, TRUSTED, address, 0);
         self.take_reserved(&vec![(class, next)]);
@@ -280,7 +290,7 @@ impl Translator<'_, '_> {
     /// Whether a reused node's field already holds this value.
     pub(super) fn is_unchanged(&self, node: Value, index: u32, value: Val) -> bool {
         let origin = |value: &Val| value.port.unwrap_or(value.ir);
-        self.contents.fields.get(&(node, index)).map(origin) == Some(origin(&value))
+        !value.lacks_box() && self.contents.fields.get(&(node, index)).map(origin) == Some(origin(&value))
     }
 
     pub(super) fn write_node(&mut self, instr: &Instr, planned: &Planned) {
@@ -291,14 +301,15 @@ impl Translator<'_, '_> {
             self.b.ins().store(TRUSTED, shape, address, 0);
         }
         for ((index, &field), &operand) in (0..).zip(&planned.fields).zip(operands) {
-            let Some(value) = field else {
+            let Some(mut value) = field else {
                 self.contents.fields.remove(&(planned.node, index));
                 continue;
             };
-            self.commit(&[operand], &[value]);
+            self.commit(&[operand], &mut [value], &[]);
             if planned.old_shape.is_none() || !self.is_unchanged(planned.node, index, value) {
                 let port = self.port(value);
                 self.b.ins().store(TRUSTED, port, address, field_offset(index));
+                value.port = if value.lacks_box() { Some(port) } else { value.port };
             }
             self.contents.fields.insert((planned.node, index), value);
         }

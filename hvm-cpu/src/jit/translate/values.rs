@@ -2,15 +2,17 @@
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F32, F32X4, I32};
-use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
-use hvm_net::node::Shape;
-use hvm_net::num::{MASK, NAN_BITS, NumType};
+use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Value};
+use hvm_net::array::word;
+use hvm_net::node::{Shape, wide};
+use hvm_net::num::{MASK, NAN_BITS, NumType, Scalar, ScalarType};
 use hvm_net::port::{Kind, Port};
 use hvm_net::rules::Operand;
 
-use super::super::feedback::Seen;
-use super::super::rep::Rep;
-use super::{Path, Translator, or_anything};
+use super::super::abi::{machine_type, word_type};
+use super::super::rep::{Rep, word_of};
+use super::super::seen::Seen;
+use super::{Path, TRUSTED, Translator, or_anything};
 
 #[derive(Clone, Copy)]
 pub struct Val {
@@ -18,9 +20,12 @@ pub struct Val {
     pub ir: Value,
     /// A u24 before its top byte was cleared, which is enough for a sum or a product.
     pub unmasked: Option<Value>,
-    /// The port that it was unboxed from.
+    /// The port that it was unboxed from. For a wide number that is a box, which the register still holds. With no box, a
+    /// wide number is its register's own, and each owner that needs a port gets a new box.
     pub port: Option<Value>,
     pub constant: Option<Port>,
+    /// The number that it is known to be.
+    pub number: Option<Scalar>,
     pub known: Known,
 }
 
@@ -34,16 +39,35 @@ pub enum Known {
     Shared,
     /// It is a block for reuse, never 0, that still holds a node of this shape.
     Block(Shape),
+    /// It is a record that has not been built, and this is the index of its fields. It has no `ir` to speak of.
+    Unbuilt(Shape, usize),
 }
 
 impl Val {
     pub fn new(rep: Rep, ir: Value) -> Val {
-        Val { rep, ir, unmasked: None, port: None, constant: None, known: Known::Nothing }
+        Val { rep, ir, unmasked: None, port: None, constant: None, number: None, known: Known::Nothing }
     }
 
-    /// Whether it may be a node whose owners are counted.
+    /// Its port, if that may be a node whose owners are counted.
+    pub fn counted(self) -> Option<Value> {
+        match self.rep {
+            _ if self.constant.is_some() || matches!(self.known, Known::NoNode | Known::Unbuilt(..)) => None,
+            Rep::Any | Rep::Array(_) => Some(self.ir),
+            Rep::Num(ty) => self.port.filter(|_| ty.is_wide()),
+        }
+    }
+
     pub fn may_count(self) -> bool {
-        self.rep == Rep::Any && self.known != Known::NoNode && self.constant.is_none()
+        self.counted().is_some()
+    }
+
+    pub fn is_unbuilt(self) -> bool {
+        matches!(self.known, Known::Unbuilt(..))
+    }
+
+    /// Whether it is a wide number that has no box.
+    pub fn lacks_box(self) -> bool {
+        self.rep.is_wide() && self.port.is_none() && self.constant.is_none()
     }
 }
 
@@ -62,10 +86,28 @@ impl Translator<'_, '_> {
     }
 
     pub(super) fn constant(&mut self, port: Port) -> Val {
-        let rep = Rep::holding(Seen::of(port));
-        let word = rep.unbox(port).unwrap_or(port.bits());
-        let ir = if rep == Rep::F24 { self.vector(F32X4, word) } else { self.int(word) };
-        Val { constant: Some(port), ..Val::new(rep, ir) }
+        let word = |address: u32| u64::from(self.jit.heap.read(address));
+        let ty = port.is_node().then(|| Shape::of_header(word(port.address()) as u32).as_wide()).flatten();
+        let boxed = ty.map(|ty| {
+            let at = port.address() + wide::bits_at(ty);
+            Scalar { ty, bits: (0..ty.words()).map(|index| word(at + index) << (32 * index)).sum() }
+        });
+        let value = match boxed.or(port.as_num().map(Scalar::from)) {
+            Some(number) => self.literal(number),
+            None => Val::new(Rep::Any, self.int(port.bits())),
+        };
+        Val { constant: Some(port), ..value }
+    }
+
+    pub(super) fn literal(&mut self, number: Scalar) -> Val {
+        let (rep, word) = (Rep::Num(number.ty), word_of(number));
+        let ir = match number.ty {
+            ScalarType::F24 => self.vector(F32X4, word as u32),
+            ScalarType::F32 => self.b.ins().f32const(f32::from_bits(word as u32)),
+            ScalarType::F64 => self.b.ins().f64const(f64::from_bits(word)),
+            _ => self.b.ins().iconst(word_type(rep), word as i64),
+        };
+        Val { constant: number.narrow().map(Port::num), number: Some(number), ..Val::new(rep, ir) }
     }
 
     /// An operand's value, with no owner added.
@@ -78,22 +120,27 @@ impl Translator<'_, '_> {
 
     /// The value as one word, in the form that its rep says.
     pub(super) fn word(&mut self, value: Val) -> Value {
-        if value.rep != Rep::F24 {
-            return value.ir;
-        }
-        let float = self.b.ins().extractlane(value.ir, 0);
-        self.b.ins().bitcast(I32, MemFlagsData::new(), float)
+        let float = match value.rep {
+            Rep::F24 => self.b.ins().extractlane(value.ir, 0),
+            Rep::Num(ty) if ty.is_float() => value.ir,
+            _ => return value.ir,
+        };
+        self.b.ins().bitcast(word_type(value.rep), MemFlagsData::new(), float)
     }
 
     pub(super) fn of_word(&mut self, rep: Rep, word: Value) -> Val {
-        if rep != Rep::F24 {
-            return Val::new(rep, word);
-        }
-        let float = self.b.ins().bitcast(F32, MemFlagsData::new(), word);
-        Val::new(rep, self.b.ins().splat(F32X4, float))
+        let ir = match rep {
+            Rep::F24 => {
+                let float = self.b.ins().bitcast(F32, MemFlagsData::new(), word);
+                self.b.ins().splat(F32X4, float)
+            }
+            Rep::Num(ty) if ty.is_float() => self.b.ins().bitcast(machine_type(rep), MemFlagsData::new(), word),
+            _ => word,
+        };
+        Val::new(rep, ir)
     }
 
-    /// A number's 24 bits.
+    /// The bits of a 24-bit number.
     pub(super) fn bits(&mut self, value: Val) -> Value {
         match (value.rep, value.port, value.constant) {
             (.., Some(port)) => self.int(port.payload()),
@@ -117,22 +164,58 @@ impl Translator<'_, '_> {
     /// Reads the low 24 bits of a word as a number of this type. The rest must be clear for a u24.
     pub(super) fn of_bits(&mut self, ty: NumType, bits: Value) -> Val {
         let word = if ty == NumType::U24 { bits } else { self.b.ins().ishl_imm_u(bits, 8) };
-        self.of_word(Rep::Num(ty), word)
+        self.of_word(Rep::Num(ty.into()), word)
     }
 
+    /// For a wide number that has no box this makes one, so it must come after the instruction's last guard.
     pub(super) fn port(&mut self, value: Val) -> Value {
         match (value.rep, value.port, value.constant) {
-            (Rep::Any | Rep::U24, ..) => value.ir,
+            (Rep::Any | Rep::Array(_) | Rep::U24, ..) => value.ir,
             (.., Some(port)) => self.int(port.bits()),
             (_, Some(port), _) => port,
             (Rep::Num(ty), ..) => {
+                let Some(ty) = ty.narrow() else { return self.new_box(ty, value.ir) };
                 let bits = self.bits(value);
                 self.b.ins().bor_imm_u(bits, i64::from(Kind::number(ty).bits()) << 24)
             }
         }
     }
 
-    pub(super) fn is_of_type(&mut self, port: Value, ty: NumType) -> Value {
+    /// Goes on if a port can be held as `rep`, and gives it held so. Otherwise it goes to `otherwise`.
+    pub(super) fn unbox(&mut self, port: Value, rep: Rep, otherwise: Block) -> Val {
+        match rep {
+            Rep::Any => Val::new(rep, port),
+            Rep::Array(layout) => {
+                self.expect_shape(port, Shape::ARRAY, otherwise);
+                let code = self.array_word(port, word::LAYOUT);
+                let is_alike = self.compare(code, IntCC::Equal, layout.code());
+                self.continue_if(is_alike, otherwise);
+                Val::new(rep, port)
+            }
+            Rep::Num(ty) => {
+                let value = if let Some(ty) = ty.narrow() {
+                    let fits = self.is_of_type(port, ty);
+                    self.continue_if(fits, otherwise);
+                    self.of_bits(ty, port)
+                } else {
+                    self.expect_shape(port, Shape::wide(ty), otherwise);
+                    let (address, offset) = (self.address(port), 4 * wide::bits_at(ty) as i32);
+                    Val::new(rep, self.b.ins().load(machine_type(rep), TRUSTED, address, offset))
+                };
+                Val { port: Some(port), ..value }
+            }
+        }
+    }
+
+    pub(super) fn expect_shape(&mut self, port: Value, shape: Shape, otherwise: Block) {
+        let is_node = self.is_node(port);
+        self.continue_if(is_node, otherwise);
+        let own = self.shape(port);
+        let is_alike = self.compare(own, IntCC::Equal, shape.0);
+        self.continue_if(is_alike, otherwise);
+    }
+
+    fn is_of_type(&mut self, port: Value, ty: NumType) -> Value {
         if ty == NumType::U24 {
             return self.compare(port, IntCC::UnsignedLessThanOrEqual, MASK);
         }
@@ -140,39 +223,54 @@ impl Translator<'_, '_> {
         self.compare(kind, IntCC::Equal, Kind::number(ty).bits())
     }
 
-    /// The value, held as `rep`, behind a guard if it might not fit.
+    /// The value, held as `rep`, behind a guard if it might not fit. A wide number that lacks a box is left so, for
+    /// [`Translator::commit`] to give it one.
     pub(super) fn coerce(&mut self, value: Val, rep: Rep, path: &mut Path) -> Val {
-        if value.rep == rep {
+        if value.rep == rep || rep == Rep::Any && value.lacks_box() {
             return value;
         }
-        let port = self.port(value);
-        let Rep::Num(ty) = rep else { return Val { known: Known::NoNode, ..Val::new(rep, port) } };
-        let fits = self.is_of_type(port, ty);
-        self.guard(fits, path);
-        Val { port: Some(port), ..self.of_bits(ty, port) }
+        if rep == Rep::Any {
+            return self.as_any(value);
+        }
+        // What is held in another way can only fail the guard.
+        let port = if value.rep == Rep::Any { value.ir } else { self.int(Port::ERA.bits()) };
+        let exit = self.resume_block(path);
+        self.unbox(port, rep, exit)
     }
 
-    /// An operand's value, guarded to be as it has always been: one type of number, or at least no node.
-    /// The rest of the path then knows that too.
-    pub(super) fn narrow(&mut self, operand: Operand, seen: Seen, path: &mut Path) -> Val {
-        let (mut value, seen) = (self.peek(operand, path), or_anything(seen));
-        let Some(reg) = operand.register().filter(|_| value.rep == Rep::Any && !seen.meets(Seen::NODE)) else {
-            return value;
+    /// The value as a port. See [`Translator::port`].
+    pub(super) fn as_any(&mut self, value: Val) -> Val {
+        let known = match value.rep {
+            Rep::Any => return value,
+            Rep::Num(ty) if !ty.is_wide() => Known::NoNode,
+            Rep::Num(_) | Rep::Array(_) => Known::Nothing,
         };
-        value = self.coerce(value, Rep::holding(seen), path);
-        if value.may_count() {
-            self.guard_word(value.ir, IntCC::SignedGreaterThanOrEqual, 0, path);
-            value.known = Known::NoNode;
+        Val { known, constant: value.constant.filter(|port| port.is_node()), ..Val::new(Rep::Any, self.port(value)) }
+    }
+
+    /// Guards that an operand can be held as `rep`. The rest of the path then knows that too.
+    pub(super) fn refine(&mut self, operand: Operand, rep: Rep, path: &mut Path) -> Val {
+        let value = self.peek(operand, path);
+        if value.rep != Rep::Any || rep == Rep::Any {
+            return value;
         }
-        path.set(reg, value);
+        let value = self.coerce(value, rep, path);
+        operand.register().into_iter().for_each(|reg| path.set(reg, value));
         value
     }
 
-    /// Guards that a value is a number of any type.
-    pub(super) fn expect_number(&mut self, value: Val, path: &mut Path) {
-        if value.rep == Rep::Any {
-            self.guard_word(value.ir, IntCC::UnsignedLessThan, Port::ERA.bits(), path);
+    /// An operand's value, guarded to be as it has always been, if that is one type of 24-bit number or at least no node.
+    pub(super) fn narrow(&mut self, operand: Operand, seen: Seen, path: &mut Path) -> Val {
+        let (value, seen) = (self.peek(operand, path), or_anything(seen));
+        let is_open = value.rep == Rep::Any && value.may_count() || value.known == Known::NoNode;
+        let Some(reg) = operand.register().filter(|_| is_open && !seen.meets(Seen::NODE)) else { return value };
+        let mut value = self.refine(operand, Rep::holding(seen), path);
+        if value.may_count() {
+            self.guard_word(value.ir, IntCC::SignedGreaterThanOrEqual, 0, path);
+            value.known = Known::NoNode;
+            path.set(reg, value);
         }
+        value
     }
 
     /// The guards for passing operands on, held as `reps` say, or as they are if that is empty. It changes nothing.
@@ -187,18 +285,32 @@ impl Translator<'_, '_> {
         operands.iter().enumerate().map(check).collect()
     }
 
-    /// Adds the owners that checked operands ask for.
-    pub(super) fn commit(&mut self, operands: &[Operand], values: &[Val]) {
-        for (operand, &value) in operands.iter().zip(values) {
-            if let Operand::Share(_) = operand {
-                self.share(value);
+    /// Makes checked values their receiver's own: adds the owners that the operands ask for, and makes or gives up boxes.
+    pub(super) fn commit(&mut self, operands: &[Operand], values: &mut [Val], reps: &[Rep]) {
+        for (index, (&operand, value)) in operands.iter().zip(values).enumerate() {
+            let is_shared = matches!(operand, Operand::Share(_));
+            match reps.get(index) {
+                Some(rep) if rep.is_wide() => {
+                    self.discard(operand, *value);
+                    value.port = None;
+                }
+                Some(_) if value.lacks_box() => *value = self.as_any(*value),
+                _ if is_shared => self.share(*value),
+                _ => {}
             }
         }
     }
 
+    /// Gives up an owned operand whose value has only been read.
+    pub(super) fn discard(&mut self, operand: Operand, value: Val) {
+        if let Operand::Take(_) = operand {
+            self.release(value);
+        }
+    }
+
     pub(super) fn take(&mut self, operands: &[Operand], seen: &[Seen], reps: &[Rep], path: &mut Path) -> Vec<Val> {
-        let values = self.check(operands, seen, reps, path);
-        self.commit(operands, &values);
+        let mut values = self.check(operands, seen, reps, path);
+        self.commit(operands, &mut values, reps);
         values
     }
 }

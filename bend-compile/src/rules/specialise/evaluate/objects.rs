@@ -20,7 +20,7 @@ use std::rc::Rc;
 
 use hvm_net::port::Port;
 
-use super::super::super::analysis::{INSPECTED, MATCHED};
+use super::super::super::analysis::{INSPECTED, MATCHED, PACKED};
 use super::super::super::flow::{Action, Arm, Atom, Block, Branch, Callee, End, FnId, Label, Stmt};
 use super::super::continuations::MAX_INLINED;
 use super::super::form::{Form, width};
@@ -65,7 +65,7 @@ impl Evaluator<'_, '_, '_> {
 
         if let Some((variant, flat, body)) = self.small_variant(function, &direct, goal.results) {
             let (ways, builds) = self.ways_out(&body);
-            if ways == 1 || builds && uses & INSPECTED != 0 && has_room(self.steps, ways) {
+            if ways == 1 || builds && uses & (INSPECTED | PACKED) != 0 && has_room(self.steps, ways) {
                 let mut scope = Scope::inlined(&self.specialiser.module.function(variant).params, &flat);
                 return self.block(&body, &mut scope, &goal, out);
             }
@@ -74,7 +74,8 @@ impl Evaluator<'_, '_, '_> {
             |body| matches!(&body.end, End::Branch(branch) if body.stmts.is_empty() && call.dsts == [branch.scrutinee]),
         );
         let is_worthwhile = |forms: &Rc<[Form]>| {
-            uses & MATCHED != 0 && self.steps < MAX_STEPS && (matches_at_once || has_room(self.steps, forms.len()))
+            uses & (MATCHED | PACKED) != 0
+                && self.steps < MAX_STEPS && (matches_at_once || has_room(self.steps, forms.len()))
         };
         if let Some(forms) = alternatives.filter(is_worthwhile)
             && let Some((variant, flat)) = self.variant_for(function, &direct, 1, Some(forms.clone()))

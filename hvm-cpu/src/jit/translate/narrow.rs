@@ -1,88 +1,22 @@
-//! Arithmetic, which must equal [`hvm_net::num`]'s bit for bit.
+//! Arithmetic on 24-bit numbers, which must equal [`hvm_net::num`]'s bit for bit.
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::types::{F32, F32X4, I32, I32X4, I64};
+use cranelift_codegen::ir::types::{F32X4, I32, I32X4, I64};
 use cranelift_codegen::ir::{Endianness, InstBuilder, MemFlagsData, Type, Value};
 use hvm_net::num::{Comparison, FloatOp, IntegerOp, MASK, Num, NumType, Op, Operation};
 use hvm_net::port::Port;
-use hvm_net::rules::{Instr, Operand};
 
-use super::super::abi::machine_type;
-use super::super::feedback::Seen;
 use super::super::rep::Rep;
-use super::values::{Known, Val};
+use super::values::Val;
 use super::{Path, Translator};
 
 /// For reading a vector's lanes as another type.
 const LANES: MemFlagsData = MemFlagsData::new().with_endianness(Endianness::Little);
 
 impl Translator<'_, '_> {
-    /// An `Op` or a `Cast`.
-    pub(super) fn arithmetic(&mut self, instr: &Instr, path: &mut Path) {
-        let seen = &self.observed(path).inputs;
-        let result = match *instr {
-            Instr::Op { op, left_wins, left, right, .. } => {
-                let guess =
-                    [left, right].map(|operand| self.peek(operand, path).rep).into_iter().find(|&rep| rep != Rep::Any);
-                let (a, b) = (self.number(left, seen[0], guess, path), self.number(right, seen[1], guess, path));
-                let (winner, seen) = if left_wins { (a, seen[0]) } else { (b, seen[1]) };
-                self.for_each_type(winner, seen, path, |this, ty, path| {
-                    let (a, b) = (this.read_as(a, ty), this.read_as(b, ty));
-                    this.operate(op, ty, a, b, path)
-                })
-            }
-            Instr::Cast { to, src, .. } => {
-                let value = self.number(src, seen[0], None, path);
-                self.for_each_type(value, seen[0], path, |this, ty, _| {
-                    let value = this.read_as(value, ty);
-                    this.cast(value, ty, to)
-                })
-            }
-            _ => unreachable!("not arithmetic"),
-        };
-        path.set(instr.outputs()[0], result);
-    }
-
-    /// An operand, guarded to be a number, and of one type unless several have been seen.
-    pub(super) fn number(&mut self, operand: Operand, seen: Seen, guess: Option<Rep>, path: &mut Path) -> Val {
-        let seen = match seen.number_types()[..] {
-            [] => guess.unwrap_or(Rep::U24).seen(),
-            [ty] => Seen::number(ty),
-            _ => Seen::ANYTHING,
-        };
-        let value = self.narrow(operand, seen, path);
-        self.expect_number(value, path);
-        value
-    }
-
-    /// Writes code for each type that a number may have.
-    fn for_each_type(
-        &mut self,
-        number: Val,
-        seen: Seen,
-        path: &mut Path,
-        write: impl Fn(&mut Self, NumType, &mut Path) -> Val,
-    ) -> Val {
-        if let Rep::Num(ty) = number.rep {
-            return write(self, ty, path);
-        }
-        let (exit, done) = (self.resume_block(path), self.b.create_block());
-        for ty in seen.number_types() {
-            let is_this = self.is_of_type(number.ir, ty);
-            let next = self.fork(is_this);
-            let result = write(self, ty, path);
-            let result = self.port(result);
-            self.jump(done, &[result]);
-            self.b.switch_to_block(next);
-        }
-        self.jump(exit, &[]);
-        self.b.switch_to_block(done);
-        Val { known: Known::NoNode, ..Val::new(Rep::Any, self.b.append_block_param(done, machine_type(Rep::Any))) }
-    }
-
     /// A number's bits, as a number of this type.
-    fn read_as(&mut self, number: Val, ty: NumType) -> Val {
-        if number.rep == Rep::Num(ty) {
+    pub(super) fn read_as(&mut self, number: Val, ty: NumType) -> Val {
+        if number.rep == Rep::Num(ty.into()) {
             return number;
         }
         if let Some(num) = number.constant.and_then(|port| port.as_num()) {
@@ -92,7 +26,7 @@ impl Translator<'_, '_> {
         self.of_bits(ty, bits)
     }
 
-    fn operate(&mut self, op: Op, ty: NumType, a: Val, b: Val, path: &mut Path) -> Val {
+    pub(super) fn operate_narrow(&mut self, op: Op, ty: NumType, a: Val, b: Val, path: &mut Path) -> Val {
         let op = match op.on(ty) {
             Operation::Integer(op) => op,
             Operation::Float(op) => return self.float(op, a, b),
@@ -104,7 +38,7 @@ impl Translator<'_, '_> {
         if matches!(op, IntegerOp::Div | IntegerOp::Rem) && b.constant.is_none_or(|port| port.payload() == 0) {
             self.guard_word(b.ir, IntCC::NotEqual, 0, path);
         }
-        if ty == NumType::U24 { self.unsigned(op, a, b) } else { Val::new(Rep::Num(ty), self.signed(op, a.ir, b.ir)) }
+        if ty == NumType::U24 { self.unsigned(op, a, b) } else { Val::new(a.rep, self.signed(op, a.ir, b.ir)) }
     }
 
     fn comparison(&mut self, test: Comparison, ty: NumType, a: Value, b: Value) -> Value {
@@ -142,6 +76,7 @@ impl Translator<'_, '_> {
             IntegerOp::Shr => (ins.ushr(a.ir, rough_b), true),
             IntegerOp::Div => (ins.udiv(a.ir, b.ir), true),
             IntegerOp::Rem => (ins.urem(a.ir, b.ir), true),
+            IntegerOp::Pow => unreachable!("only wide integers have powers"),
         };
         if is_clean {
             return Val::new(Rep::U24, result);
@@ -177,6 +112,7 @@ impl Translator<'_, '_> {
             IntegerOp::Shr => ins.sshr(low_a, low_b),
             IntegerOp::Div => ins.sdiv(low_a, low_b),
             IntegerOp::Rem => ins.srem(low_a, low_b),
+            IntegerOp::Pow => unreachable!("only wide integers have powers"),
         };
         self.b.ins().ishl_imm_u(unshifted, 8)
     }
@@ -207,8 +143,8 @@ impl Translator<'_, '_> {
 
     fn float_function(&mut self, op: FloatOp, a: Val, b: Val) -> Val {
         let args = [self.int(op as u32), self.word(a), self.word(b)];
-        let word = self.call_rust(call_float_function as *const (), &args, true);
-        self.of_word(Rep::F24, word.unwrap_or(args[0]))
+        let word = self.call_rust(call_float_function as *const (), &args, &[I32])[0];
+        self.of_word(Rep::F24, word)
     }
 
     /// The power of a half is the root, but for -0, which gives +0, and -inf, which gives +inf.
@@ -224,7 +160,7 @@ impl Translator<'_, '_> {
     }
 
     /// Rounds to the nearest f24, ties to even. A NaN made from f24s has its low bits clear, and so stays one.
-    fn round(&mut self, exact: Value) -> Val {
+    pub(super) fn round(&mut self, exact: Value) -> Val {
         let [one, almost_half, top] = [1, 0x7F, !0xFF].map(|word| self.vector(I32X4, word));
         let bits = self.b.ins().bitcast(I32X4, LANES, exact);
         let kept = self.b.ins().ushr_imm_u(bits, 8);
@@ -239,27 +175,6 @@ impl Translator<'_, '_> {
     pub(super) fn vector(&mut self, ty: Type, word: u32) -> Value {
         let constant = self.b.func.dfg.constants.insert(word.to_le_bytes().repeat(4).into());
         self.b.ins().vconst(ty, constant)
-    }
-
-    fn cast(&mut self, value: Val, from: NumType, to: NumType) -> Val {
-        match (from, to) {
-            _ if from == to => value,
-            (_, NumType::F24) => {
-                let whole = if from == NumType::I24 { self.b.ins().sshr_imm_u(value.ir, 8) } else { value.ir };
-                let float = self.b.ins().fcvt_from_sint(F32, whole);
-                let vector = self.b.ins().splat(F32X4, float);
-                self.round(vector)
-            }
-            (NumType::F24, _) => {
-                let (least, most) = if to == NumType::U24 { (0, MASK) } else { (!0x7F_FFFF, 0x7F_FFFF) };
-                let (least, most, float) = (self.int(least), self.int(most), self.b.ins().extractlane(value.ir, 0));
-                let whole = self.b.ins().fcvt_to_sint_sat(I32, float);
-                let whole = self.b.ins().smax(whole, least);
-                let whole = self.b.ins().smin(whole, most);
-                self.of_bits(to, whole)
-            }
-            _ => self.read_as(value, to),
-        }
     }
 }
 
