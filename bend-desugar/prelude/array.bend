@@ -180,6 +180,9 @@ def unchecked Internal/clamp(index: Integer(_), length: u32) -> u32:
   else:
     return Internal/least(u32(f64(index)), length)
 
+def Internal/is_array(value: Any) -> u24:
+  return Internal/kind(value) == 9
+
 # Bytes can only be written a word at a time, so arrays that are made from them hold u24s.
 def Internal/unpacked(layout: u24) -> u24:
   return layout * (layout != 9)

@@ -35,12 +35,8 @@ fn cast_in(body: &Body) -> Option<ScalarType> {
 }
 
 impl Lowering<'_, '_> {
-    fn prelude_def(&self, name: &str) -> Option<DefId> {
-        (0..).map(DefId).zip(&self.module.source.defs).find(|(_, def)| def.prelude_name() == Some(name)).map(|it| it.0)
-    }
-
     pub(super) fn prelude_function(&mut self, name: &str) -> FnId {
-        let def = self.prelude_def(name).expect("the prelude defines what the compiler names");
+        let def = self.module.source.prelude_def(name).expect("the prelude defines what the compiler names");
         self.function(Global::Def(def))
     }
 
@@ -78,7 +74,7 @@ impl Lowering<'_, '_> {
 
     /// Writes `Internal/name`, if it is used. That must come last, when every constructor has its shape.
     pub(super) fn define_ctor_names(&mut self) {
-        let used = self.prelude_def("Internal/name").and_then(|def| self.functions.get(&Global::Def(def)));
+        let used = self.module.source.prelude_def("Internal/name").and_then(|def| self.functions.get(&Global::Def(def)));
         let Some(&id) = used else { return };
         let (source, mut arms) = (self.module.source, Vec::new());
         let labels = (0..).map(|index| Label::Case(Shape::ctor(index).0));

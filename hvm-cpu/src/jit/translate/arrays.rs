@@ -122,7 +122,7 @@ impl Translator<'_, '_> {
             self.guard(is_inside, path);
         }
         let (start, index) = (self.address(array.ir), self.integer(index, I64));
-        let offset = self.b.ins().imul_imm_u(index, self.program.item_bytes(layout).into());
+        let offset = self.b.ins().imul_imm_u(index, i64::from(self.program.item_bytes(layout)));
         Some(Place { layout, address: self.b.ins().iadd(start, offset) })
     }
 
@@ -137,8 +137,9 @@ impl Translator<'_, '_> {
             (_, Layout::Bytes) => Val::new(Rep::U24, self.b.ins().uload8(I32, TRUSTED, place.address, offset(0))),
             (Builtin::ItemField, Layout::Records(shape)) => self.load_number(place, self.program.packed_field(shape, field?)),
             (_, Layout::Records(shape)) => {
-                let load = |field| self.load_number(place, self.program.packed_field(shape, field));
-                let fields = (0..self.program.fields(shape)).map(load).collect();
+                let program = self.program;
+let load = |field| self.load_number(place, program.packed_field(shape, field));
+                let fields = (0..program.fields(shape)).map(load).collect();
                 self.record(shape, fields)
             }
         })
