@@ -29,8 +29,19 @@ enum {
   BEND_LIST = 5,   /* as.items: `length` values */
   BEND_PAIR = 6,   /* as.items: two values. The tuple (a, b, c) is (a, (b, c)) */
   BEND_BYTES = 7,  /* Results only. as.bytes: `length` bytes, which become a List(u24) */
-  BEND_ERROR = 8   /* Results only. As BEND_STRING; the call gives Result/Err of that text */
+  BEND_ERROR = 8,  /* Results only. As BEND_STRING; the call gives Result/Err of that text */
+  BEND_U32 = 9,    /* as.u32 */
+  BEND_I32 = 10,   /* as.i32 */
+  BEND_F32 = 11,   /* as.f32 */
+  BEND_U64 = 12,   /* as.u64 */
+  BEND_I64 = 13,   /* as.i64 */
+  BEND_F64 = 14,   /* as.f64 */
+  BEND_ARRAY = 256 /* as.items: `length` values, which are not all numbers of one type */
 };
+
+/* The kind of an array of numbers, given that of one, or BEND_BYTES for u24s at one byte each. as.numbers: `length` of
+ * them side by side, each of the C type that one has alone. An empty array may have the kind of any array. */
+#define BEND_ARRAY_OF(kind) ((uint32_t)BEND_ARRAY + (kind))
 
 typedef struct BendValue {
   uint32_t kind;
@@ -39,6 +50,13 @@ typedef struct BendValue {
     uint32_t u24;
     int32_t i24;
     float f24;
+    uint32_t u32;
+    int32_t i32;
+    float f32;
+    uint64_t u64;
+    int64_t i64;
+    double f64;
+    const void *numbers;
     const char *text;
     const uint8_t *bytes;
     const struct BendValue *items;
@@ -98,6 +116,48 @@ static inline BendValue bend_f24(float number) {
   return value;
 }
 
+static inline BendValue bend_u32(uint32_t number) {
+  BendValue value = bend_none();
+  value.kind = BEND_U32;
+  value.as.u32 = number;
+  return value;
+}
+
+static inline BendValue bend_i32(int32_t number) {
+  BendValue value = bend_none();
+  value.kind = BEND_I32;
+  value.as.i32 = number;
+  return value;
+}
+
+static inline BendValue bend_f32(float number) {
+  BendValue value = bend_none();
+  value.kind = BEND_F32;
+  value.as.f32 = number;
+  return value;
+}
+
+static inline BendValue bend_u64(uint64_t number) {
+  BendValue value = bend_none();
+  value.kind = BEND_U64;
+  value.as.u64 = number;
+  return value;
+}
+
+static inline BendValue bend_i64(int64_t number) {
+  BendValue value = bend_none();
+  value.kind = BEND_I64;
+  value.as.i64 = number;
+  return value;
+}
+
+static inline BendValue bend_f64(double number) {
+  BendValue value = bend_none();
+  value.kind = BEND_F64;
+  value.as.f64 = number;
+  return value;
+}
+
 /* A value that holds a copy of `length` things of `size` bytes each. The functions below are built on it. */
 static inline BendValue bend_copy(BendCall *call, uint32_t kind, const void *things, size_t length, size_t size) {
   BendValue value = bend_none();
@@ -128,6 +188,29 @@ static inline BendValue bend_list(BendCall *call, const BendValue *items, size_t
 static inline BendValue bend_pair(BendCall *call, BendValue first, BendValue second) {
   BendValue items[2] = {first, second};
   return bend_copy(call, BEND_PAIR, items, 2, sizeof(BendValue));
+}
+
+/* The size of one item of an array of this kind. */
+static inline size_t bend_item_size(uint32_t kind) {
+  if (kind == BEND_ARRAY_OF(BEND_BYTES)) return 1;
+  if (kind <= BEND_ARRAY) return sizeof(BendValue);
+  return kind >= BEND_ARRAY_OF(BEND_U64) ? 8 : 4;
+}
+
+/* `kind` is BEND_ARRAY, or such as BEND_ARRAY_OF(BEND_F64). */
+static inline BendValue bend_array(BendCall *call, uint32_t kind, const void *items, size_t length) {
+  return bend_copy(call, kind, items, length, bend_item_size(kind));
+}
+
+/* An item of a list or of any array. `index` must be less than its length. */
+static inline BendValue bend_item(BendValue whole, size_t index) {
+  BendValue item = bend_none();
+  size_t size = bend_item_size(whole.kind);
+  if (whole.kind <= BEND_ARRAY) return whole.as.items[index];
+  if (size == 1) return bend_u24(whole.as.bytes[index]);
+  item.kind = whole.kind - BEND_ARRAY;
+  memcpy(&item.as, whole.as.bytes + index * size, size);
+  return item;
 }
 
 /* The `list.length` bytes of a List(u24). NULL if it is no list, or holds anything but a u24 under 256. */

@@ -4,8 +4,9 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
+use bend_compile::Constructor;
 use bend_compile::view::View;
-use bend_desugar::core::{Body, CtorId, Def, DefId, Global, Origin, Term, TermKind};
+use bend_desugar::core::{Body, Ctor, CtorId, Def, DefId, Global, Origin, Term, TermKind, Type, TypeId};
 use bend_desugar::{Disk, Level, Warning};
 use bend_syntax::{Diagnostic, FileId, SourceMap};
 use hvm_net::port::Port;
@@ -18,9 +19,9 @@ use crate::io::output::Output;
 use crate::io::{Stop, World};
 use crate::stack::{self, Deep};
 use crate::status::Status;
-use crate::transfer::Refusal;
+use crate::transfer::{Declarations, Refusal};
 use crate::unit::{Form, Unit, read_file};
-use crate::value::Value;
+use crate::value::{Argument, Borrowed, Value};
 
 /// A Bend program that has passed its checks. It needs no `main`. Clones share it, across threads too.
 #[derive(Clone)]
@@ -40,6 +41,7 @@ pub struct Options(Settings);
 /// stay ready.
 pub struct Function {
     program: Program,
+    def: DefId,
     executable: Executable,
     settings: Settings,
     /// `None` after a failed call, which leaves the heap of no use.
@@ -110,12 +112,13 @@ impl Program {
     /// # Ok::<(), bend::Error>(())
     /// ```
     pub fn function(&self, name: &str, options: &Options) -> Result<Function, Error> {
+        let def = self.0.unit.function(name).map_err(|error| self.error(ErrorKind::Compile, &error))?;
         let executable = stack::deep(|| {
-            let (unit, entry) = with_entry(&self.0.unit, self.0.unit.function(name)?);
+            let (unit, entry) = with_entry(&self.0.unit, def);
             Ok(Executable::new(&unit.program, unit.compile(entry, Form::Rules { inline: true })?))
         });
         let executable = executable.map_err(|error| self.error(ErrorKind::Compile, &error))?;
-        let mut function = Function { program: self.clone(), executable, settings: options.0.clone(), backend: None };
+        let mut function = Function { program: self.clone(), def, executable, settings: options.0.clone(), backend: None };
         function.backend = Some(function.start()?);
         Ok(function)
     }
@@ -138,7 +141,7 @@ fn with_entry(unit: &Unit, function: DefId) -> (Unit, DefId) {
         span,
         origin: Origin::MainFile,
         parent: Some(function),
-        signature: bend_desugar::core::Type::Any,
+        signature: Type::Any,
         checked: false,
         var_names: Vec::new(),
         body: Body::Term(term(TermKind::Tuple(vec![term(waiting), term(TermKind::List(ctors))]))),
@@ -180,8 +183,8 @@ impl Function {
     /// Applies the function to the arguments, and waits for its result. An `IO` result is performed, with the process's
     /// files and standard streams, and gives the value inside it. An error does not spoil later calls.
     ///
-    /// The arguments are not checked against the function's type. Values may nest 1,000 deep, and a list of any length
-    /// counts as one level.
+    /// The arguments are not checked against the function's type, but a number or a list becomes the wide type or the
+    /// array that is declared for it. Values may nest 1,000 deep, and a list of any length counts as one level.
     ///
     /// ```
     /// use bend::{ErrorKind, Options, Program, Value};
@@ -192,6 +195,20 @@ impl Function {
     /// # Ok::<(), bend::Error>(())
     /// ```
     pub fn call(&mut self, arguments: &[Value]) -> Result<Value, Error> {
+        self.call_with(&arguments.iter().map(Argument::from).collect::<Vec<_>>())
+    }
+
+    /// As [`Function::call`], with arguments that are only borrowed. A slice of numbers is copied once, into an array.
+    ///
+    /// ```
+    /// use bend::{Options, Program, Value};
+    ///
+    /// let mut get = Program::compile("")?.function("Array/get", &Options::cpu())?;
+    /// let samples = [0.1f64, 0.2, 0.3, 0.4];
+    /// assert_eq!(get.call_with(&[samples[1..].into(), (&Value::U24(2)).into()])?, Value::F64(0.4));
+    /// # Ok::<(), bend::Error>(())
+    /// ```
+    pub fn call_with(&mut self, arguments: &[Argument]) -> Result<Value, Error> {
         let mut backend = self.backend.take().map_or_else(|| self.start(), Ok)?;
         let ended = self.call_on(&mut backend, arguments).map_err(|refusal| match refusal {
             Refusal::Fault(fault) => self.explain(&fault),
@@ -213,15 +230,20 @@ impl Function {
         }
     }
 
-    fn call_on(&self, backend: &mut Backend, arguments: &[Value]) -> Result<Ended, Refusal> {
+    fn call_on(&self, backend: &mut Backend, arguments: &[Argument]) -> Result<Ended, Refusal> {
         let mut world = World::new(backend.monitor.clone(), Status::default(), Output::default());
         let mut net = self.executable.transfer(backend);
         let entry = net.host.call(self.executable.program.main, &[])?;
         let View::Tuple(waiting, constructors) = net.open(entry)? else { return Err(Refusal::Shape) };
         net.host.discard(constructors);
         let mut value = net.host.apply(waiting, Port::ERA)?;
+        let mut parameters = self.program.0.unit.program.def(self.def).signature.parameters();
         for argument in arguments {
-            let argument = net.build(argument, |name, fields| self.data(name, fields))?;
+            let declared = parameters.next().map_or(&[][..], std::slice::from_ref);
+            let argument = match argument.0 {
+                Borrowed::Value(value) => net.build(value, declared, self)?,
+                Borrowed::Items(items) => net.build_numbers(items)?,
+            };
             value = net.host.apply(value, argument)?;
         }
         let value = match world.perform(&mut net, value) {
@@ -234,7 +256,26 @@ impl Function {
         Ok(Ended::With(value))
     }
 
-    fn data(&self, name: &str, fields: Vec<Port>) -> Result<View, String> {
+    fn start(&self) -> Result<Backend, Error> {
+        Backend::start(&self.executable.program, &self.settings, Arc::default()).map_err(|fault| self.explain(&fault))
+    }
+
+    fn explain(&self, fault: &Fault) -> Error {
+        let kind = match fault {
+            Fault::DivisionByZero { .. } | Fault::Misuse { .. } | Fault::Interrupted => ErrorKind::Run,
+            Fault::OutOfMemory { .. } => ErrorKind::OutOfMemory,
+            Fault::Backend(_) => ErrorKind::Backend,
+        };
+        self.program.error(kind, &self.executable.explainer(Some(&self.program.0.unit.program)).fault(fault))
+    }
+}
+
+impl Declarations for Function {
+    fn array(&self) -> Option<TypeId> {
+        Some(self.program.0.unit.program.builtins.array)
+    }
+
+    fn constructor(&self, name: &str) -> Result<(Constructor, &Ctor), String> {
         let unit = &self.program.0.unit;
         // Results name an imported constructor by its full path, which the main file need not know it by.
         let id = match unit.names.get(name) {
@@ -242,24 +283,7 @@ impl Function {
             _ => unit.program.ctors.iter().position(|ctor| ctor.name == name).map(|index| CtorId(index as u32)),
         };
         let found = id.and_then(|id| Some((self.executable.vocabulary.constructor(id)?, unit.program.ctor(id))));
-        let (ctor, declared) = found.ok_or_else(|| format!("there is no constructor named `{name}`"))?;
-        if declared.fields.len() != fields.len() {
-            return Err(format!("`{name}` has {} field(s), but was given {}", declared.fields.len(), fields.len()));
-        }
-        Ok(View::Data { ctor, fields })
-    }
-
-    fn start(&self) -> Result<Backend, Error> {
-        Backend::start(&self.executable.program, &self.settings, Arc::default()).map_err(|fault| self.explain(&fault))
-    }
-
-    fn explain(&self, fault: &Fault) -> Error {
-        let kind = match fault {
-            Fault::DivisionByZero { .. } | Fault::Interrupted => ErrorKind::Run,
-            Fault::OutOfMemory { .. } => ErrorKind::OutOfMemory,
-            Fault::Backend(_) => ErrorKind::Backend,
-        };
-        self.program.error(kind, &self.executable.explainer(Some(&self.program.0.unit.program)).fault(fault))
+        found.ok_or_else(|| format!("there is no constructor named `{name}`"))
     }
 }
 

@@ -3,8 +3,9 @@
 use bend_compile::{Sites, readback};
 use bend_desugar::core::{self, DefId, Origin};
 use bend_desugar::{Level, Warning, Warnings};
-use bend_syntax::{Diagnostic, Span};
-use hvm_net::reducer::Fault;
+use bend_syntax::{Diagnostic, Span, range_of, with_article};
+use hvm_net::num::{Digits, ScalarType};
+use hvm_net::reducer::{Fault, Misuse};
 
 use crate::size::show_size;
 
@@ -33,11 +34,34 @@ impl<'a> Explainer<'a> {
                 trap.cloned()
                     .unwrap_or_else(|| self.placed(Diagnostic::error("division by zero"), site, "the divisor is 0"))
             }
+            Fault::Misuse { site, misuse } => self.misuse(misuse, site),
             Fault::OutOfMemory { limit_bytes } => {
                 Diagnostic::error(format!("out of memory: the run needs more than {}", show_size(limit_bytes)))
-                    .with_note("a recursion that never reaches its base case ends this way")
+                    .with_note("a recursion that never reaches its base case ends this way, as does an array that is too large")
             }
             Fault::Interrupted | Fault::Backend(_) => Diagnostic::error(fault.to_string()),
+        }
+    }
+
+    fn misuse(&self, misuse: Misuse, site: u32) -> Diagnostic {
+        let error = |label: &str| self.placed(Diagnostic::error(misuse.to_string()), site, label);
+        match misuse {
+            Misuse::Signs(left, right) => error(&format!("this has {} and {}", with_article(left), with_article(right)))
+                .with_hint(format!("convert one of them, with `{}(x)` or `{}(x)`", left.name(), right.name())),
+            Misuse::Literal(digits, ty) => {
+                let error = error(&format!("the literal meets {}", with_article(ty))).with_note(range_of(ty));
+                match roomier_type(digits, ty) {
+                    Some(ty) => error.with_hint(format!("give it a suffix: `{digits}{}`", ty.name())),
+                    None => error,
+                }
+            }
+            Misuse::Index { length: 0, .. } => error("the array is empty"),
+            Misuse::Index { length, .. } => error(&format!("the index must be from 0 to {}", length - 1)),
+            Misuse::Length(_) => error(&format!("a length is from 0 to {}", u32::MAX)),
+            Misuse::NotAnArray => error("this needs an array").with_hint("`Array/from_list` makes an array of a list"),
+            Misuse::NotAnInteger => error("this needs an integer").with_hint("`u32(x)` makes an integer of a float"),
+            Misuse::NotANet => error("this cannot take an array or a wide number")
+                .with_note("an array is read with `a[i]`, and `Array/to_list` gives a list that can be matched"),
         }
     }
 
@@ -130,6 +154,14 @@ impl<'a> Place<'a> {
         }
         with_calls(message, &bend_desugar::calls_leading_to(self.function, self.source))
     }
+}
+
+/// The least type that holds a literal, and that mixes with the type which did not.
+fn roomier_type(digits: Digits, met: ScalarType) -> Option<ScalarType> {
+    let is_float = matches!(digits, Digits::Float { .. });
+    let suits = |ty: &ScalarType| ty.width() > met.width() && ty.is_float() == is_float;
+    let holds = ScalarType::ALL.into_iter().filter(suits).filter(|&ty| digits.value_as(ty).is_some());
+    holds.min_by_key(|ty| (ty.is_signed() != met.is_signed(), ty.width()))
 }
 
 fn with_calls(message: Diagnostic, calls: &[Span]) -> Diagnostic {

@@ -4,6 +4,7 @@
 //! reduces, and it also erases what the step did not need. The continuations of actions that are under way wait on a
 //! stack here.
 
+mod arrays;
 mod files;
 mod libraries;
 pub mod output;
@@ -17,7 +18,7 @@ use std::time::{Duration, Instant};
 
 use bend_compile::Builtin;
 use bend_compile::view::View;
-use hvm_net::num::{Num, NumType};
+use hvm_net::num::Num;
 use hvm_net::port::Port;
 use hvm_net::reducer::{Fault, Monitor};
 
@@ -144,17 +145,23 @@ impl World {
         match name {
             "READ" => {
                 let (fd, count) = net.pair(argument, unsigned, unsigned)?;
-                return self.read(net, fd, Extent::Bytes(count));
+                return self.read_list(net, fd, Extent::Bytes(count));
             }
             "READ_LINE" | "READ_ALL" => {
                 let fd = unsigned(net, argument)?;
-                return self.read(net, fd, if name == "READ_ALL" { Extent::All } else { Extent::Line });
+                return self.read_list(net, fd, if name == "READ_ALL" { Extent::All } else { Extent::Line });
             }
-            "WRITE" => {
-                let bytes = |net: &mut Transfer, port| net.bytes(port).inspect_err(|_| self.wrote_no_bytes = true);
-                let (fd, bytes) = net.pair(argument, unsigned, bytes)?;
-                self.write(fd, &bytes)?;
+            "READ_ARRAY" => {
+                let fd = unsigned(net, argument)?;
+                return self.read_array(net, fd);
             }
+            "WRITE" => match net.pair(argument, unsigned, |net, bytes| Ok(net.open(bytes)?))? {
+                (fd, View::Array(array)) if array.number_type().is_some() => self.write_array(net, fd, array)?,
+                (fd, bytes) => {
+                    let bytes = net.bytes(bytes).inspect_err(|_| self.wrote_no_bytes = true)?;
+                    self.write(fd, &bytes)?;
+                }
+            },
             "OPEN" => {
                 let (path, mode) = net.pair(argument, Transfer::string, Transfer::string)?;
                 return Ok(Port::num(Num::u24(self.files.open(&path, &mode)?)));
@@ -212,14 +219,19 @@ impl World {
         Ok(Port::ERA)
     }
 
-    fn read(&mut self, net: &mut Transfer, fd: u32, extent: Extent) -> Result<Port, Failure> {
-        let limit = net.memory_bytes / BYTES_PER_ITEM;
+    fn read_list(&mut self, net: &mut Transfer, fd: u32, extent: Extent) -> Result<Port, Failure> {
+        let bytes = self.read(net, fd, extent, net.memory_bytes / BYTES_PER_ITEM)?;
+        Ok(net.build_bytes(&bytes)?)
+    }
+
+    /// To reach the limit is to run out of memory.
+    fn read(&mut self, net: &Transfer, fd: u32, extent: Extent, limit: u64) -> Result<Vec<u8>, Failure> {
         let mut read = || self.files.read(fd, extent, limit);
         let bytes = if fd == 0 { self.status.aside(&[], read) } else { read() }?;
         if bytes.len() as u64 == limit {
             return Err(net.full().into());
         }
-        Ok(net.build_bytes(&bytes)?)
+        Ok(bytes)
     }
 
     fn write(&mut self, fd: u32, bytes: &[u8]) -> Result<(), Failure> {
@@ -242,17 +254,12 @@ impl World {
         let (id, (name, value)) = net.pair(argument, unsigned, |net, rest| net.pair(rest, Transfer::string, value))?;
         self.output.flush();
         let result = self.status.aside(&[], || self.libraries.call(id, &name, &value)).map_err(Failure::Message)?;
-        Ok(net.build(&result, |name, _| Err(format!("a library cannot give `{name}`")))?)
+        Ok(net.build(&result, &[], &self.libraries)?)
     }
 }
 
 fn integer(net: &mut Transfer, port: Port) -> Result<i64, Refusal> {
-    let num = net.number(port)?;
-    match num.ty {
-        NumType::U24 => Ok(num.bits.into()),
-        NumType::I24 => Ok(num.to_i32().into()),
-        NumType::F24 => Err(Refusal::Shape),
-    }
+    net.number(port)?.integer().and_then(|integer| i64::try_from(integer).ok()).ok_or(Refusal::Shape)
 }
 
 fn unsigned(net: &mut Transfer, port: Port) -> Result<u32, Refusal> {

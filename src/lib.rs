@@ -35,7 +35,7 @@ mod value;
 pub use cli::main as command_line;
 pub use embed::{Function, Options, Program};
 pub use error::{Error, ErrorKind};
-pub use value::Value;
+pub use value::{Argument, Array, Value};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/embedding.md")]

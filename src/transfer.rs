@@ -2,16 +2,19 @@
 //!
 //! Reading a port uses it up and frees its nodes, so a loop of IO steps leaves nothing behind.
 
+mod arguments;
+
 use bend_compile::Builtin;
 use bend_compile::Vocabulary;
 use bend_compile::view::View;
 use hvm_net::host::Host;
 use hvm_net::node::{Shape, class_of};
-use hvm_net::num::{Num, NumType};
+use hvm_net::num::{Num, Scalar};
 use hvm_net::port::Port;
 use hvm_net::reducer::Fault;
 
-use crate::value::Value;
+pub use self::arguments::Declarations;
+use crate::value::{Array, Value};
 
 pub struct Transfer<'a> {
     pub host: Host<'a>,
@@ -48,7 +51,7 @@ impl Transfer<'_> {
         self.vocabulary.open(&mut self.host, port)
     }
 
-    pub fn number(&mut self, port: Port) -> Moved<Num> {
+    pub fn number(&mut self, port: Port) -> Moved<Scalar> {
         match self.open(port)? {
             View::Num(num) => Ok(num),
             other => self.refuse(other),
@@ -70,10 +73,13 @@ impl Transfer<'_> {
         }
     }
 
-    /// The low bytes of a list of numbers.
-    pub fn bytes(&mut self, port: Port) -> Moved<Vec<u8>> {
-        let view = self.open(port)?;
-        self.chain(view, |this, item| Ok(this.number(item)?.bits as u8))
+    /// The low bytes of a list or an array of numbers.
+    pub fn bytes(&mut self, view: View) -> Moved<Vec<u8>> {
+        let byte = |this: &mut Self, item| Ok(this.number(item)?.bits as u8);
+        let View::Array(array) = view else { return self.chain(view, byte) };
+        // Every item is read, and so given up, before any is refused.
+        let bytes: Vec<Moved<u8>> = array.into_items(&mut self.host)?.into_iter().map(|item| byte(self, item)).collect();
+        bytes.into_iter().collect()
     }
 
     pub fn string(&mut self, port: Port) -> Moved<String> {
@@ -83,14 +89,18 @@ impl Transfer<'_> {
 
     pub fn value(&mut self, port: Port) -> Moved<Value> {
         // Shared data is far larger as a tree than in the heap.
-        let mut room = self.memory_bytes / size_of::<Value>() as u64;
+        let mut room = self.memory_bytes;
         let open = |this: &mut Self, port| {
-            room = room.checked_sub(1).ok_or(this.full())?;
-            this.layer(port)
+            let (value, parts) = this.layer(port)?;
+            let numbers = if let Value::Array(array) = &value { array.items().ok() } else { None };
+            let size = size_of::<Value>() + numbers.map_or(0, |items| items.memory().1);
+            room = room.checked_sub(size as u64).ok_or(this.full())?;
+            Ok((value, parts))
         };
         let close = |_: &mut Self, whole: Value, mut parts: Vec<Value>| {
             Ok(match whole {
                 Value::List(_) => Value::List(parts),
+                Value::Array(Array::Values(_)) => Array::of_values(parts).into(),
                 Value::Pair(..) => (parts.remove(0), parts.remove(0)).into(),
                 Value::Data(name, _) => Value::Data(name, parts),
                 simple => simple,
@@ -108,9 +118,14 @@ impl Transfer<'_> {
         Ok(match view {
             _ if is_list => (Value::List(Vec::new()), self.chain(view, |_, item| Ok(item))?),
             _ if is_string => (Value::String(self.characters(view)?), Vec::new()),
-            View::Num(num) if num.ty == NumType::U24 => (Value::U24(num.bits), Vec::new()),
-            View::Num(num) if num.ty == NumType::I24 => (Value::I24(num.to_i32()), Vec::new()),
-            View::Num(num) => (Value::F24(num.to_f32()), Vec::new()),
+            View::Num(number) => (Value::of_number(number), Vec::new()),
+            View::Array(array) if array.number_type().is_some() => {
+                let mut numbers = Array::with_capacity(array.layout, array.length as usize);
+                array.read_numbers(&mut self.host, 0..array.length, |bits| numbers.push_bits(bits))?;
+                self.host.discard(array.port);
+                (numbers.into(), Vec::new())
+            }
+            View::Array(array) => (Array::Values(Vec::new()).into(), array.into_items(&mut self.host)?),
             View::Era(_) => (Value::None, Vec::new()),
             View::Tuple(first, second) => (((), ()).into(), vec![first, second]),
             View::Data { ctor, fields } if let Some(name) = self.vocabulary.name(ctor) => {
@@ -121,7 +136,10 @@ impl Transfer<'_> {
     }
 
     fn characters(&mut self, view: View) -> Moved<String> {
-        let character = |this: &mut Self, code| Ok(char::from_u32(this.number(code)?.bits).unwrap_or('\u{FFFD}'));
+        let character = |this: &mut Self, code| {
+            let code = u32::try_from(this.number(code)?.bits).ok();
+            Ok(code.and_then(char::from_u32).unwrap_or(char::REPLACEMENT_CHARACTER))
+        };
         Ok(self.chain(view, character)?.into_iter().collect())
     }
 
@@ -193,27 +211,6 @@ impl Transfer<'_> {
     pub fn build_strings(&mut self, texts: &[String]) -> Result<Port, Fault> {
         let strings = texts.iter().map(|text| self.build_string(text)).collect::<Result<Vec<_>, _>>()?;
         self.build_chain(LIST, strings.into_iter())
-    }
-
-    /// `data` makes data of a constructor's name and its fields.
-    pub fn build(&mut self, value: &Value, data: impl Fn(&str, Vec<Port>) -> Result<View, String>) -> Moved<Port> {
-        let open = |_: &mut Self, value| Ok((value, Value::parts(value)));
-        let close = |this: &mut Self, value: &Value, parts: Vec<Port>| {
-            let view = match *value {
-                Value::None => View::Era(Port::ERA),
-                Value::U24(number) if Num::u24(number).bits == number => View::Num(Num::u24(number)),
-                Value::I24(number) if Num::i24(number).to_i32() == number => View::Num(Num::i24(number)),
-                Value::U24(number) => return Err(Refusal::Unfit(format!("{number} does not fit in a u24"))),
-                Value::I24(number) => return Err(Refusal::Unfit(format!("{number} does not fit in an i24"))),
-                Value::F24(number) => View::Num(Num::f24(number)),
-                Value::String(ref text) => return Ok(this.build_string(text)?),
-                Value::List(_) => return Ok(this.build_chain(LIST, parts.into_iter())?),
-                Value::Pair(..) => View::Tuple(parts[0], parts[1]),
-                Value::Data(ref name, _) => data(name, parts).map_err(Refusal::Unfit)?,
-            };
-            Ok(this.close(view)?)
-        };
-        self.rebuild(value, open, close, |_, _| {})
     }
 
     fn build_chain(&mut self, [nil, cons]: Chain, items: impl DoubleEndedIterator<Item = Port>) -> Result<Port, Fault> {

@@ -4,6 +4,7 @@ pub mod classic;
 mod compiled;
 mod cycles;
 pub mod draw;
+pub mod flat;
 mod literals;
 pub mod readback;
 pub mod rules;

@@ -2,16 +2,18 @@
 
 use hvm_net::host::Host;
 use hvm_net::node::Shape;
-use hvm_net::num::Num;
+use hvm_net::num::Scalar;
 use hvm_net::port::{Kind, Port};
 use hvm_net::reducer::Fault;
 
+use crate::flat::{self, Array};
 use crate::{Constructor, Vocabulary};
 
 /// The top layer of a value. It owns the ports in it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum View {
-    Num(Num),
+    Num(Scalar),
+    Array(Array),
     /// `*`, whose port says where it came from.
     Era(Port),
     Tuple(Port, Port),
@@ -28,8 +30,11 @@ impl Vocabulary {
     /// Gives up a port for its parts. A constant that has not been evaluated yet is evaluated first.
     pub fn open(&self, host: &mut Host, port: Port) -> Result<View, Fault> {
         let port = force(host, port)?;
-        if let Some(num) = port.as_num() {
+        if let Some(num) = flat::take_number(host, port)? {
             return Ok(View::Num(num));
+        }
+        if let Some(array) = Array::of(host, port)? {
+            return Ok(View::Array(array));
         }
         Ok(match host.shape(port)? {
             Some(Shape::TUPLE) => open_pair(host, port).map(|(left, right)| View::Tuple(left, right))?,
@@ -53,7 +58,8 @@ impl Vocabulary {
     pub fn close(&self, host: &mut Host, view: View) -> Result<Port, Fault> {
         let is_fused = !host.reducer.program().ctors.is_empty();
         match view {
-            View::Num(num) => Ok(Port::num(num)),
+            View::Num(num) => host.scalar(num),
+            View::Array(array) => Ok(array.port),
             View::Era(port) | View::Function(port) | View::Other(port) if !is_fused => Ok(port),
             View::Era(port) | View::Function(port) | View::Other(port) => wrap(host, port),
             View::Tuple(left, right) if is_fused => fuse(host, Shape::TUPLE, vec![left, right]),

@@ -147,9 +147,14 @@ impl<'a> Host<'a> {
 
     /// Removes an owner. If it was the last, frees the node but not its fields, and says so.
     fn give_up(&mut self, node: Port, fields: u32) -> Result<bool, Fault> {
+        self.give_up_block(node, class_of(1 + fields))
+    }
+
+    /// The same for a node in a block of this class.
+    pub fn give_up_block(&mut self, node: Port, class: u32) -> Result<bool, Fault> {
         let word = self.reducer.read(node.address())?;
         match word {
-            ..header::ONE_OWNER => self.reducer.free(node.address(), class_of(1 + fields)),
+            ..header::ONE_OWNER => self.reducer.free(node.address(), class),
             header::ONE_OWNER..header::IMMORTAL => self.reducer.write(node.address(), word - header::ONE_OWNER),
             header::IMMORTAL.. => {}
         }

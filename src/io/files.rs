@@ -91,6 +91,13 @@ impl Files {
         }
     }
 
+    /// `None` where the system does not know, as for a pipe, or says 0, as for Linux's files under `/proc`.
+    pub fn bytes_left(&mut self, fd: u32) -> Option<u64> {
+        let Ok(Stream::File(file)) = self.stream(fd) else { return None };
+        let length = file.get_ref().file.metadata().ok().filter(|metadata| metadata.is_file())?.len();
+        length.checked_sub(file.stream_position().ok()?).filter(|&left| left > 0)
+    }
+
     pub fn write(&mut self, fd: u32, bytes: &[u8]) -> io::Result<()> {
         if fd != STDOUT {
             self.output.flush();

@@ -3,10 +3,14 @@
 use std::ffi::c_void;
 use std::{ptr, slice};
 
-use hvm_net::num::Num;
+use bend_compile::Constructor;
+use bend_desugar::core::{Ctor, TypeId};
+use hvm_net::array::Layout;
+use hvm_net::num::{Num, ScalarType};
 use libloading::Library;
 
-use crate::value::Value;
+use crate::transfer::Declarations;
+use crate::value::{Array, Value};
 
 /// What `BEND_FUNCTION` puts before a name.
 const PREFIX: &str = "bend1_";
@@ -21,6 +25,16 @@ mod kind {
     pub const PAIR: u32 = 6;
     pub const BYTES: u32 = 7;
     pub const ERROR: u32 = 8;
+    pub const U32: u32 = 9;
+    pub const I32: u32 = 10;
+    pub const F32: u32 = 11;
+    pub const U64: u32 = 12;
+    pub const I64: u32 = 13;
+    pub const F64: u32 = 14;
+    /// Alone, an array of values. Plus a number's kind or `BYTES`, an array of those side by side.
+    pub const ARRAY: u32 = 0x100;
+    /// In the order of `ScalarType`.
+    pub const NUMBERS: [u32; 9] = [U24, I24, F24, U32, I32, F32, U64, I64, F64];
 }
 
 /// `BendValue`.
@@ -35,8 +49,9 @@ struct Foreign {
 #[derive(Clone, Copy)]
 #[repr(C)]
 union Payload {
-    /// Of any of the three number types.
+    /// Of a number of up to 32 bits.
     bits: u32,
+    wide_bits: u64,
     pointer: *const c_void,
 }
 
@@ -83,6 +98,17 @@ impl Libraries {
     }
 }
 
+/// A library's results have no declared types, and no data.
+impl Declarations for Libraries {
+    fn array(&self) -> Option<TypeId> {
+        None
+    }
+
+    fn constructor(&self, name: &str) -> Result<(Constructor, &Ctor), String> {
+        Err(format!("a library cannot give `{name}`"))
+    }
+}
+
 /// On Windows the error itself only names the call that failed.
 fn with_reason(error: &libloading::Error) -> String {
     std::error::Error::source(error).map_or_else(|| error.to_string(), |reason| format!("{error}: {reason}"))
@@ -123,17 +149,37 @@ impl Drop for Call {
 impl Call {
     fn export(&mut self, value: &Value) -> Result<Foreign, String> {
         let number = |kind, bits| Ok(Foreign { kind, length: 0, payload: Payload { bits } });
+        let wide = |kind, wide_bits| Ok(Foreign { kind, length: 0, payload: Payload { wide_bits } });
         let (kind, items) = match value {
             Value::None => return number(kind::NONE, 0),
             Value::U24(bits) => return number(kind::U24, *bits),
             Value::I24(signed) => return number(kind::I24, signed.cast_unsigned()),
             Value::F24(float) => return number(kind::F24, float.to_bits()),
+            Value::U32(bits) => return number(kind::U32, *bits),
+            Value::I32(signed) => return number(kind::I32, signed.cast_unsigned()),
+            Value::F32(float) => return number(kind::F32, float.to_bits()),
+            Value::U64(bits) => return wide(kind::U64, *bits),
+            Value::I64(signed) => return wide(kind::I64, signed.cast_unsigned()),
+            Value::F64(float) => return wide(kind::F64, float.to_bits()),
+            Value::Array(array) => match array.items() {
+                Ok(items) => {
+                    let item = if let Layout::Numbers(ty) = items.layout() { number_kind(ty) } else { kind::BYTES };
+                    // The value outlives the call, and the header lets no library write to it.
+                    let payload = Payload { pointer: items.memory().0.cast() };
+                    return Ok(Foreign { kind: kind::ARRAY + item, length: items.len(), payload });
+                }
+                Err(items) => (kind::ARRAY, self.export_all(items)?),
+            },
             Value::String(text) => return self.copy(kind::STRING, text.as_bytes()),
-            Value::List(items) => (kind::LIST, items.iter().map(|item| self.export(item)).collect::<Result<_, _>>()?),
+            Value::List(items) => (kind::LIST, self.export_all(items)?),
             Value::Pair(first, second) => (kind::PAIR, vec![self.export(first)?, self.export(second)?]),
             Value::Data(name, _) => return Err(format!("`{name}` cannot be passed to a library")),
         };
         self.copy(kind, &items)
+    }
+
+    fn export_all(&mut self, values: &[Value]) -> Result<Vec<Foreign>, String> {
+        values.iter().map(|value| self.export(value)).collect()
     }
 
     /// A value that points to a copy of `items`, with a zero byte after it.
@@ -143,6 +189,10 @@ impl Call {
         unsafe { block.cast::<T>().copy_from_nonoverlapping(items.as_ptr(), items.len()) };
         Ok(Foreign { kind, length: items.len(), payload: Payload { pointer: block } })
     }
+}
+
+fn number_kind(ty: ScalarType) -> u32 {
+    kind::NUMBERS[ty as usize]
 }
 
 impl Foreign {
@@ -161,6 +211,13 @@ impl Foreign {
                 kind::U24 => Value::U24(Num::u24(self.payload.bits).bits),
                 kind::I24 => Value::I24(Num::i24(self.payload.bits.cast_signed()).to_i32()),
                 kind::F24 => Value::F24(f32::from_bits(self.payload.bits)),
+                kind::U32 => Value::U32(self.payload.bits),
+                kind::I32 => Value::I32(self.payload.bits.cast_signed()),
+                kind::F32 => Value::F32(f32::from_bits(self.payload.bits)),
+                kind::U64 => Value::U64(self.payload.wide_bits),
+                kind::I64 => Value::I64(self.payload.wide_bits.cast_signed()),
+                kind::F64 => Value::F64(f64::from_bits(self.payload.wide_bits)),
+                kind::ARRAY => Array::Values(self.items()?.iter().map(import).collect::<Result<_, _>>()?).into(),
                 kind::STRING => Value::String(text()?),
                 kind::LIST => Value::List(self.items()?.iter().map(import).collect::<Result<_, _>>()?),
                 kind::PAIR => match self.items()? {
@@ -169,7 +226,28 @@ impl Foreign {
                 },
                 kind::BYTES => Value::List(self.items::<u8>()?.iter().map(|&byte| Value::U24(byte.into())).collect()),
                 kind::ERROR => return Err(text()?),
-                other => return Err(format!("the library's result holds a value of the unknown kind {other}")),
+                _ => self.import_numbers()?.into(),
+            })
+        }
+    }
+
+    /// # Safety
+    /// As for [`Foreign::import`].
+    unsafe fn import_numbers(&self) -> Result<Array, String> {
+        // SAFETY: each arm reads the payload as its kind says.
+        unsafe {
+            Ok(match self.kind.wrapping_sub(kind::ARRAY) {
+                kind::BYTES => Array::Bytes(self.items()?.to_vec()),
+                kind::U24 => Array::U24(self.items()?.iter().map(|&item| Num::u24(item).bits).collect()),
+                kind::I24 => Array::I24(self.items()?.iter().map(|&item| Num::i24(item).to_i32()).collect()),
+                kind::F24 => Array::F24(self.items()?.to_vec()),
+                kind::U32 => Array::U32(self.items()?.to_vec()),
+                kind::I32 => Array::I32(self.items()?.to_vec()),
+                kind::F32 => Array::F32(self.items()?.to_vec()),
+                kind::U64 => Array::U64(self.items()?.to_vec()),
+                kind::I64 => Array::I64(self.items()?.to_vec()),
+                kind::F64 => Array::F64(self.items()?.to_vec()),
+                _ => return Err(format!("the library's result holds a value of the unknown kind {}", self.kind)),
             })
         }
     }

@@ -52,7 +52,7 @@ fn is_magic(net: &mut Transfer, port: &mut Port) -> Result<bool, Fault> {
     if let View::Tuple(high, low) = &mut view {
         for (half, magic) in [high, low].into_iter().zip(MAGIC) {
             let number = net.open(*half)?;
-            matches += usize::from(matches!(number, View::Num(num) if num == magic));
+            matches += usize::from(matches!(number, View::Num(num) if num == magic.into()));
             *half = net.close(number)?;
         }
     }

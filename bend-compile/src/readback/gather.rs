@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use hvm_net::host::Host;
 use hvm_net::node::Shape;
+use hvm_net::num::Scalar;
 use hvm_net::port::{Kind, Port};
 use hvm_net::reducer::Fault;
 use hvm_net::rules::{Program, RuleId};
@@ -17,6 +18,7 @@ use super::Warning;
 use super::endless::Endless;
 use super::graph::{End, Graph};
 use crate::Vocabulary;
+use crate::flat::{self, Array};
 
 /// How many unfoldings inside other unfoldings any result may take. A large heap, which may hold many functions, earns
 /// more. Past that, what is left is taken to go on for ever.
@@ -30,7 +32,7 @@ pub fn gather(host: &mut Host, result: Port, vocabulary: &Vocabulary) -> Result<
         vocabulary,
         endless: Endless::default(),
         program,
-        graph: Graph { fields: vec![End::Loose], agents: Vec::new() },
+        graph: Graph { fields: vec![End::Loose], ..Graph::default() },
         todo: vec![Item { port: result, place: End::Field(0), within: Within::default() }],
         empty_wires: FxHashMap::default(),
         folded: Vec::new(),
@@ -116,6 +118,14 @@ impl Gatherer<'_, '_> {
     fn copy(&mut self, item @ Item { port, place, within }: Item) -> Result<(), Fault> {
         let port = self.host.take(port)?;
         let item = Item { port, ..item };
+        if let Some(number) = flat::take_number(self.host, port)? {
+            let end = self.graph.add_number(number);
+            self.graph.connect(place, end);
+            return Ok(());
+        }
+        if let Some(array) = Array::of(self.host, port)? {
+            return self.copy_array(array, item);
+        }
         match self.host.shape(port)?.filter(|_| port.is_node()) {
             Some(Shape::BOX) => self.todo.push(Item { port: self.host.unbox(port)?, ..item }),
             Some(shape) if shape.is_closure() => {
@@ -134,10 +144,8 @@ impl Gatherer<'_, '_> {
             }
             Some(shape) => {
                 let (first, ports) = (self.graph.fields.len() as u32, self.host.open(port)?);
-                self.graph.fields.extend(ports.iter().map(|_| End::Loose));
                 self.graph.connect(place, End::Data { shape: shape.0 as u16, first });
-                let places = (first..first + ports.len() as u32).map(End::Field);
-                self.todo.extend(ports.into_iter().zip(places).rev().map(|(port, place)| Item { port, place, within }));
+                self.add_fields(ports, within);
             }
             None if port.is_wire() => match self.empty_wires.remove(&port) {
                 Some(other) => {
@@ -153,6 +161,28 @@ impl Gatherer<'_, '_> {
             None => self.graph.connect(place, End::Leaf(port)),
         }
         Ok(())
+    }
+
+    fn copy_array(&mut self, array: Array, Item { place, within, .. }: Item) -> Result<(), Fault> {
+        let first = self.graph.fields.len() as u32;
+        self.graph.connect(place, End::Array(self.graph.arrays.len() as u32));
+        self.graph.arrays.push(first..first + array.length);
+        let Some(ty) = array.number_type() else {
+            return array.into_items(self.host).map(|ports| self.add_fields(ports, within));
+        };
+        self.host.discard(array.port);
+        array.read_numbers(self.host, 0..array.length, |bits| {
+            let end = self.graph.add_number(Scalar { ty, bits });
+            self.graph.fields.push(end);
+        })
+    }
+
+    /// Gives each port the graph's next field, to be copied into.
+    fn add_fields(&mut self, ports: Vec<Port>, within: Within) {
+        let first = self.graph.fields.len() as u32;
+        self.graph.fields.extend(ports.iter().map(|_| End::Loose));
+        let places = (first..first + ports.len() as u32).map(End::Field);
+        self.todo.extend(ports.into_iter().zip(places).rev().map(|(port, place)| Item { port, place, within }));
     }
 
     /// Puts a name in the graph, and marks it to be unfolded if that can end. Its rule would then have `arguments`.

@@ -1,14 +1,20 @@
 //! A net in normal form, outside the heap, whose wires can be followed both ways.
 
+use std::ops::Range;
+
 use hvm_net::node::Shape;
+use hvm_net::num::Scalar;
 use hvm_net::port::Port;
 use hvm_net::rules::RuleId;
 
 #[derive(Debug, Default)]
 pub struct Graph {
-    /// The result, and then the fields of fused tuples and data.
+    /// The result, and then the fields of fused tuples and data, and the items of arrays.
     pub fields: Vec<End>,
     pub agents: Vec<Agent>,
+    pub numbers: Vec<Scalar>,
+    /// Where each one's items are among the fields.
+    pub arrays: Vec<Range<u32>>,
 }
 
 /// What is at the far end of a wire.
@@ -16,6 +22,10 @@ pub struct Graph {
 pub enum End {
     /// An immediate. A function or a reference here is shown by name.
     Leaf(Port),
+    /// One of [`Graph::numbers`].
+    Wide(u32),
+    /// One of [`Graph::arrays`].
+    Array(u32),
     /// A fused tuple or data, whose fields start at this index of [`Graph::fields`].
     Data { shape: u16, first: u32 },
     /// A closure of this rule that is shown by name.
@@ -56,6 +66,14 @@ impl Graph {
         self.agents.push(Agent { shape, ends: [End::Loose; 3], gives: [None; 3], alias: None });
         self.connect(place, End::Port(id, 0));
         id
+    }
+
+    pub fn add_number(&mut self, number: Scalar) -> End {
+        if let Some(num) = number.narrow() {
+            return End::Leaf(Port::num(num));
+        }
+        self.numbers.push(number);
+        End::Wide(self.numbers.len() as u32 - 1)
     }
 
     pub fn connect(&mut self, a: End, b: End) {

@@ -79,6 +79,8 @@ enum Piece {
     Leave(u32),
     /// The rest of a list, after its first item.
     Items(At),
+    /// The items of an array, from this one on.
+    Slots(At, u32),
     /// A list or a string, of which so many cells are shown by their constructor's name.
     Cells(At, u32),
 }
@@ -120,6 +122,7 @@ impl Printer<'_> {
                 Piece::Lets(at) => self.lets(at),
                 Piece::Leave(depth) => self.binders.leave(depth),
                 Piece::Items(at) => self.items(at),
+                Piece::Slots(at, index) => self.slots(at, index),
                 Piece::Cells(at, count) => self.cells(at, count),
             }
         }
@@ -177,6 +180,8 @@ impl Printer<'_> {
         }
         match at.end {
             End::Leaf(port) => self.leaf(port),
+            End::Wide(index) => self.write(self.graph.numbers[index as usize]),
+            End::Array(_) => self.then([Piece::Open("[|"), Piece::Slots(at, 0), Piece::Close("|]")]),
             End::Closure(rule) => self.write(format_args!("({} ...)", self.program.rule(rule).name)),
             End::Data { first, .. } => {
                 let [left, right] = [0, 1].map(|index| at.to(self.graph.fields[first as usize + index]));

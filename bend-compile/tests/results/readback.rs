@@ -126,7 +126,7 @@ fn the_host_builds_values_and_takes_them_apart() -> Result<(), Fault> {
         let host = &mut Host::new(&mut machine);
         let mut list = words.close(host, View::Data { ctor: nil, fields: vec![] })?;
         for item in [2, 1] {
-            let head = words.close(host, View::Num(Num::u24(item)))?;
+            let head = words.close(host, View::Num(Num::u24(item).into()))?;
             list = words.close(host, View::Data { ctor: cons, fields: vec![head, list] })?;
         }
         let main = host.call(compiled.program.main, &[])?;
@@ -140,7 +140,7 @@ fn the_host_builds_values_and_takes_them_apart() -> Result<(), Fault> {
             items.push(words.open(host, fields[0])?);
             list = fields[1];
         }
-        assert_eq!(items, [2, 1].map(|item| View::Num(Num::u24(item))));
+        assert_eq!(items, [2, 1].map(|item| View::Num(Num::u24(item).into())));
         assert_eq!(machine.words_in_use(), 0, "{mode:?}");
     }
     Ok(())

@@ -3,7 +3,7 @@
 use hvm_net::node::Shape;
 use hvm_net::port::{Kind, Port};
 
-use super::Piece::{Cells, Close, Items, Open, Space, Term, Text};
+use super::Piece::{Cells, Close, Items, Open, Slots, Space, Term, Text};
 use super::{At, Printer};
 use crate::Builtin;
 use crate::readback::graph::End;
@@ -105,6 +105,20 @@ impl Printer<'_> {
     pub(super) fn items(&mut self, at: At) {
         if let Some([head, tail]) = self.as_cell(at, Builtin::ListCons) {
             self.then([Text(","), Space, Term(head), Items(tail)]);
+        }
+    }
+
+    /// An item of an array.
+    fn slot(&self, array: At, index: u32) -> Option<At> {
+        let End::Array(id) = array.end else { return None };
+        let field = self.graph.arrays[id as usize].clone().nth(index as usize)?;
+        Some(array.to(self.graph.fields[field as usize]))
+    }
+
+    pub(super) fn slots(&mut self, array: At, index: u32) {
+        if let Some(item) = self.slot(array, index) {
+            self.then([Term(item), Slots(array, index + 1)]);
+            self.then([Text(","), Space].into_iter().filter(|_| index > 0));
         }
     }
 
