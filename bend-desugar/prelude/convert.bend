@@ -120,14 +120,15 @@ def f24/from_string(text: String) -> Maybe(f24):
   elif String/equals(text, "NaN"):
     return Maybe/Some(0.0 / 0.0)
   else:
-    (before, after) = f24/from_string/cut(text)
+    (before, after) = Digits/cut(text, '.')
     with Maybe:
       whole <- Digits/read(before)
       fraction <- Digits/read(after)
       return wrap(f24/from_string/shrink(List/reverse(whole), fraction, sign))
 
-def f24/from_string/cut(text: String) -> (String, String):
-  match cut = List/split_once(String/to_list(text), lambda code: code == '.'):
+# The text before the first `mark` and that after it, which is "0" if there is none.
+def Digits/cut(text: String, mark: u24) -> (String, String):
+  match cut = List/split_once(String/to_list(text), lambda code: code == mark):
     case Result/Ok:
       (before, after) = cut.val
       return (String/from_list(before), String/from_list(after))

@@ -52,6 +52,27 @@ def String/decode_utf8(bytes: List(u24)) -> String:
       return String/Cons(code, String/decode_utf8(rest))
 
 #{
+  The UTF-8 of a string, as an array that takes one byte for each.
+#}
+def unchecked String/to_bytes(text: String) -> Array(u24):
+  bytes = String/encode_utf8(text)
+  return Internal/pack_bytes(bytes, Internal/allocate(9, List/fold(bytes, 0u32, lambda size, *: size + 1)), 0u32)
+
+def unchecked Internal/pack_bytes(bytes: List(u24), array: Array(u24), at: u32) -> Array(u24):
+  match bytes:
+    case List/Nil:
+      return Internal/resize(array, at)
+    case List/Cons:
+      next = Internal/init(array, at, bytes.head) + 1
+      return Internal/pack_bytes(bytes.tail, array, next)
+
+#{
+  Reads an array of bytes as UTF-8, as `String/decode_utf8` reads a list.
+#}
+def String/from_bytes(bytes: Array(u24)) -> String:
+  return String/decode_utf8(Array/to_list(bytes))
+
+#{
   Reads one UTF-8 character, and gives it with the bytes that follow. With no bytes it gives `(0, [])`.
 #}
 def Utf8/decode_character(bytes: List(u24)) -> (u24, List(u24)):

@@ -129,6 +129,19 @@ def IO/FS/read_file(path: String) -> IO(Result(List(u24), u24)):
 def IO/FS/write_file(path: String, bytes: List(u24)) -> IO(Result(None, u24)):
   return IO/FS/using(path, "w", lambda file: IO/FS/write(file, bytes))
 
+#{
+  Reads the file at `path` into an array, which takes one byte for each of the file's. It keeps that size for as long
+  as none of its items is changed.
+#}
+def IO/FS/read_bytes(path: String) -> IO(Result(Array(u24), u24)):
+  return IO/FS/using(path, "r", lambda file: IO/call/checked("READ_ARRAY", file))
+
+#{
+  Makes the low byte of each item the whole content of the file at `path`.
+#}
+def IO/FS/write_bytes(path: String, bytes: Array(u24)) -> IO(Result(None, u24)):
+  return IO/FS/using(path, "w", lambda file: IO/call/checked("WRITE", (file, bytes)))
+
 # Opens a file, runs `action` on it and closes it, even if the action fails.
 def IO/FS/using(path: String, mode: String, action: u24 -> IO(Result(T, u24))) -> IO(Result(T, u24)):
   with IO:

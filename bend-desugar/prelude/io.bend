@@ -9,7 +9,8 @@
 #   "READ_LINE"  fd                    the bytes up to the next newline, which is read and dropped, or up to the end
 #                                      of the input; no bytes once it has ended. It never seeks, so pipes work
 #   "READ_ALL"   fd                    the bytes up to the end of the input
-#   "WRITE"      (fd, bytes)           *
+#   "READ_ARRAY" fd                    the same, as an array
+#   "WRITE"      (fd, bytes)           *; the bytes may also be an array
 #   "OPEN"       (path, mode)          fd; the mode is "r", "w", "a", "r+", "w+" or "a+", as in C
 #   "CLOSE"      fd                    *
 #   "FLUSH"      fd                    *

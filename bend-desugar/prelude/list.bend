@@ -132,8 +132,8 @@ def List/fold(xs: List(A), start: B, f: B -> A -> B) -> B:
       return List/fold(xs.tail, f(start, xs.head), f)
 
 #{
-  Adds up numbers of any one type. An empty list gives the u24 0, so use `List/fold` where a list of i24 or f24 may
-  be empty.
+  Adds up numbers of any one type. An empty list gives the u24 0, so use `List/fold` where a list of another type
+  may be empty.
 #}
 def unchecked List/sum(xs: List(N)) -> N:
   match xs:
@@ -260,10 +260,16 @@ def List/enumerate/go(xs: List(T), index: u24) -> List((u24, T)):
       return List/Cons((index, xs.head), List/enumerate/go(xs.tail, index + 1))
 
 #{
-  Sorts numbers of any one type, smallest first.
+  Sorts in the order of `compare`, smallest first. With `--classic` it sorts only numbers.
 #}
-def List/sort(xs: List(N)) -> List(N):
-  return List/sort_by(xs, lambda a, b: a < b)
+def List/sort(xs: List(T)) -> List(T):
+  return List/sort_by(xs, List/sort/less)
+
+def unchecked List/sort/less(a: T, b: T) -> u24:
+  if Internal/is_wide_or_data(a):
+    return compare(a, b) < +0
+  else:
+    return a < b
 
 #{
   Sorts with `less(a, b)`, which is not 0 when `a` must come before `b`. Equal items keep their order. It is a merge

@@ -29,7 +29,7 @@ macro_rules! prelude_files {
 /// The path and the text of each file of the prelude. Together they are one module.
 const PRELUDE_FILES: &[(&str, &str)] = prelude_files!(
     "core", "list", "string", "encoding", "tree", "map", "queue", "math", "convert", "random", "io", "file",
-    "builtins", "array", "sort", "numbers", "text", "dict"
+    "builtins", "array", "sort", "numbers", "decimal", "text", "dict"
 );
 
 /// An imported name is tried as a file, so any of these only means that it is not one.

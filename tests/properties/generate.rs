@@ -3,11 +3,14 @@
 //! Terms are generated for a type, so nothing is misused, though the source has no annotations. A function only calls
 //! earlier ones, and itself on a smaller counter or on a field. `main` calls every function several times.
 
+mod arrays;
 mod definitions;
 mod numbers;
 mod terms;
 mod types;
+mod wide;
 
+use hvm_net::num::ScalarType;
 use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
@@ -39,11 +42,14 @@ pub struct Case {
 pub fn program(seed: u64, attempt: u64) -> Case {
     let mut rng = StdRng::seed_from_u64(seed ^ attempt << 48);
     let functions = rng.random_bool(0.7);
+    let (wide, arrays) = (seed % 2 == 1, seed % 4 == 3);
     let features = Features {
         functions,
-        erasers: rng.random_bool(0.2),
+        wide,
+        arrays,
+        erasers: !arrays && rng.random_bool(0.2),
         encodings: functions && rng.random_bool(0.25),
-        nets: functions && rng.random_bool(0.25),
+        nets: functions && !wide && rng.random_bool(0.25),
     };
     let mut generator = Generator {
         rng,
@@ -51,6 +57,7 @@ pub fn program(seed: u64, attempt: u64) -> Case {
         text: HELPERS.to_owned(),
         types: Vec::new(),
         pool: Vec::new(),
+        mixed: Vec::new(),
         digested: Vec::new(),
         scope: Vec::new(),
         names: 0,
@@ -59,13 +66,16 @@ pub fn program(seed: u64, attempt: u64) -> Case {
     generator.program(1 + (seed % 5) as u32);
     let with = |helpers: Vec<&str>| format!("{}\n{}", generator.text, helpers.join("\n"));
     let (source, plain) = NET_HELPERS.into_iter().filter(|_| features.nets).unzip();
-    Case { source: with(source), plain: with(plain), suits_classic_nets: !functions && !features.erasers }
+    Case { source: with(source), plain: with(plain), suits_classic_nets: !functions && !features.erasers && !wide }
 }
 
 #[derive(Clone, Copy)]
 struct Features {
     /// Lambdas, and functions as values.
     functions: bool,
+    wide: bool,
+    /// Only with wide numbers.
+    arrays: bool,
     /// `*` in the place of any value.
     erasers: bool,
     /// Data that is written as a lambda, or applied as one.
@@ -81,6 +91,8 @@ struct Generator {
     types: Vec<Vec<Ctor>>,
     /// The types that the program favours, so that its functions fit together.
     pool: Vec<Ty>,
+    /// The types that a [`Ty::Mixed`] may have. Any two of them mix.
+    mixed: Vec<ScalarType>,
     /// The types that have a digest function, which is named after its index here.
     digested: Vec<Ty>,
     scope: Vec<Entry>,

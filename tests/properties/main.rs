@@ -8,6 +8,7 @@ mod cpu;
 mod generate;
 mod gpu;
 mod instructions;
+mod numbers;
 mod oracle;
 
 use std::ops::Range;
@@ -24,7 +25,7 @@ use hvm_net::reducer::Fault;
 use crate::backends::{BACKENDS, Backend, Code};
 use crate::oracle::{MAX_NODES_READ, Outcome, Plain};
 
-const SEEDS: Range<u64> = 0..15;
+const SEEDS: Range<u64> = 0..20;
 
 #[test]
 fn every_back_end_agrees_with_the_evaluator() {
@@ -50,14 +51,14 @@ struct Failure {
 }
 
 fn check(seed: u64, backends: &[&Backend]) -> Result<(), Failure> {
-    // A program that runs for too long is passed over for the seed's next one.
+    // A program that fails, or runs for too long, is passed over for the seed's next one.
     let cases = (0..).map(|attempt| generate::program(seed, attempt));
-    let (case, Outcome { value: expected, nodes_read }) =
+    let (case, Outcome { value: expected, nodes_read, mixes_floats }) =
         { cases }.find_map(|case| oracle::run(&load(&case.plain)).map(|outcome| (case, outcome))).unwrap();
     // Under `--nocapture`, this is how to find the program of a crash or a hang.
     println!("{}", case.source);
     let program = load(&case.source);
-    let suits_classic_nets = case.suits_classic_nets && nodes_read < MAX_NODES_READ;
+    let suits_classic_nets = case.suits_classic_nets && nodes_read < MAX_NODES_READ && !mixes_floats;
     let main = program.main.unwrap();
     let mut compiled: [Option<Compiled>; 3] = Default::default();
     for backend in backends.iter().filter(|backend| backend.code != Code::Classic || suits_classic_nets) {
@@ -106,7 +107,8 @@ fn run(backend: &Backend, program: &Program, compiled: &Compiled) -> Result<(Pla
 
 fn read(host: &mut Host, vocabulary: &Vocabulary, port: Port) -> Result<Plain, Fault> {
     let (name, fields) = match vocabulary.open(host, port)? {
-        View::Num(num) => return Ok(Plain::Num(num)),
+        View::Num(num) => return Ok(Plain::number(num)),
+        View::Array(array) => ("array", array.into_items(host)?),
         View::Era(_) => ("*", Vec::new()),
         View::Tuple(left, right) => ("tuple", vec![left, right]),
         View::Data { ctor, fields } => (vocabulary.name(ctor).unwrap_or("encoding"), fields),
@@ -114,5 +116,5 @@ fn read(host: &mut Host, vocabulary: &Vocabulary, port: Port) -> Result<Plain, F
         View::Other(_) => ("stuck", Vec::new()),
     };
     let fields = fields.into_iter().map(|field| read(host, vocabulary, field));
-    Ok(Plain::Node(name.to_owned(), fields.collect::<Result<_, _>>()?))
+    Ok(Plain { name: name.to_owned(), parts: fields.collect::<Result<_, _>>()? })
 }

@@ -1,11 +1,15 @@
-//! A plain, strict evaluator of core terms, which shares nothing with the compilers but the arithmetic.
+//! A plain, strict evaluator of core terms, which shares nothing with the compilers.
+
+mod library;
 
 use std::fmt;
 use std::rc::Rc;
 
-use bend_desugar::core::{Binder, Body, CtorId, DefId, Match, Pattern, Program, Term, TermKind, TypeId, VarId};
-use hvm_net::num::{Num, NumType};
+use bend_desugar::core::{Binder, Body, CtorId, DefId, Literal, Match, Pattern, Program, Term, TermKind, TypeId, VarId};
+use hvm_net::num::{Num, ScalarType};
 use hvm_net::text::{Numeral, Tree};
+
+use crate::numbers::{self, Number, Operand};
 
 /// How many terms a program may evaluate, and nodes its result may have.
 const FUEL: u32 = 100_000;
@@ -14,33 +18,37 @@ pub const MAX_NODES_READ: u32 = 100_000;
 
 /// A result with no functions in it.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Plain {
-    Num(Num),
-    Node(String, Vec<Plain>),
+pub struct Plain {
+    pub name: String,
+    pub parts: Vec<Plain>,
 }
 
 pub struct Outcome {
     pub value: Plain,
     /// The sizes of all the values that variables gave, which bounds the cost of copying where nothing is shared.
     pub nodes_read: u32,
+    /// Whether a float met an integer, where classic nets do not convert.
+    pub mixes_floats: bool,
 }
 
-/// Evaluates `main`, or gives `None` if it takes too long.
+/// Evaluates `main`, or gives `None` if it takes too long, or if its arithmetic fails.
 pub fn run(program: &Program) -> Option<Outcome> {
-    let mut oracle = Oracle { program, fuel: FUEL, nodes_read: 0 };
+    let mut oracle = Oracle { program, fuel: FUEL, nodes_read: 0, mixes_floats: false };
     let value = oracle.definition(program.main.unwrap())?;
-    Some(Outcome { value: oracle.plain(&value)?, nodes_read: oracle.nodes_read })
+    Some(Outcome { value: oracle.plain(&value)?, nodes_read: oracle.nodes_read, mixes_floats: oracle.mixes_floats })
 }
 
 #[derive(Clone)]
 enum Value<'p> {
-    Num(Num),
+    Num(Number),
+    Array(Rc<[Value<'p>]>),
     Era,
     Tuple(Rc<[Value<'p>; 2]>),
     /// With too few fields, it is a function of the rest.
     Data(CtorId, Rc<[Value<'p>]>),
     Lambda(Binder, &'p Term, Env<'p>),
-    Cast(NumType),
+    /// One of the `library`, with its first arguments.
+    Library(&'p str, Rc<[Value<'p>]>),
     /// What a match applies a hand-written encoding to: it takes the tag, and is then that constructor.
     Decoder(TypeId),
 }
@@ -63,15 +71,20 @@ struct Oracle<'p> {
     program: &'p Program,
     fuel: u32,
     nodes_read: u32,
+    mixes_floats: bool,
 }
 
 impl<'p> Oracle<'p> {
     fn definition(&mut self, def: DefId) -> Option<Value<'p>> {
+        if let Some(name) = self.program.def(def).prelude_name().filter(|name| library::arity(name).is_some()) {
+            return Some(Value::Library(name, Rc::new([])));
+        }
         match &self.program.def(def).body {
             Body::Term(term) => self.eval(term, &Env::default()),
             Body::Hvm { net, .. } => {
                 let cast = |tree: &Tree| if let Tree::Num(Numeral::Cast(ty)) = tree { Some(*ty) } else { None };
-                Some(Value::Cast(net.trees().find_map(cast).expect("the only nets to evaluate are casts")))
+                let ty = net.trees().find_map(cast).expect("the only nets to evaluate are casts");
+                Some(Value::Library(ty.name(), Rc::new([])))
             }
         }
     }
@@ -91,10 +104,11 @@ impl<'p> Oracle<'p> {
             }
             TermKind::Def(def) => self.definition(*def)?,
             TermKind::Ctor(ctor) => Value::Data(*ctor, Rc::new([])),
-            TermKind::Num(num) => Value::Num(*num),
+            TermKind::Num(Literal::Typed(number)) => Value::Num((*number).into()),
+            &TermKind::Num(Literal::Bare(digits)) => Value::Num(Operand::Bare(digits).in_type(digits.own_type())?),
             TermKind::Era => Value::Era,
             TermKind::Str(codes) => {
-                self.list(builtins.string, codes.iter().map(|&c| Value::Num(Num::u24(c))).collect())
+                self.list(builtins.string, codes.iter().map(|&c| Value::Num(Num::u24(c).into())).collect())
             }
             TermKind::List(items) => self.eval_all(items, env).map(|items| self.list(builtins.list, items))?,
             TermKind::Tuple(items) => {
@@ -113,20 +127,23 @@ impl<'p> Oracle<'p> {
                 }
                 self.eval(body, &env)?
             }
-            TermKind::Op(operator, left, right) => match (self.eval(left, env)?, self.eval(right, env)?) {
-                (Value::Num(a), Value::Num(b)) => {
-                    let [left, right] = [left, right].map(|operand| matches!(operand.kind, TermKind::Num(_)));
-                    let ty = if right && !left { a.ty } else { b.ty };
-                    Value::Num(operator.op().apply(ty, a.bits, b.bits).expect("a division by zero"))
+            TermKind::Op(op, left, right) => match (self.operand(left, env)?, self.operand(right, env)?) {
+                (Some(a), Some(b)) => {
+                    self.mixes_floats |= a.ty().is_float() != b.ty().is_float();
+                    Value::Num(numbers::operate(*op, a, b)?)
                 }
                 _ => Value::Era,
             },
             TermKind::Switch(switch) => {
-                let Value::Num(Num { bits, .. }) = self.eval(&switch.scrutinee, env)? else { return Some(Value::Era) };
-                if let Some((_, body)) = switch.cases.iter().find(|case| case.0 == bits) {
+                let Value::Num(number) = self.eval(&switch.scrutinee, env)? else { return Some(Value::Era) };
+                let (ty, key) = match number.ty.is_wide() {
+                    true => (number.ty, number.integer().expect("the generator branched on a wide float")),
+                    false => (ScalarType::U24, number.bits().into()),
+                };
+                if let Some((_, body)) = switch.cases.iter().find(|case| i128::from(case.0) == key) {
                     return self.eval(body, env);
                 }
-                let less = Value::Num(Num::u24(bits.wrapping_sub(switch.cases.len() as u32)));
+                let less = Value::Num(Number::of_integer(ty, key - switch.cases.len() as i128));
                 self.eval(
                     &switch.default,
                     &env.clone().with(switch.predecessor.map_or(Binder::Erased, Binder::Var), less),
@@ -137,6 +154,14 @@ impl<'p> Oracle<'p> {
                 panic!("the generator writes no such term for the evaluator")
             }
         })
+    }
+
+    /// The inner `None` is for what is no number.
+    fn operand(&mut self, term: &'p Term, env: &Env<'p>) -> Option<Option<Operand>> {
+        if let TermKind::Num(Literal::Bare(digits)) = term.kind {
+            return Some(Some(Operand::Bare(digits)));
+        }
+        Some(if let Value::Num(number) = self.eval(term, env)? { Some(Operand::Value(number)) } else { None })
     }
 
     fn count_nodes(&mut self, value: &Value) {
@@ -179,14 +204,17 @@ impl<'p> Oracle<'p> {
             }
             (Value::Data(ctor, fields), continuation) => {
                 let args =
-                    [Value::Num(Num::u24(self.program.ctor(ctor).tag))].into_iter().chain(fields.iter().cloned());
+                    [Value::Num(Num::u24(self.program.ctor(ctor).tag).into())].into_iter().chain(fields.iter().cloned());
                 { args }.try_fold(continuation, |function, arg| self.apply(function, arg))?
             }
             (Value::Decoder(ty), Value::Num(tag)) => {
-                Value::Data(self.program.data_type(ty).ctors[tag.bits as usize], Rc::new([]))
+                Value::Data(self.program.data_type(ty).ctors[tag.bits() as usize], Rc::new([]))
             }
-            (Value::Cast(ty), Value::Num(num)) => Value::Num(num.cast(ty)),
-            (Value::Era, _) | (Value::Cast(_), Value::Era) => Value::Era,
+            (Value::Library(name, args), arg) => {
+                let args: Rc<[Value]> = args.iter().cloned().chain([arg]).collect();
+                if library::arity(name) == Some(args.len()) { self.library(name, &args)? } else { Value::Library(name, args) }
+            }
+            (Value::Era, _) => Value::Era,
             _ => panic!("the generator applied what is no function"),
         })
     }
@@ -194,13 +222,14 @@ impl<'p> Oracle<'p> {
     fn plain(&mut self, value: &Value<'p>) -> Option<Plain> {
         self.fuel = self.fuel.checked_sub(1)?;
         let (name, fields) = match value {
-            Value::Num(num) => return Some(Plain::Num(*num)),
+            Value::Num(num) => return Some(Plain::number(*num)),
+            Value::Array(items) => ("array", &items[..]),
             Value::Era => ("*", &[][..]),
             Value::Tuple(both) => ("tuple", &both[..]),
             Value::Data(ctor, fields) => (self.program.ctor(*ctor).name.as_str(), &fields[..]),
             _ => panic!("the generator left a function in the result"),
         };
-        Some(Plain::Node(name.to_owned(), fields.iter().map(|field| self.plain(field)).collect::<Option<_>>()?))
+        Some(Plain { name: name.to_owned(), parts: fields.iter().map(|field| self.plain(field)).collect::<Option<_>>()? })
     }
 }
 
@@ -217,15 +246,18 @@ fn bind<'p>(mut env: Env<'p>, pattern: &Pattern, mut value: Value<'p>) -> Env<'p
 }
 
 impl Plain {
+    pub fn number(number: impl Into<Number>) -> Plain {
+        Plain { name: number.into().to_string(), parts: Vec::new() }
+    }
+
     /// Words the first place where another value differs from this one.
     pub fn difference(&self, found: &Plain) -> String {
         let (mut path, mut expected, mut found) = (String::new(), self, found);
-        while let (Plain::Node(name, fields), Plain::Node(other, others)) = (expected, found)
-            && name == other
-            && let Some(index) = fields.iter().zip(others).position(|(a, b)| a != b)
+        while expected.name == found.name
+            && let Some(index) = expected.parts.iter().zip(&found.parts).position(|(a, b)| a != b)
         {
             path += &format!(".{index}");
-            (expected, found) = (&fields[index], &others[index]);
+            (expected, found) = (&expected.parts[index], &found.parts[index]);
         }
         format!("expected {expected} at result{path}, found {found}")
     }
@@ -234,9 +266,6 @@ impl Plain {
 /// Only the top layer.
 impl fmt::Display for Plain {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Plain::Num(num) => Numeral::Value(*num).fmt(f),
-            Plain::Node(name, _) => f.write_str(name),
-        }
+        write!(f, "{}{}", self.name, if self.parts.is_empty() { String::new() } else { format!(" of {}", self.parts.len()) })
     }
 }

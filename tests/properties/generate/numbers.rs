@@ -6,7 +6,7 @@ use super::types::Ty;
 const COMPARISONS: [&str; 6] = ["==", "!=", "<", ">", "<=", ">="];
 
 impl Generator {
-    fn number_type(&mut self) -> Ty {
+    pub(super) fn number_type(&mut self) -> Ty {
         let favoured = self.any_type();
         if favoured.is_number() { favoured } else { self.pick(&[Ty::U24, Ty::U24, Ty::I24, Ty::F24]) }
     }
@@ -23,11 +23,16 @@ impl Generator {
             Ty::U24 => small.to_string(),
             Ty::I24 => format!("{sign}{small}"),
             Ty::F24 => format!("{sign}{small}.{}", self.below(100)),
+            &Ty::Wide(ty) => self.digits(ty) + ty.name(),
             _ => {
-                let ty = self.pick(&[Ty::U24, Ty::I24, Ty::F24]);
+                let ty = self.one_of_mixed();
                 self.literal(&ty)
             }
         }
+    }
+
+    fn one_of_mixed(&mut self) -> Ty {
+        Ty::of(self.pick(&self.mixed.clone()))
     }
 
     /// A u24 that is often 0 and often not.
@@ -36,15 +41,28 @@ impl Generator {
             return format!("(% {} {})", self.term(&Ty::U24, depth), 2 + self.below(3));
         }
         let (op, ty) = (self.pick(&COMPARISONS), self.number_type());
-        self.operation(op, &ty, depth)
+        match ty {
+            Ty::Wide(ty) => self.mixing(op, ty, depth),
+            // `compare` does not look into functions, nor into data that is written as one.
+            _ if self.features.arrays && !self.features.functions && self.chance(0.3) => {
+                let ty = self.any_type();
+                format!("({op} (compare {} {}) +0)", self.hidden(&ty, depth), self.hidden(&ty, depth))
+            }
+            _ => self.operation(op, &ty, depth),
+        }
     }
 
     pub(super) fn arithmetic(&mut self, ty: &Ty, depth: u32) -> String {
+        match ty.scalar().filter(|_| self.features.wide) {
+            Some(ty) if ty.is_wide() => return self.wide_arithmetic(ty, depth),
+            Some(ty) if self.chance(0.2) => return self.conversion(ty, depth),
+            _ => {}
+        }
         let is_integer = matches!(ty, Ty::U24 | Ty::I24);
         match self.below(12) {
             0 if *ty == Ty::U24 => self.condition(depth),
             0..=2 if *ty == Ty::Mixed => {
-                let plain = self.pick(&[Ty::U24, Ty::I24, Ty::F24]);
+                let plain = self.one_of_mixed();
                 let (condition, first) = (self.condition(depth), self.term(&plain, depth));
                 format!("(if {condition} {{ {first} }} else {{ {} }})", self.term(ty, depth))
             }
@@ -58,7 +76,7 @@ impl Generator {
                 } else {
                     "i24/to_f24"
                 };
-                format!("({cast} {})", self.term(&from, depth))
+                format!("({cast} {})", self.hidden(&from, depth))
             }
             3 if is_integer => {
                 let (op, name) = (self.pick(&["/", "%"]), self.name("d"));
@@ -77,7 +95,7 @@ impl Generator {
                 self.operation(op, ty, depth)
             }
             3 if *ty == Ty::F24 => self.operation("/", ty, depth),
-            7 if self.features.nets => {
+            7 if self.features.nets && *ty != Ty::Mixed => {
                 let [a, b] = [(); 2].map(|()| self.term(ty, depth));
                 self.pick(&[format!("(net_subtract {a} {b})"), format!("(net_square {a})")])
             }
@@ -91,7 +109,11 @@ impl Generator {
     fn operation(&mut self, op: &str, ty: &Ty, depth: u32) -> String {
         let [left, right] = [(); 2].map(|()| match ty {
             // Which type wins depends on which operand is a literal, so leave no doubt of that.
-            Ty::Mixed if self.chance(0.3) => self.literal(ty),
+            Ty::Mixed if self.chance(0.3) => {
+                // An unsigned wide number takes no negative literal.
+                let ty = if self.features.wide { self.pick(&[Ty::U24, Ty::F24]) } else { Ty::Mixed };
+                self.literal(&ty)
+            }
             Ty::Mixed => format!("(same {})", self.term(ty, depth)),
             _ => self.term(ty, depth),
         });

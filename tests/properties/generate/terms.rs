@@ -23,6 +23,7 @@ impl Generator {
                 let (value, value_ty) = self.subject(depth, |_, ty| !ty.is_number(), 0.7);
                 Some(self.digest(&value_ty, &value))
             }
+            8..=14 if matches!(ty, Ty::Array(_)) && self.chance(0.7) => Some(self.use_array(ty, depth)),
             0..=4 => self.reuse(ty, 1.0, Some(depth)),
             5..=7 => {
                 let (value, value_ty) = self.subject(depth, |_, _| true, 0.2);
@@ -33,6 +34,7 @@ impl Generator {
             12 => Some(self.bend(ty, depth)),
             13 | 14 => Some(self.library(ty, depth)),
             15 | 16 if self.features.nets => Some(self.through_net(ty, depth)),
+            15..=17 if self.features.arrays => Some(self.use_array(ty, depth)),
             _ => None,
         };
         special.unwrap_or_else(|| self.build(ty, Some(depth)))
@@ -134,6 +136,7 @@ impl Generator {
             Ty::Function(param, result) => self.scoped(|this| {
                 format!("(λ{} {})", this.variable(param), this.term(result, inner + u32::from(depth.is_some())))
             }),
+            Ty::Array(item) => self.new_array(item, depth),
             Ty::Map if depth.is_none() => "Map/empty".to_owned(),
             Ty::Map => call("Map/set", &self.terms(&[Ty::Map, Ty::Counter(9), Ty::U24], inner)),
             Ty::String if self.chance(0.5) => self.pick(&["\"\"", "\"a\"", "\"bend é\""]).to_owned(),
@@ -168,10 +171,14 @@ impl Generator {
             );
         }
         let (number, cases) = (self.term(&Ty::Counter(6), depth), 1 + self.below(4));
+        let (number, counter) = match self.features.wide.then(|| self.type_where(|ty| ty.is_wide() && !ty.is_float())) {
+            Some(wide) if self.chance(0.5) => (format!("({} {number})", wide.name()), Ty::Wide(wide)),
+            _ => (number, Ty::U24),
+        };
         self.scoped(|this| {
-            let name = this.variable(&Ty::U24);
+            let name = this.variable(&counter);
             let arms: String = (0..cases).map(|key| format!("{key}: {}; ", this.term(ty, depth))).collect();
-            this.declare(format!("{name}-{cases}"), Ty::U24);
+            this.declare(format!("{name}-{cases}"), counter);
             format!("(switch {name} = {number} {{ {arms}_: {} }})", this.term(ty, depth))
         })
     }

@@ -1,5 +1,7 @@
 //! The types that terms are generated for, and how to turn a value of each into one that can be compared.
 
+use hvm_net::num::ScalarType;
+
 use super::{Generator, call};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -7,12 +9,14 @@ pub enum Ty {
     U24,
     I24,
     F24,
+    Wide(ScalarType),
     /// A number whose type may differ from one run of a function to the next.
     Mixed,
     /// Only of a parameter: a u24 that is less than this.
     Counter(u32),
     Tuple(Vec<Ty>),
     List(Box<Ty>),
+    Array(Box<Ty>),
     Tree(Box<Ty>),
     Maybe(Box<Ty>),
     String,
@@ -38,17 +42,42 @@ impl Ty {
         Ty::List(Box::new(self.clone()))
     }
 
+    pub fn array(&self) -> Ty {
+        Ty::Array(Box::new(self.clone()))
+    }
+
+    pub fn of(ty: ScalarType) -> Ty {
+        [Ty::U24, Ty::I24, Ty::F24].get(ty as usize).cloned().unwrap_or(Ty::Wide(ty))
+    }
+
+    pub fn scalar(&self) -> Option<ScalarType> {
+        ScalarType::ALL.into_iter().find(|&ty| Ty::of(ty) == *self)
+    }
+
     pub fn is_number(&self) -> bool {
-        matches!(self, Ty::U24 | Ty::I24 | Ty::F24 | Ty::Mixed)
+        *self == Ty::Mixed || self.scalar().is_some()
     }
 }
 
 impl Generator {
     pub(super) fn choose_types(&mut self, size: u32) {
         self.pool = vec![Ty::U24, Ty::U24];
+        self.mixed = ScalarType::ALL[..3].to_vec();
+        if self.features.wide {
+            use ScalarType::*;
+            let wide = [self.pick(&[U32, I32]), self.pick(&[U64, I64]), self.pick(&[F32, F64])];
+            self.mixed.extend(wide);
+            self.pool = vec![Ty::U24, Ty::Wide(self.wide_type()), Ty::Wide(self.wide_type())];
+            let extra = if self.chance(0.5) { Ty::Mixed } else { self.record() };
+            self.pool.push(extra);
+        }
         for _ in 0..=size {
             let ty = self.new_type();
             self.pool.push(ty);
+            if self.features.arrays {
+                let array = self.any_type().array();
+                self.pool.push(array);
+            }
         }
     }
 
@@ -94,6 +123,20 @@ impl Generator {
         Ty::Own(index)
     }
 
+    /// Declares an object of numbers, which arrays store unboxed. A field may not keep to its declared type.
+    fn record(&mut self) -> Ty {
+        let (index, mut fields, mut declared) = (self.types.len(), Vec::new(), Vec::new());
+        for field in 0..1 + self.below(4) {
+            let ty = self.type_where(|_| true);
+            declared.push(format!("f{field}: {}", ty.name()));
+            let strays = ty == ScalarType::F24 && self.chance(0.5);
+            fields.push((format!("f{field}"), if strays { Ty::Mixed } else { Ty::of(ty) }));
+        }
+        self.types.push(vec![Ctor { name: format!("T{index}"), fields }]);
+        self.text += &format!("object T{index} {{ {} }}\nobserve{index} x = x\n", declared.join(", "));
+        Ty::Own(index)
+    }
+
     /// In the order of their tags. None for a type that is not matched on.
     pub(super) fn ctors(&self, ty: &Ty) -> Vec<Ctor> {
         let ctor = |name: &str, fields: &[(&str, &Ty)]| Ctor {
@@ -124,6 +167,7 @@ impl Generator {
                 format!("(let ({}) = {term}; ({}))", names.join(", "), seen.join(", "))
             }
             Ty::List(item) => format!("(List/map {term} λ{name} {})", self.observe(item, name.clone())),
+            Ty::Array(item) => format!("(Array/map {term} λ{name} {})", self.observe(item, name.clone())),
             Ty::Tree(item) => format!("(Tree/map {term} λ{name} {})", self.observe(item, name.clone())),
             Ty::Maybe(_) => format!("(let {name} = {term}; {})", self.rebuild(ty, &name)),
             Ty::String => {
@@ -165,8 +209,11 @@ impl Generator {
             Ty::Map => {
                 "fold x { Map/Node: (+ (Maybe/unwrap_or x.value 5) (+ x.left (* x.right 3))); Map/Leaf: 1 }".into()
             }
-            // With a u24 on the right, any number is read as its bits.
-            _ if ty.is_number() => "(+ (same x) (same 0))".to_owned(),
+            Ty::Array(item) => format!("(Array/fold x 3 λsum λy (+ (* sum 31) {}))", self.digest(item, "y")),
+            Ty::Wide(_) | Ty::Mixed if self.features.wide => "(u24 (% (i64 (* x 37)) 16777213))".to_owned(),
+            Ty::F24 => "(i24/to_u24 (f24/to_i24 (* x 37.0)))".to_owned(),
+            // A cast goes by the type that its number has.
+            _ if ty.is_number() => "(i24/to_u24 x)".to_owned(),
             _ => {
                 let arms = self.ctors(ty).into_iter().enumerate().map(|(tag, ctor)| {
                     let fields = ctor.fields.into_iter().map(|(field, ty)| (format!("x.{field}"), ty));
