@@ -101,6 +101,7 @@ fn load(source: &Source, arguments: &[String], global: &Global) -> Outcome<Manua
         load_hvm(file, &sources)
     } else {
         let options = bend_desugar::Options {
+            takes_arrays: false,
             entry: global.entrypoint.clone(),
             args: arguments.iter().map(|argument| argument.trim_start().to_owned()).collect(),
             folder: source.file.parent().map(ToOwned::to_owned),

@@ -80,6 +80,7 @@ impl Program {
             let file =
                 add(&mut sources).map_err(|error| Error::new(ErrorKind::Compile, error.render(&sources, false)))?;
             let mut options = bend_desugar::Options { folder: folder.map(Path::to_owned), ..Default::default() };
+            options.takes_arrays = true;
             options.warnings.set(Warning::MissingMain, Level::Allow);
             options.warnings.set(Warning::UnusedDefinition, Level::Allow);
             let (unit, diagnostics) = Unit::load(file, &options, &Disk, true, &mut sources);

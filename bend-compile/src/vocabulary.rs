@@ -18,6 +18,8 @@ pub struct Vocabulary {
     constructors: FxHashMap<Port, (Constructor, String)>,
     by_id: FxHashMap<CtorId, Constructor>,
     builtins: Vec<Constructor>,
+    /// The key of the prelude's `Dict`, if the program has any.
+    pub(crate) dict: Option<Port>,
     /// The rules whose names the source can say, but for `main`, whose name says nothing of a result.
     named: FxHashSet<RuleId>,
 }
@@ -113,7 +115,11 @@ impl Vocabulary {
         let written: FxHashSet<&str> = written.collect();
         let named = rules().filter(|(_, rule)| written.contains(rule.name.as_str())).map(|(id, _)| id).collect();
         let constructors = all.into_iter().map(|entry| (entry.0.key, entry)).collect();
-        Vocabulary { constructors, by_id, builtins, named }
+        let dict = source.and_then(|(source, _)| {
+            let core::Type::Data(ty, _) = source.def(source.prelude_def("Dict/empty")?).signature else { return None };
+            Some(by_id.get(&source.data_type(ty).ctors[0])?.key)
+        });
+        Vocabulary { constructors, by_id, builtins, dict, named }
     }
 
     pub fn builtin(&self, builtin: Builtin) -> Constructor {

@@ -111,8 +111,8 @@ def unchecked Dict/remove(d: Dict(K, V), key: K) -> Dict(K, V):
       else:
         return Dict/Internal(d.entry_keys, d.entry_values, d.entry_table)
 
-def unchecked Internal/Dict/KIND() -> u24:
-  return Internal/kind(Dict/Internal(0, 0, 0))
+def unchecked Internal/is_dict(value: Any) -> u24:
+  return Internal/kind(value) == Internal/kind(Dict/Internal(0, 0, 0))
 
 def Internal/Dict/entries(d: Dict(K, V)) -> List((K, V)):
   match d:
@@ -189,7 +189,7 @@ def unchecked Internal/hash(value: Any, hash: u64) -> u64:
     return Internal/hash/text(value, hash)
   elif kind == 9:
     return Array/fold(value, hash + kind, lambda hash, item: Internal/hash(item, hash))
-  elif kind == Internal/Dict/KIND:
+  elif Internal/is_dict(value):
     return Internal/hash(Dict/to_list(value), hash)
   elif kind == 11 or Internal/arity(value) == 0:
     return Internal/hash/mix(hash, u64(kind))

@@ -26,7 +26,7 @@ def unchecked Internal/show(value: Any, rest: String) -> String:
     return String/Cons('[', Internal/show/items(value, Internal/show, String/Cons(']', rest)))
   elif Internal/show/is_chain(value, Internal/kind(String/Nil), 1):
     return String/Cons('"', Internal/show/text(value, String/Cons('"', rest)))
-  elif kind == Internal/Dict/KIND:
+  elif Internal/is_dict(value):
     return String/Cons('{', Internal/show/items(Internal/Dict/entries(value), Internal/show/entry, String/Cons('}', rest)))
   elif Internal/arity(value) == 0:
     return String/concat(Internal/name(kind), rest)
@@ -118,7 +118,7 @@ def unchecked compare(a: T, b: T) -> i24:
     return Internal/compare/text(a, b)
   elif kind == 9:
     return Internal/compare/items(a, b, 0u32)
-  elif kind == Internal/Dict/KIND:
+  elif Internal/is_dict(a):
     return compare(Dict/to_list(a), Dict/to_list(b))
   elif kind == 11 or Internal/arity(a) == 0:
     return +0

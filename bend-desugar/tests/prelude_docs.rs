@@ -8,15 +8,18 @@ use std::{env, fs};
 const UPDATE: &str = "BEND_UPDATE_DOCS=1 cargo test -p bend-desugar --test prelude_docs";
 
 /// The prelude's files, in the order of the page.
-const SECTIONS: [&str; 12] =
-    ["list", "string", "encoding", "tree", "map", "queue", "core", "math", "convert", "random", "io", "file"];
+const SECTIONS: [&str; 19] = [
+    "list", "array", "sort", "string", "encoding", "text", "tree", "dict", "map", "queue", "core", "math", "builtins",
+    "convert", "numbers", "decimal", "random", "io", "file",
+];
 
 const INTRODUCTION: &str = "\
 # The prelude
 
 Every program can use these types and functions with no import. Defining one of their names hides it in that file;
 literals and the prelude's own functions keep the prelude's. A truth value is a `u24`, where 0 is false. In the
-signatures, `N` is any one of `u24`, `i24` and `f24`, and the other capital letters and `Id` are any type.
+signatures, `N` is any one number type and `Float` any one float type, each `Number(_)` is any number and each
+`Integer(_)` any integer, and the other capital letters and `Id` are any type.
 ";
 
 #[test]
@@ -40,7 +43,7 @@ fn read(path: &Path) -> String {
 fn page(files: &[String]) -> String {
     let mut contents = String::new();
     let mut sections = String::new();
-    for file in files {
+    for file in files.iter().filter(|file| file.contains("\n#{\n")) {
         let title = file.lines().next().and_then(|line| line.strip_prefix("# ")).expect("a title on the first line");
         contents += &format!("- [{title}](#{})\n", title.to_lowercase().replace(',', "").replace(' ', "-"));
         sections += &format!("\n## {title}\n");
@@ -58,9 +61,10 @@ fn entry(text: &str) -> String {
     let name = rest.split(['(', ':', ' ']).next().unwrap_or_default();
     let header = rest.split(":\n").next().unwrap_or_default();
     let signature = match keyword {
+        "type" if item.contains(":\n  Internal") => format!("type {header}"),
         "type" => item.split("\n\n").next().unwrap_or_default().trim_end().to_string(),
         "hvm" => {
-            let ty = header.strip_prefix(name).unwrap_or_default().trim_matches([' ', '-', '>', '(', ')']);
+            let ty = header.split_once(" -> (").expect("a type").1.trim_end_matches(')');
             let (from, to) = ty.split_once(" -> ").expect("a cast");
             format!("def {name}(n: {from}) -> {to}")
         }

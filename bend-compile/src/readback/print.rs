@@ -81,6 +81,8 @@ enum Piece {
     Items(At),
     /// The items of an array, from this one on.
     Slots(At, u32),
+    /// The entries of a `Dict`, from this one on, given its arrays of keys and of values.
+    Entries([End; 2], u32),
     /// A list or a string, of which so many cells are shown by their constructor's name.
     Cells(At, u32),
 }
@@ -123,6 +125,7 @@ impl Printer<'_> {
                 Piece::Leave(depth) => self.binders.leave(depth),
                 Piece::Items(at) => self.items(at),
                 Piece::Slots(at, index) => self.slots(at, index),
+                Piece::Entries(arrays, index) => self.entries(arrays, index),
                 Piece::Cells(at, count) => self.cells(at, count),
             }
         }

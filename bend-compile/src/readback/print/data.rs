@@ -1,9 +1,9 @@
-//! Data, fused or encoded as `λk (k TAG field...)`, with lists and strings as their literals.
+//! Data, fused or encoded as `λk (k TAG field...)`, with lists, strings, arrays and dictionaries in forms of their own.
 
 use hvm_net::node::Shape;
 use hvm_net::port::{Kind, Port};
 
-use super::Piece::{Cells, Close, Items, Open, Slots, Space, Term, Text};
+use super::Piece::{Cells, Close, Entries, Items, Open, Slots, Space, Term, Text};
 use super::{At, Printer};
 use crate::Builtin;
 use crate::readback::graph::End;
@@ -85,6 +85,8 @@ impl Printer<'_> {
                 code.kind() == Kind::U24
             });
             if improper == 0 { self.write(format_args!("{text:?}")) } else { self.cells(at, improper) }
+        } else if Some(data.key) == self.vocabulary.dict {
+            self.then([Open("{"), Entries([0, 1].map(|index| self.field(data, index)), 0), Close("}")]);
         } else {
             self.by_name(data, (0..data.count).map(|index| Term(at.to(self.field(data, index)))).collect());
         }
@@ -118,6 +120,13 @@ impl Printer<'_> {
     pub(super) fn slots(&mut self, array: At, index: u32) {
         if let Some(item) = self.slot(array, index) {
             self.then([Term(item), Slots(array, index + 1)]);
+            self.then([Text(","), Space].into_iter().filter(|_| index > 0));
+        }
+    }
+
+    pub(super) fn entries(&mut self, arrays: [End; 2], index: u32) {
+        if let [Some(key), Some(value)] = arrays.map(|end| self.slot(At { end, sides: 0 }, index)) {
+            self.then([Term(key), Text(": "), Term(value), Entries(arrays, index + 1)]);
             self.then([Text(","), Space].into_iter().filter(|_| index > 0));
         }
     }
