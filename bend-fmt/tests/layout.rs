@@ -39,6 +39,15 @@ fn logic_negation_and_fields() {
 }
 
 #[test]
+fn arrays_indices_and_suffixes() {
+    check(
+        "def f(g):\n  g [0] [1]+=[| 1u64 ,2e-3 |] [0]\n  return (! [| a|b |],[| |])",
+        "def f(g):\n  g[0][1] += [|1u64, 2e-3|][0]\n  return (![|a | b|], [||])\n",
+    );
+    check("f = [| 1  (| a b) |]", "f = [|1 (| a b)|]\n");
+}
+
+#[test]
 fn fun_spacing() {
     check(
         "f:A->B\nf(a,b){c d}=λ x@y(+ x  y) g(x:u24):u24=match x{A:1;_ :let y=2;y}",

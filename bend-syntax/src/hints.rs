@@ -41,7 +41,9 @@ pub fn for_bare_expression(text: &str) -> &'static str {
         "pass" | "..." => "every block gives a value: to give nothing, write `return *`",
         "break" | "continue" => "there are no loops to leave: a `bend` stops when its `when` condition fails",
         word if word.starts_with("return") => "put a space after `return`",
-        word if word.ends_with(".append") => "values never change: make a new list, `list = List/Cons(item, list)`",
+        word if word.ends_with(".append") => {
+            "values never change: make a new list, `list = List/Cons(item, list)`, or write `a = Array/push(a, item)`"
+        }
         word if word.starts_with('"') => "to return it write `return` in front; a comment starts with `#`",
         _ => {
             "return it with `return`, name it with `x = ...`, or run an IO action with `* <- ...` in a `with IO:` block"

@@ -55,9 +55,9 @@ fn the_prelude_is_well_typed() {
 
 #[test]
 fn only_annotated_or_checked_functions_are_checked() {
-    accepts("f = (+ 1 1.5)");
-    accepts("unchecked f : String = (+ 1 1.5)");
-    mismatch("checked f = (+ 1 1.5)", "1.5", "u24", "f24");
+    accepts("f = (+ 1u24 1.5)");
+    accepts("unchecked f : String = (+ 1u24 1.5)");
+    mismatch("checked f = (+ 1u24 1.5)", "1.5", "u24", "f24");
     mismatch("unchecked f : String = 1\ng : u24 = f", "f", "u24", "String");
     mismatch("hvm same -> (a -> a):\n  (x x)\nf : u24 = (same 1.5)", "1.5", "u24", "f24");
     accepts("checked f x = (+ x 1)\ng : String = (f \"a\")");
@@ -65,12 +65,42 @@ fn only_annotated_or_checked_functions_are_checked() {
 
 #[test]
 fn numbers_do_not_mix() {
-    mismatch("f (x: i24) : i24 = (- x 1)", "1", "i24", "u24");
-    mismatch("f (x: f24) : f24 = (* 2 x)", "2", "f24", "u24");
+    mismatch("f (x: i24) (y: u24) : i24 = (- x y)", "y", "i24", "u24");
+    mismatch("f (x: u32) (y: u64) : u64 = (+ x y)", "y", "u32", "u64");
+    mismatch("f (x: f32) : f32 = (* 2f64 x)", "2f64", "f32", "f64");
     mismatch("f (s: String) : u24 = (== s s)", "s", "Number(a)", "String");
+    mismatch("f (x: f32) : u24 = if x { 1 } else { 0 }", "x", "u24", "f32");
+    accepts("f (x: f64) (y: i24) : u24 = (& (< x 1.0) (== y -1))");
+}
+
+#[test]
+fn a_bare_literal_gives_way() {
+    accepts("f (x: i24) (y: f24) (z: i64) : (i24, f24, i64, f24) = ((- 0 x), (* 2 y), (* z -3000000000), (/ 3 2.0))");
+    accepts("twice (x: _) : _ = (* x 2)\nf : (u64, f32) = ((twice 1u64), (twice 1f32))");
+    mismatch("half (x: _) : _ = (* x 0.5)\nf : _ = (half 1u64)", "1u64", "Float(a)", "u64");
+    mismatch("f (n: u24) : _ = (* n 0.5)", "0.5", "u24", "f24");
+    mismatch("f (n: u24) : _ = (+ n -1)", "-1", "u24", "i24");
+    mismatch("f (x: f24) : _ = (^ x 2)", "2", "f24", "u24");
+}
+
+#[test]
+fn shifts_powers_and_conditions() {
+    accepts("f (x: u64) (k: i32) : (u64, i32, u64) = ((>> x k), (<< 1 k), (** x 3))");
+    accepts("f (x: u64) (y: i24) : u64 = if y { 0 } else { switch x { 0: x; _: x-1 } }");
+    mismatch("f (x: u64) (k: f32) : u64 = (<< x k)", "k", "u64", "f32");
     mismatch("f (n: u24) : u24 = (** n 3)", "n", "f24", "u24");
-    mismatch("f (x: i24) : u24 = if x { 1 } else { 0 }", "x", "u24", "i24");
-    accepts("f (x: f24) (y: i24) : u24 = (& (< x 1.0) (== y -1))");
+}
+
+#[test]
+fn arrays_conversions_and_float_functions() {
+    accepts(
+        "def f(g: Array(Array(f32)), i: i64, j: u24) -> f32:\n  g[i][j] += 1\n  return Math/sqrt(g[j][i]) * f32(i)",
+    );
+    mismatch("def f(a: Array(u32)) -> _:\n  return a[0.5]", "0.5", "Integer(a)", "f24");
+    mismatch("def f(a: Array(u32), x: u64) -> _:\n  a[0] = x\n  return a", "x", "u32", "u64");
+    mismatch("f (a: (Array u24)) : (List u24) = a", "a", "List(u24)", "Array(u24)");
+    mismatch("f : _ = (u32 \"7\")", "\"7\"", "Number(a)", "String");
+    mismatch("f (n: u32) : _ = (Math/sqrt n)", "n", "Float(a)", "u32");
 }
 
 #[test]
@@ -129,7 +159,7 @@ fn what_meets_untyped_code_is_untyped() {
     accepts("any x = x\nf : i24 = let (a, b) = (-1, 2); let c = (any a); (- a 1)");
     accepts("any = 1\nf : _ = [1, any, \"a\"]");
     accepts("type Box = (Box item)\nf (b: Box) : (u24, String) = match b { Box/Box: (b.item, b.item) }");
-    mismatch("any x = x\nf : u24 = (any (+ 1 1.5))", "1.5", "u24", "f24");
+    mismatch("any x = x\nf : u24 = (any (+ 1u24 1.5))", "1.5", "u24", "f24");
 }
 
 #[test]
@@ -210,7 +240,7 @@ fn unscoped_variables_and_superpositions_need_unchecked() {
 #[test]
 fn each_mistake_gives_one_message() {
     assert_eq!(errors("f (x: f24) : u24 = (List/sum [x, x, x])\ng : u24 = (f 1.0)").len(), 1);
-    assert_eq!(errors("f : _ = (+ 1 1.5)\ng : String = f\nh : u24 = \"a\"").len(), 2);
+    assert_eq!(errors("f : _ = (+ 1u24 1.5)\ng : String = f\nh : u24 = \"a\"").len(), 2);
 }
 
 #[test]

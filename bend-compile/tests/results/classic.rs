@@ -101,3 +101,27 @@ fn numerals_are_read_back_to_the_same_bits() {
         assert_eq!(parse_book(&format!("@main = {numeral}")).nets[0].1.root, Tree::Num(numeral));
     }
 }
+
+#[test]
+fn wide_numbers_and_arrays_are_refused_where_the_program_makes_them() {
+    for (source, place, words) in [
+        ("f x = (+ x 1u32)\nmain = (f 1)", "1u32", "a u32"),
+        ("f x = (* x 2654435761)\nmain = (f 1)", "2654435761", "more than 24 bits"),
+        ("f (x: f64) : f64 = x\nmain = (f 0.5)", "0.5", "an f64"),
+        ("f x = (u64 x)\nmain = (f 1)", "u64", "`u64`"),
+        ("main = (List/size (Array/to_list [|1|]))", "Array/to_list", "an array"),
+    ] {
+        let program = load(source);
+        let refusal = classic::book(&program, &[], program.main).unwrap_err();
+        let span = refusal.span().unwrap();
+        assert_eq!(&source[span.start as usize..span.end as usize], place);
+        assert!(refusal.message.contains(words), "{}", refusal.message);
+    }
+}
+
+#[test]
+fn what_is_wide_and_not_reached_is_left_out() {
+    let unused = "unused = [|1u64|]\ndef at(m):\n  return m[1]\n";
+    let main = "def main():\n  return (at({1: 7}), u24(Math/floor(Math/cos(0.5) * 10.0)))";
+    assert_eq!(through_text(&format!("{unused}{main}")), "(7, 8)");
+}

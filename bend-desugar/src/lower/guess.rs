@@ -8,7 +8,7 @@
 use bend_syntax::nearest_name;
 
 use super::Lowerer;
-use crate::core::{Global, Origin, TypeId};
+use crate::core::{Global, Origin, TypeId, is_internal};
 use crate::modules::{PRELUDE, origin};
 use crate::problem::{Guess, advice_for, function_for_method};
 
@@ -28,7 +28,9 @@ impl Lowerer<'_> {
                 .or_else(advice)
                 .or_else(|| self.scope.has_ended(name).then_some(Guess::OutOfScope))
                 .or_else(|| self.as_type(name))
-                .or_else(|| qualified(name, prelude).or_else(nearest).map(nearest_guess))
+                .or_else(|| {
+                    qualified(name, prelude.filter(|name| !is_internal(name))).or_else(nearest).map(nearest_guess)
+                })
         })
     }
 
@@ -87,7 +89,8 @@ impl Lowerer<'_> {
 
     fn as_type(&self, name: &str) -> Option<Guess> {
         let source = &self.globals.type_sources[self.globals.find_type(self.module, name)?.index()];
-        Some(Guess::Type { ctors: source.ctors.iter().map(|ctor| format!("{name}/{}", ctor.name.text)).collect() })
+        let ctors: Vec<String> = source.ctors.iter().map(|ctor| format!("{name}/{}", ctor.name.text)).collect();
+        (source.module != PRELUDE || !is_internal(&ctors[0])).then_some(Guess::Type { ctors })
     }
 }
 

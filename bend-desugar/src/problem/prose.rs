@@ -230,13 +230,20 @@ pub fn advice_for(name: &str) -> Option<&'static str> {
         "input" => "to read a line, write `line <- IO/input()` in a `with IO:` block",
         "True" | "true" | "False" | "false" => "Bend has no booleans: write `1` for true and `0` for false",
         "None" | "null" | "nil" => "write `Maybe/None` for a missing value, or `*` for no value at all",
-        "len" => "`List/size(xs)` and `String/length(text)` give a length",
+        "len" => "`List/size(xs)`, `Array/length(a)` and `String/length(text)` give a length",
         "exit" | "sys.exit" => "to end the run, write `* <- IO/exit(status)` in a `with IO:` block",
         "sys.argv" => "to get the command line's words, write `words <- IO/args` in a `with IO:` block",
-        "sorted" => "`List/sort(xs)` sorts numbers, and `List/sort_by(xs, less)` anything",
+        "sorted" => "`List/sort(xs)` and `Array/sort(a)` sort, and `List/sort_by(xs, less)` takes an order",
         "reversed" => "`List/reverse(xs)` gives the items in the opposite order",
         "range" => "`List/range` makes a list of numbers, and `bend` is the way to loop",
-        "int" | "float" | "str" => "conversions are named by their types: `f24/to_u24`, `u24/to_f24`, `u24/to_string`",
+        "int" | "float" => {
+            "a conversion is named by its type, as in `i64(x)` and `f64(x)`; `i64/from_string` reads text"
+        }
+        "str" | "repr" => "`show(value)` gives the text of any value",
+        "dict" | "set" => "`Dict/empty` is a hash map with no keys, and `d[key] = value` adds one",
+        "Array" | "array" | "np.array" | "np.zeros" => {
+            "an array is `[|1, 2|]`, `Array/new(n, 0)` or `Array/tabulate(n, f)`"
+        }
         "fork" => "`fork` exists only in the `when` arm of a `bend`",
         "wrap" => "`wrap` exists only in a `with` block",
         _ => return None,
@@ -246,7 +253,7 @@ pub fn advice_for(name: &str) -> Option<&'static str> {
 /// What does the work of a Python method.
 pub fn function_for_method(name: &str) -> Option<&'static str> {
     Some(match name {
-        "append" | "extend" => "xs = List/concat(xs, more)",
+        "append" | "extend" => "xs = List/concat(xs, more)` or `a = Array/push(a, item)",
         "sort" => "xs = List/sort(xs)",
         "reverse" => "xs = List/reverse(xs)",
         "split" => "String/split(text, ',')` or `String/words(text)",
@@ -255,8 +262,9 @@ pub fn function_for_method(name: &str) -> Option<&'static str> {
         "strip" => "String/trim(text)",
         "startswith" => "String/starts_with(text, prefix)",
         "replace" => "String/replace(text, old, new)",
-        "get" => "Map/get_or(map, key, fallback)",
-        "length" | "size" => "List/size(xs)` or `String/length(text)",
+        "get" => "Dict/get(dict, key)` or `Map/get_or(map, key, fallback)",
+        "items" | "keys" | "values" => "Dict/to_list(dict)",
+        "length" | "size" => "List/size(xs)`, `Array/length(a)` or `String/length(text)",
         _ => return None,
     })
 }

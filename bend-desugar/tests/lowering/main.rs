@@ -2,6 +2,8 @@
 
 mod equations;
 mod imports;
+mod indexing;
+mod literals;
 mod messages;
 mod scale;
 mod support;

@@ -166,12 +166,6 @@ fn an_update_that_nothing_reads_is_a_warning() {
 }
 
 #[test]
-fn an_integer_literal_for_a_declared_float_is_converted() {
-    let source = "object P { x: f24, n }\ndef f(x):\n  return (Math/log(x, 2), P(n = 1, x = -3), Math/pow(2, 3))";
-    assert_lowers(source, &["((Math/log x 2.000), (P -3.000 1), (Math/pow 2 3))"]);
-}
-
-#[test]
 fn main_is_one_equation_that_nothing_calls() {
     assert_says_with("mian = 1", &Options::default(), &["error[missing-main]", "main.bend:1:1", "`mian`"]);
     assert_says("main = 1\nMain = 2", &["both"]);

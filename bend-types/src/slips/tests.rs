@@ -46,16 +46,30 @@ fn only_numbers_are_operands_and_conditions() {
 }
 
 #[test]
-fn floats_do_not_mix_with_integers() {
-    warns("return half(3.0)", "half x = (/ x 2)", "(/ x 2)", "warning[mixed-numbers]");
-    warns("return 1", "def f(x):\n  return x * 0.5 + 1", "x * 0.5 + 1", "a float");
-    warns("xs = [1.5]\nreturn List/sum(xs) / List/size(xs)", "", "List/sum(xs) / List/size(xs)", "u24/to_f24");
-    warns("return List/fold([0.5], 1, lambda a, b: a * b)", "", "a * b", "an integer");
-    warns("n = 81\nreturn Math/sqrt(n)", "", "n", "takes `f24`");
-    warns("return Math/max(2.5, 1)", "", "1", "mixes");
-    warns("return 1", "def f(x):\n  return x ** 2", "x ** 2", "xor");
-    is_silent("return (List/fold([0.5], 0, lambda a, b: a + b), f(1.5))", "f x = if (< x 0) { (- 0 x) } else { x }");
-    is_silent("return 1", "def f(x):\n  return (x < 0.5) + 1 + (+1 * x)");
+fn floats_mix_with_integers_but_not_bit_by_bit() {
+    is_silent("return (half(3.0), List/fold([0.5], 1, lambda a, b: a * b), Math/max(2.5, 1))", "half x = (/ x 2)");
+    is_silent("return (square(1.5), square(3u64))", "square x = (** x 2)");
+    warns("return square(3)", "square x = (** x 2)", "(** x 2)", "xor");
+    warns("return square(1.5)", "square x = (^ x 2)", "(^ x 2)", "a power is written `**`");
+}
+
+#[test]
+fn twenty_four_bits_are_too_few_for_a_wide_number() {
+    warns("step = 0.01\nreturn 2f64 * step", "", "0.01", "rounded to an f24");
+    warns("return area(2f64)", "area r = (* (* 2.0 Math/PI) r)", "(* 2.0 Math/PI)", "f64/PI");
+    warns("return low(5u64)", "low x = (% x (<< 1 40))", "(<< 1 40)", "wraps around");
+    warns("n = 100000\nreturn square(n)", "square (x: u64) : u64 = (* x x)", "n", "takes `u64`");
+    is_silent("half = 0.5\nreturn (f(2f64, half), f(2u64, 0), 0.1 * 3)", "f x y = (+ (* (* x 0.1) (* 60 60)) y)");
+}
+
+#[test]
+fn arrays_are_neither_lists_nor_numbers() {
+    warns("return List/size([|1|])", "", "[|1|]", "Array/to_list");
+    warns("return Array/sum([1])", "", "[1]", "Array/from_list");
+    warns("return [|1|] * 2", "", "[|1|]", "Array/map");
+    warns("a = [|1|]\nreturn a[1 / 2.0]", "", "1 / 2.0", "u32(x)");
+    warns("return (at([|1|]), at({0: 1}), at([1]))", "def at(c):\n  return c[0] + 1", "c", "list-as-map");
+    is_silent("return (at([|1|]), at({0: 1}))", "def at(c):\n  return c[0] + 1");
 }
 
 #[test]
