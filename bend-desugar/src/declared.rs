@@ -65,7 +65,6 @@ pub fn follow(root: &mut Def, lifted: Lifted, vars: usize, globals: &Globals, re
     let Body::Term(term) = &mut root.body else { return };
     let (first, count) = (lifted.first.0, lifted.defs.len());
     let (lifted_types, pushed, locals) = (vec![None; count], FxHashSet::default(), vec![Known::Any; vars]);
-    let lifted = Lifted { ..lifted };
     let mut flow = Flow { globals, report, checked: root.checked, lifted, lifted_types, pushed, locals };
     flow.function(term, &Known::signature(&root.signature).without_variables());
     leftovers::settle(term, globals, flow.report);

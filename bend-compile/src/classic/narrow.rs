@@ -2,7 +2,6 @@
 //!
 //! ```text
 //! if (Internal/is_wide n) { (Internal/cos n) } else { (Math/sin ...) }        (Math/sin ...)
-//! (f24 n)                                                                     ($([f24] ret) ret) applied to n
 //! ```
 //!
 //! A net has no wide numbers and no arrays, so each test for one fails. Any that the program would still make is an
@@ -12,7 +11,6 @@ use bend_desugar::core::{Body, Def, DefId, Global, Literal, Origin, Program, Ter
 use bend_syntax::{Diagnostic, Span, with_article};
 use hvm_net::num::ScalarType;
 use hvm_net::rules::Builtin;
-use hvm_net::text::{Net, Numeral, Tree};
 
 pub fn narrow(program: &Program, roots: &[DefId]) -> Result<Program, Diagnostic> {
     let mut narrowed = program.clone();
@@ -26,10 +24,8 @@ pub fn narrow(program: &Program, roots: &[DefId]) -> Result<Program, Diagnostic>
         let def = &mut narrowed.defs[id.index()];
         let through_prelude =
             |span| refusal(&describe(program.def(entry.map_or(id, |it| it.0))), entry.map_or(span, |it| it.1));
-        match def.prelude_name().map(|name| (ScalarType::named(name).map(ScalarType::narrow), is_builtin(name))) {
-            Some((Some(Some(ty)), _)) => def.body = Body::Hvm { net: cast(Numeral::Cast(ty)), refs: Vec::new() },
-            Some((Some(None), _) | (_, true)) => return Err(through_prelude(def.span)),
-            _ => {}
+        if def.prelude_name().is_some_and(is_builtin) {
+            return Err(through_prelude(def.span));
         }
         let (mut mentions, mut wide) = (Vec::new(), None);
         match &mut def.body {
@@ -75,15 +71,12 @@ fn never_holds(condition: &Term, program: &Program) -> bool {
     })
 }
 
+/// Whether the rule compiler puts an instruction in place of this function of the prelude's.
 fn is_builtin(name: &str) -> bool {
-    name.strip_prefix("Internal/").is_some_and(|name| name == "name" || Builtin::ALL.iter().any(|it| it.name() == name))
-}
-
-/// `($(cast ret) ret)`
-fn cast(cast: Numeral) -> Net {
-    let result = || Box::new(Tree::Var("ret".to_owned()));
-    let operator = Tree::Opr { left: Box::new(Tree::Num(cast)), right: result(), site: 0 };
-    Net { root: Tree::Con(Box::new(operator), result()), redexes: Vec::new() }
+    match name.strip_prefix("Internal/") {
+        Some(name) => name == "name" || Builtin::ALL.iter().any(|builtin| builtin.name() == name),
+        None => ScalarType::named(name).is_some_and(ScalarType::is_wide),
+    }
 }
 
 fn describe(def: &Def) -> String {

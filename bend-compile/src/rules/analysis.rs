@@ -117,9 +117,9 @@ impl Scan<'_> {
         for (action, args) in block.steps() {
             match action {
                 Some(Action::Call(Callee::Function(callee))) => self.passes(callee, args, STRICT),
-                Some(action) => {
-                    (0..args.len()).filter(|&index| action.looks_at(index)).for_each(|index| self.mark(args[index], STRICT))
-                }
+                Some(action) => (0..args.len())
+                    .filter(|&index| action.looks_at(index))
+                    .for_each(|index| self.mark(args[index], STRICT)),
                 None => {}
             }
         }

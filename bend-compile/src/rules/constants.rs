@@ -84,9 +84,8 @@ fn looked_at(block: &Block, facts: &Facts) -> VarSet {
                 let is_strict = |(index, _): &(usize, &Atom)| facts.of_param(callee, *index) & STRICT != 0;
                 vars.extend(args.iter().enumerate().filter(is_strict).filter_map(|(_, arg)| arg.var()));
             }
-            Some(action) => {
-                vars.extend((0..args.len()).filter(|&index| action.looks_at(index)).filter_map(|index| args[index].var()))
-            }
+            Some(action) => vars
+                .extend((0..args.len()).filter(|&index| action.looks_at(index)).filter_map(|index| args[index].var())),
             None => {}
         }
     }

@@ -162,7 +162,9 @@ impl Action {
     pub fn looks_at(self, index: usize) -> bool {
         match self {
             Action::Op { .. } | Action::Cast { .. } | Action::Split => true,
-            Action::Builtin { builtin, .. } => builtin.params().nth(index).is_some_and(|it| it.wants != Wanted::Anything),
+            Action::Builtin { builtin, .. } => {
+                builtin.params().nth(index).is_some_and(|it| it.wants != Wanted::Anything)
+            }
             Action::Call(callee) => callee == Callee::Value && index == 0,
             Action::Make(_) | Action::Move => false,
         }

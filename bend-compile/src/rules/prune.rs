@@ -41,7 +41,12 @@ fn sweep(mut block: Block, has_effect: &impl Fn(&Stmt) -> bool) -> Block {
     block
 }
 
-fn sink(mut block: Block, depth: usize, has_effect: &impl Fn(&Stmt) -> bool, changes: &impl Fn(&Stmt) -> bool) -> Block {
+fn sink(
+    mut block: Block,
+    depth: usize,
+    has_effect: &impl Fn(&Stmt) -> bool,
+    changes: &impl Fn(&Stmt) -> bool,
+) -> Block {
     if let End::Branch(branch) = &mut block.end
         && depth.min(block.stmts.len()) <= FAR
     {

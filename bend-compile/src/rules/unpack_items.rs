@@ -40,7 +40,13 @@ pub fn unpack_items(module: &mut Module, entry: FnId) {
 }
 
 /// The packed constructor that a block, or a function that it calls, matches a variable against.
-fn matched_as(module: &Module, block: &Block, var: Var, depth: u32, seen: &mut FxHashSet<(FnId, usize)>) -> Option<CtorId> {
+fn matched_as(
+    module: &Module,
+    block: &Block,
+    var: Var,
+    depth: u32,
+    seen: &mut FxHashSet<(FnId, usize)>,
+) -> Option<CtorId> {
     if let End::Branch(branch) = &block.end
         && let Some(ty) = branch.ty.filter(|_| branch.scrutinee == var)
     {
@@ -80,12 +86,17 @@ fn reader(module: &mut Module, ctor: CtorId, site: u32, owner: u32) -> FnId {
     };
     let [mut first, mut by_fields, mut whole] = [(); 3].map(|()| Vec::new());
     let kind = read(module, Builtin::ItemKind, None, &mut first);
-    let fields = (0..declared.fields.len() as u32).map(|field| read(module, Builtin::ItemField, Some(field), &mut by_fields));
+    let fields =
+        (0..declared.fields.len() as u32).map(|field| read(module, Builtin::ItemField, Some(field), &mut by_fields));
     let fields = fields.collect();
     let built = module.make(shape, fields, &mut by_fields);
     let item = read(module, Builtin::Get, None, &mut whole);
-    let arms = [(Label::Case(shape.0), by_fields, built), (Label::Fallback, whole, item)]
-        .map(|(label, stmts, item)| Arm { label, fields: Vec::new(), body: Block::new(stmts, End::Return(vec![item])) });
+    let arms =
+        [(Label::Case(shape.0), by_fields, built), (Label::Fallback, whole, item)].map(|(label, stmts, item)| Arm {
+            label,
+            fields: Vec::new(),
+            body: Block::new(stmts, End::Return(vec![item])),
+        });
     let switch = Branch { scrutinee: module.variable(kind, &mut first), ty: None, site, arms: arms.into() };
     let id = module.declare(format!("{}.item", declared.name), owner, params);
     module.define(id, Block::new(first, End::Branch(Box::new(switch))));

@@ -54,7 +54,11 @@ fn imp_hint(scene: &Scene) -> Option<&'static str> {
         (_, "for") if expects("|]") => {
             "an array has no comprehension: write `Array/tabulate(n, f)` or `Array/map(a, f)`"
         }
-        (_, ",") if expects("]") && expects("Op") => "each index has brackets of its own: `grid[i][j]`",
+        (_, ",")
+            if expects("]") && !scene.line().iter().any(|token| matches!(token.kind, Tok::For | Tok::TreeOpen)) =>
+        {
+            "each index has brackets of its own: `grid[i][j]`"
+        }
         (_, "for") => "a comprehension stands in square brackets: `[f(x) for x in list]`",
         _ if expects("else") && !starts_line && scene.line().iter().skip(1).any(|token| token.kind == Tok::If) => {
             "a value with an `if` needs an `else`: `a if condition else b`"

@@ -89,7 +89,7 @@ fn any_operand_can_be_indexed() {
         [("[|a | b|][0]", "[|(| a b)|][0]"), ("f(x)[i][j | k].y", "(. (f x)[i][(| j k)] y)"), ("0x1e-1", "(- 30 1)")];
     check(parse_imp_expr, &cases);
     check_bodies(&[("g[i][j + 1] += g[0][0]", "g[i][(+ j 1)] += g[0][0]")]);
-    check(parse_fun_term, &[("[|(| a b) #2|]", "[|(| a b), #2|]")]);
+    check(parse_fun_term, &[("[|(| a b) #2|]", "[|(| a b), Nat(2)|]")]);
 }
 
 #[test]

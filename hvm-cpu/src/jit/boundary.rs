@@ -82,9 +82,9 @@ pub unsafe extern "C" fn deoptimise<D: Tiered>(context: &Context, exit: &Exit) {
             worker.stack[base + reg as usize] = match source {
                 Source::Const(port) => port,
                 Source::Stored(rep) => rep.port(stored.next().unwrap_or_default(), worker),
-                Source::Record(shape) => worker.record(shape, |worker, ty| {
-                    Rep::Num(ty).port(stored.next().unwrap_or_default(), worker)
-                }),
+                Source::Record(shape) => {
+                    worker.record(shape, |worker, ty| Rep::Num(ty).port(stored.next().unwrap_or_default(), worker))
+                }
             };
         }
         base

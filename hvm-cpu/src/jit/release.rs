@@ -63,7 +63,8 @@ pub fn write(jit: &Jit, b: &mut FunctionBuilder, through_worker: FuncRef) {
     let (row, with_fields, empty) = (row(jit, b, shape), b.create_block(), b.create_block());
     let to_free = b.ins().uload8(I64, TRUSTED, row, offset_of!(Row, to_free) as i32);
     go_on_if(b, to_free, too_wide);
-    let (is_flat, fields) = (b.ins().band_imm_u(to_free, i64::from(FLAT)), b.ins().band_imm_u(to_free, i64::from(!FLAT)));
+    let (is_flat, fields) =
+        (b.ins().band_imm_u(to_free, i64::from(FLAT)), b.ins().band_imm_u(to_free, i64::from(!FLAT)));
     b.ins().brif(is_flat, empty, &[], with_fields, &[]);
     b.switch_to_block(empty);
     free(b, node, at, fields);

@@ -34,7 +34,9 @@ pub fn instructions(primitive: Primitive, numbering: &mut Numbering) -> Vec<Inst
         }
         Primitive::Cast(ty) => match ty.narrow() {
             Some(ty) => net.ask(first, Shape::OPR, Const(Port::numeral(Numeral::Cast(ty))), second),
-            None => net.ask(first, Shape::WAIT, Const(Port::function(numbering.primitive(Primitive::Convert(ty)))), second),
+            None => {
+                net.ask(first, Shape::WAIT, Const(Port::function(numbering.primitive(Primitive::Convert(ty)))), second)
+            }
         },
         Primitive::Apply(1) => net.ask(first, Shape::CON, second, nowhere),
         Primitive::Wait => net.ask(first, Shape::WAIT, second, third),
@@ -152,10 +154,12 @@ impl Builder {
                 self.define(|dst| Instr::Cast { to, dst, src, site, fallback })
             }
             Retried::Builtin(builtin) => {
-                let mut evaluated = |wants, arg| if wants == Wanted::Anything { arg } else { self.evaluate(arg, numbering) };
+                let mut evaluated =
+                    |wants, arg| if wants == Wanted::Anything { arg } else { self.evaluate(arg, numbering) };
                 let args: Box<[Operand]> =
                     (0..).zip(builtin.params()).map(|(reg, param)| evaluated(param.wants, Take(reg))).collect();
-                let result = self.define(|dst| Instr::Builtin { builtin, dst, args: args.clone(), site, fallback: None });
+                let result =
+                    self.define(|dst| Instr::Builtin { builtin, dst, args: args.clone(), site, fallback: None });
                 let borrowed = builtin.params().zip(args).filter(|(param, _)| !param.is_owned);
                 self.code.extend(borrowed.filter_map(|(_, arg)| arg.register()).map(|reg| Instr::Drop { reg }));
                 result

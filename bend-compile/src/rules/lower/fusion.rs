@@ -104,7 +104,8 @@ impl<'s> Lowering<'_, 's> {
             let inner = lambdas + u32::from(matches!(term.kind, TermKind::Lam(..) | TermKind::Defer(_)));
             term.for_each_child(|child| pending.push((child, inner)));
         }
-        let fused = |(var, lambdas)| bound.get(&var).filter(|it| it.1 == lambdas && uses[&var] == 1).map(|it| (var, it.0));
+        let fused =
+            |(var, lambdas)| bound.get(&var).filter(|it| it.1 == lambdas && uses[&var] == 1).map(|it| (var, it.0));
         inputs.into_iter().filter_map(fused).collect()
     }
 
@@ -112,7 +113,8 @@ impl<'s> Lowering<'_, 's> {
     pub(super) fn fuse(&mut self, def: DefId, args: &[Term], out: &mut Vec<Stmt>) -> Option<End> {
         let operation = Operation::of(self.module.source.def(def).prelude_name()?, args.len())?;
         args[..operation.inputs()].iter().find_map(|input| self.producer(input))?;
-        let items = if operation.gives_array() { self.produced(operation, args, out) } else { self.items(&args[0], out) };
+        let items =
+            if operation.gives_array() { self.produced(operation, args, out) } else { self.items(&args[0], out) };
         let (index, mut stmts) = (self.module.fresh(), Vec::new());
         let item = self.item(&items.item, Atom::Var(index), &mut stmts);
         let (function, captures) = self.lift("fused", &args[0], &[index], Block::new(stmts, End::Return(vec![item])));
@@ -164,7 +166,8 @@ impl<'s> Lowering<'_, 's> {
                 self.module.emit(Action::Builtin { builtin: Builtin::Peek, site: 0 }, vec![*array, index], out)
             }
             Item::Applied(function, items) => {
-                let args = [*function].into_iter().chain(items.iter().map(|item| self.item(item, index, out))).collect();
+                let args =
+                    [*function].into_iter().chain(items.iter().map(|item| self.item(item, index, out))).collect();
                 self.module.emit(Action::Call(Callee::Value), args, out)
             }
         }

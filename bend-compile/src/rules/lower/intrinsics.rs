@@ -53,7 +53,13 @@ impl Lowering<'_, '_> {
     }
 
     /// Lowers a call with just its function's arguments as an instruction, or as the function's body.
-    pub(super) fn call_in_place(&mut self, def: DefId, function: &Term, args: &[Term], out: &mut Vec<Stmt>) -> Option<End> {
+    pub(super) fn call_in_place(
+        &mut self,
+        def: DefId,
+        function: &Term,
+        args: &[Term],
+        out: &mut Vec<Stmt>,
+    ) -> Option<End> {
         let def = self.module.source.def(def);
         let (name, (binders, body)) = (def.prelude_name()?, lambdas(def.term()?));
         if binders.len() != args.len() || !IN_PLACE.contains(&name) && action(def, 0).is_none() {
@@ -74,7 +80,8 @@ impl Lowering<'_, '_> {
 
     /// Writes `Internal/name`, if it is used. That must come last, when every constructor has its shape.
     pub(super) fn define_ctor_names(&mut self) {
-        let used = self.module.source.prelude_def("Internal/name").and_then(|def| self.functions.get(&Global::Def(def)));
+        let used =
+            self.module.source.prelude_def("Internal/name").and_then(|def| self.functions.get(&Global::Def(def)));
         let Some(&id) = used else { return };
         let (source, mut arms) = (self.module.source, Vec::new());
         let labels = (0..).map(|index| Label::Case(Shape::ctor(index).0));

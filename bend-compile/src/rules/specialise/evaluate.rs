@@ -206,7 +206,9 @@ impl Evaluator<'_, '_, '_> {
         let result = match action {
             Action::Cast { to, .. } => number(0)?.convert(to),
             Action::Op { arithmetic, .. } => arithmetic.apply(number(0)?, number(1)?).ok()??,
-            Action::Builtin { builtin: Builtin::Kind | Builtin::LayoutFor, .. } => Num::u24(number(0)?.ty as u32).into(),
+            Action::Builtin { builtin: Builtin::Kind | Builtin::LayoutFor, .. } => {
+                Num::u24(number(0)?.ty as u32).into()
+            }
             _ => return None,
         };
         Some(self.specialiser.module.number(result))

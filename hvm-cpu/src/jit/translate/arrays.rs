@@ -135,10 +135,12 @@ impl Translator<'_, '_> {
             (Builtin::ItemKind, layout) => self.constant(Port::u24(layout.code())),
             (_, Layout::Numbers(ty)) => self.load_number(place, (0, ty)),
             (_, Layout::Bytes) => Val::new(Rep::U24, self.b.ins().uload8(I32, TRUSTED, place.address, offset(0))),
-            (Builtin::ItemField, Layout::Records(shape)) => self.load_number(place, self.program.packed_field(shape, field?)),
+            (Builtin::ItemField, Layout::Records(shape)) => {
+                self.load_number(place, self.program.packed_field(shape, field?))
+            }
             (_, Layout::Records(shape)) => {
                 let program = self.program;
-let load = |field| self.load_number(place, program.packed_field(shape, field));
+                let load = |field| self.load_number(place, program.packed_field(shape, field));
                 let fields = (0..program.fields(shape)).map(load).collect();
                 self.record(shape, fields)
             }

@@ -86,13 +86,15 @@ impl Translator<'_, '_> {
             return;
         }
         let turns = self.b.ins().isub(end.ir, index.ir);
-        let [grain, jobs] = [self.jit.grains.of(range).as_ptr().expose_provenance(), jobs.0.as_ptr().expose_provenance()]
-            .map(|address| self.b.ins().iconst(I64, address as i64));
+        let [grain, jobs] =
+            [self.jit.grains.of(range).as_ptr().expose_provenance(), jobs.0.as_ptr().expose_provenance()]
+                .map(|address| self.b.ins().iconst(I64, address as i64));
         let grain = self.b.ins().atomic_load(I32, TRUSTED, grain);
         let is_long = self.b.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, turns, grain);
         let exit = self.resume_block(path);
         self.when(is_long, |this| {
-            let (jobs, threads) = (this.b.ins().atomic_load(I64, TRUSTED, jobs), this.b.ins().iconst(I64, this.jit.threads as i64));
+            let (jobs, threads) =
+                (this.b.ins().atomic_load(I64, TRUSTED, jobs), this.b.ins().iconst(I64, this.jit.threads as i64));
             let all_work = this.b.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, jobs, threads);
             this.continue_if(all_work, exit);
         });
@@ -169,7 +171,8 @@ impl Translator<'_, '_> {
         }
         let wanted = &self.plan.signatures[&path.rule].results;
         if results.iter().zip(wanted).all(|(value, &rep)| rep == Rep::Any || rep == value.rep) {
-            let results: Vec<Val> = results.into_iter().zip(wanted).map(|(value, &rep)| self.widen(value, rep)).collect();
+            let results: Vec<Val> =
+                results.into_iter().zip(wanted).map(|(value, &rep)| self.widen(value, rep)).collect();
             self.give(&results);
         } else {
             // An inlined rule's old signature can be narrower than what it has come to call since.
@@ -216,7 +219,8 @@ impl Translator<'_, '_> {
             ((0..self.program.rule(callee).results as usize).map(common).collect(), self.b.create_block());
         for (block, results, _) in returns {
             self.b.switch_to_block(block);
-            let results: Vec<Value> = results.into_iter().zip(&reps).map(|(value, &rep)| self.widen(value, rep).ir).collect();
+            let results: Vec<Value> =
+                results.into_iter().zip(&reps).map(|(value, &rep)| self.widen(value, rep).ir).collect();
             self.jump(done, &results);
         }
         self.b.switch_to_block(done);

@@ -7,8 +7,8 @@ use hvm_net::num::{MASK, ScalarType};
 
 use super::super::abi::word_type;
 use super::super::rep::Rep;
-use super::values::Val;
 use super::Translator;
+use super::values::Val;
 
 impl Translator<'_, '_> {
     /// A new value, which has no box.
@@ -26,7 +26,8 @@ impl Translator<'_, '_> {
             (false, true) => {
                 let whole = self.integer(value, if from.is_wide() { I64 } else { I32 });
                 let (ty, ins) = (if to == ScalarType::F64 { F64 } else { F32 }, self.b.ins());
-                let float = if from == ScalarType::U64 { ins.fcvt_from_uint(ty, whole) } else { ins.fcvt_from_sint(ty, whole) };
+                let float =
+                    if from == ScalarType::U64 { ins.fcvt_from_uint(ty, whole) } else { ins.fcvt_from_sint(ty, whole) };
                 self.of_float(to, float)
             }
             (true, false) => {
@@ -44,7 +45,8 @@ impl Translator<'_, '_> {
                     return self.of_float(to, float);
                 }
                 // Rounding could make an infinity of a NaN whose low bits are set.
-                let (is_nan, nan) = (self.b.ins().fcmp(FloatCC::Unordered, float, float), self.b.ins().f32const(f32::NAN));
+                let (is_nan, nan) =
+                    (self.b.ins().fcmp(FloatCC::Unordered, float, float), self.b.ins().f32const(f32::NAN));
                 let float = self.b.ins().select(is_nan, nan, float);
                 self.of_float(to, float)
             }

@@ -171,7 +171,10 @@ impl Translator<'_, '_> {
         let context = self.context();
         self.call_rust(self.jit.callbacks.deoptimise as *const (), &[context, exit], &[]);
         let context = self.context();
-        (0..).zip(result_types(results)).map(|(index, ty)| self.b.ins().load(ty, TRUSTED, context, scratch_offset(index))).collect()
+        (0..)
+            .zip(result_types(results))
+            .map(|(index, ty)| self.b.ins().load(ty, TRUSTED, context, scratch_offset(index)))
+            .collect()
     }
 
     pub(super) fn write_exits(&mut self) {

@@ -50,7 +50,13 @@ impl Translator<'_, '_> {
     }
 
     /// An operand, guarded to be a number of one type unless several have been seen.
-    pub(super) fn number(&mut self, operand: Operand, seen: Seen, guess: Option<ScalarType>, path: &mut Path) -> Number {
+    pub(super) fn number(
+        &mut self,
+        operand: Operand,
+        seen: Seen,
+        guess: Option<ScalarType>,
+        path: &mut Path,
+    ) -> Number {
         let (value, mut types) = (self.peek(operand, path), seen.number_types());
         match (value.rep, &types[..]) {
             (Rep::Num(ty), _) => types = vec![ty],
@@ -94,8 +100,9 @@ impl Translator<'_, '_> {
     /// `None` where the interpreter must do it, and then nothing has been written.
     fn operation(&mut self, arithmetic: Arithmetic, a: &Number, b: &Number, path: &mut Path) -> Option<Val> {
         let pairs = a.types.iter().flat_map(|&left| b.types.iter().map(move |&right| (left, right)));
-        let types: Vec<ScalarType> =
-            pairs.map(|(left, right)| Some(arithmetic.result_type(mix(arithmetic, left, right)?))).collect::<Option<_>>()?;
+        let types: Vec<ScalarType> = pairs
+            .map(|(left, right)| Some(arithmetic.result_type(mix(arithmetic, left, right)?)))
+            .collect::<Option<_>>()?;
         if types.len() > MAX_COMBINATIONS {
             return None;
         }
@@ -133,7 +140,9 @@ impl Translator<'_, '_> {
         };
         let (arithmetic, left, right) = match *instr {
             Instr::Op { arithmetic, left, right, .. } => (arithmetic, left, right),
-            Instr::Cast { to, src, .. } => return plain(src).is_some_and(|(from, _)| to.is_float() || !from.is_float()),
+            Instr::Cast { to, src, .. } => {
+                return plain(src).is_some_and(|(from, _)| to.is_float() || !from.is_float());
+            }
             _ => return false,
         };
         let Some(((left, _), (right, divisor))) = plain(left).zip(plain(right)) else { return false };
@@ -165,13 +174,18 @@ impl Translator<'_, '_> {
         let (zero, none) = (self.literal(Scalar { ty, bits: 0 }).ir, self.int(u32::MAX));
         if is_test || ty.is_float() {
             let ins = self.b.ins();
-            let is_true =
-                if ty.is_float() { ins.fcmp(FloatCC::NotEqual, value.ir, zero) } else { ins.icmp(IntCC::NotEqual, value.ir, zero) };
+            let is_true = if ty.is_float() {
+                ins.fcmp(FloatCC::NotEqual, value.ir, zero)
+            } else {
+                ins.icmp(IntCC::NotEqual, value.ir, zero)
+            };
             return if is_test { self.b.ins().uextend(I32, is_true) } else { self.b.ins().bmask(I32, is_true) };
         }
         let below = if ty.is_signed() { 1 << 23 } else { 0 };
-        let (raised, count) =
-            (self.b.ins().iadd_imm_s(value.ir, below), self.b.ins().iconst(word_type(value.rep), below + i64::from(MASK)));
+        let (raised, count) = (
+            self.b.ins().iadd_imm_s(value.ir, below),
+            self.b.ins().iconst(word_type(value.rep), below + i64::from(MASK)),
+        );
         let has_case = self.b.ins().icmp(IntCC::UnsignedLessThanOrEqual, raised, count);
         let bits = self.convert(value, ScalarType::U24).ir;
         self.b.ins().select(has_case, bits, none)

@@ -267,7 +267,8 @@ impl Translator<'_, '_> {
         self.b.ins().brif(head, ready, &[head.into()], empty, &[]);
         self.b.set_cold_block(empty);
         self.b.switch_to_block(empty);
-        let (refill, wanted) = (self.outside.module.declare_func_in_func(self.outside.refill, self.b.func), self.int(class));
+        let (refill, wanted) =
+            (self.outside.module.declare_func_in_func(self.outside.refill, self.b.func), self.int(class));
         self.b.ins().call(refill, &[wanted]);
         let context = self.context();
         let head = self.b.ins().load(I32, TRUSTED, context, list_offset(class));

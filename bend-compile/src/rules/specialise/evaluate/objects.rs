@@ -75,7 +75,8 @@ impl Evaluator<'_, '_, '_> {
         );
         let is_worthwhile = |forms: &Rc<[Form]>| {
             uses & (MATCHED | PACKED) != 0
-                && self.steps < MAX_STEPS && (matches_at_once || has_room(self.steps, forms.len()))
+                && self.steps < MAX_STEPS
+                && (matches_at_once || has_room(self.steps, forms.len()))
         };
         if let Some(forms) = alternatives.filter(is_worthwhile)
             && let Some((variant, flat)) = self.variant_for(function, &direct, 1, Some(forms.clone()))
