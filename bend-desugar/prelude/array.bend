@@ -350,7 +350,9 @@ def unchecked Internal/sum_items(count: u32, item: u32 -> N, is_costly: u24) -> 
 # `Array/reduce` of an array that is not built. Costly items that would make few blocks are worth computing one by one.
 def Internal/reduce_items(count: u32, item: u32 -> T, is_costly: u24, zero: T, f: T -> T -> T) -> T:
   if is_costly & (count <= 0x100000u32):
-    return Array/reduce(Array/tabulate(count, item), zero, f)
+    # Written as a call of `Array/reduce`, this would be fused again.
+    items = Array/tabulate(count, item)
+    return Internal/reduce_items(count, lambda i: Internal/peek(items, i), 0, zero, f)
   elif count <= 256:
     return Internal/fold_items(0u32, count, item, zero, f)
   else:
