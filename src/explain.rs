@@ -12,6 +12,9 @@ use crate::size::show_size;
 /// The most calls of the prelude that a message points at.
 const MOST_CALLS: usize = 4;
 
+/// The prelude's `Internal/Dict/MISSING`.
+const MISSING_KEY: i128 = -0x4E_6F20_7375_6368;
+
 pub struct Explainer<'a> {
     pub sites: &'a Sites,
     /// `None` for a `.hvm` file.
@@ -55,6 +58,9 @@ impl<'a> Explainer<'a> {
                     None => error,
                 }
             }
+            Misuse::Index { index: MISSING_KEY, .. } => self
+                .placed(Diagnostic::error("a key is missing from a dictionary"), site, "this needs the key")
+                .with_hint("`Dict/get` and `Dict/update` allow for a missing key"),
             Misuse::Index { length: 0, .. } => error("the array is empty"),
             Misuse::Index { length, .. } => error(&format!("the index must be from 0 to {}", length - 1)),
             Misuse::Length(_) => error(&format!("a length is from 0 to {}", u32::MAX)),
@@ -133,6 +139,10 @@ impl<'a> Explainer<'a> {
 
     fn placed(&self, mut message: Diagnostic, site: u32, label: &str) -> Diagnostic {
         let Some(place) = self.place(site) else { return message };
+        if place.def().prelude_name().is_some_and(core::is_internal) {
+            // The prelude's workings would mean nothing to the user.
+            return place.with_own_calls(message);
+        }
         message.message += &format!(" in `{}`", place.def().name);
         place.with_own_calls(message).with_label(place.span, label)
     }

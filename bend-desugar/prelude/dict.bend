@@ -54,7 +54,7 @@ def unchecked Dict/at(d: Dict(K, V), key: K) -> V:
   match d:
     case Dict/Internal:
       entry = Internal/Dict/entry(d.entry_table, d.entry_keys, key)
-      return Array/get(d.entry_values, entry - 1) if entry else Internal/Dict/missing(entry)
+      return Array/get(d.entry_values, entry - 1) if entry else Array/get(d.entry_values, Internal/Dict/MISSING)
 
 #{
   The dictionary with `value` at `key`. `d[key] = value` calls this.
@@ -80,7 +80,7 @@ def unchecked Dict/map(d: Dict(K, V), key: K, f: V -> V) -> Dict(K, V):
       if entry:
         return Dict/Internal(d.entry_keys, Array/update(d.entry_values, entry - 1, f), d.entry_table)
       else:
-        return Internal/Dict/missing(entry)
+        return Array/get(d.entry_values, Internal/Dict/MISSING)
 
 #{
   As `Dict/map`, but a missing key gets `f(start)`. `Dict/update(counts, word, 0, lambda n: n + 1)` counts a word.
@@ -119,9 +119,9 @@ def Internal/Dict/entries(d: Dict(K, V)) -> List((K, V)):
     case Dict/Internal:
       return List/zip(Array/to_list(d.entry_keys), Array/to_list(d.entry_values))
 
-# The host words a division by zero here as a missing key.
-def unchecked Internal/Dict/missing(zero: u32) -> Any:
-  return 1 / zero
+# The index that no array has, and that `src/explain.rs` words as a missing key.
+def Internal/Dict/MISSING() -> i64:
+  return -0x4E6F2073756368i64
 
 # The low half of a key's slot.
 def unchecked Internal/Dict/entry(table: Array(u64), keys: Array(K), key: K) -> u32:

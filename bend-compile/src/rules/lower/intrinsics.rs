@@ -12,7 +12,8 @@ use super::super::module::Hint;
 use super::{Lowering, Scope, lambdas};
 
 /// These are lowered in the place of each call, so that a fault in them names the caller's line.
-const IN_PLACE: [&str; 5] = ["Array/get", "Array/set", "Array/update", "Array/length", "Array/push"];
+const IN_PLACE: [&str; 7] =
+    ["Array/get", "Array/set", "Array/update", "Array/length", "Array/push", "Dict/at", "Dict/map"];
 
 /// The one instruction that a definition stands for: a builtin, or a conversion.
 pub fn action(def: &Def, site: u32) -> Option<Action> {
