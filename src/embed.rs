@@ -119,7 +119,8 @@ impl Program {
             Ok(Executable::new(&unit.program, unit.compile(entry, Form::Rules { inline: true })?))
         });
         let executable = executable.map_err(|error| self.error(ErrorKind::Compile, &error))?;
-        let mut function = Function { program: self.clone(), def, executable, settings: options.0.clone(), backend: None };
+        let mut function =
+            Function { program: self.clone(), def, executable, settings: options.0.clone(), backend: None };
         function.backend = Some(function.start()?);
         Ok(function)
     }

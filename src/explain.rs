@@ -38,10 +38,13 @@ impl<'a> Explainer<'a> {
                     .unwrap_or_else(|| self.placed(Diagnostic::error("division by zero"), site, "the divisor is 0"))
             }
             Fault::Misuse { site, misuse } => self.misuse(misuse, site),
-            Fault::OutOfMemory { limit_bytes } => {
-                Diagnostic::error(format!("out of memory: the run needs more than {}", show_size(limit_bytes)))
-                    .with_note("a recursion that never reaches its base case ends this way, as does an array that is too large")
-            }
+            Fault::OutOfMemory { limit_bytes } => Diagnostic::error(format!(
+                "out of memory: the run needs more than {}",
+                show_size(limit_bytes)
+            ))
+            .with_note(
+                "a recursion that never reaches its base case ends this way, as does an array that is too large",
+            ),
             Fault::Interrupted | Fault::Backend(_) => Diagnostic::error(fault.to_string()),
         }
     }
@@ -49,8 +52,12 @@ impl<'a> Explainer<'a> {
     fn misuse(&self, misuse: Misuse, site: u32) -> Diagnostic {
         let error = |label: &str| self.placed(Diagnostic::error(misuse.to_string()), site, label);
         match misuse {
-            Misuse::Signs(left, right) => error(&format!("this has {} and {}", with_article(left), with_article(right)))
-                .with_hint(format!("convert one of them, with `{}(x)` or `{}(x)`", left.name(), right.name())),
+            Misuse::Signs(left, right) => error(&format!(
+                "this has {} and {}",
+                with_article(left),
+                with_article(right)
+            ))
+            .with_hint(format!("convert one of them, with `{}(x)` or `{}(x)`", left.name(), right.name())),
             Misuse::Literal(digits, ty) => {
                 let error = error(&format!("the literal meets {}", with_article(ty))).with_note(range_of(ty));
                 match roomier_type(digits, ty) {

@@ -78,7 +78,8 @@ impl Transfer<'_> {
         let byte = |this: &mut Self, item| Ok(this.number(item)?.bits as u8);
         let View::Array(array) = view else { return self.chain(view, byte) };
         // Every item is read, and so given up, before any is refused.
-        let bytes: Vec<Moved<u8>> = array.into_items(&mut self.host)?.into_iter().map(|item| byte(self, item)).collect();
+        let bytes: Vec<Moved<u8>> =
+            array.into_items(&mut self.host)?.into_iter().map(|item| byte(self, item)).collect();
         bytes.into_iter().collect()
     }
 

@@ -53,10 +53,10 @@ struct Failure {
 fn check(seed: u64, backends: &[&Backend]) -> Result<(), Failure> {
     // A program that fails, or runs for too long, is passed over for the seed's next one.
     let cases = (0..).map(|attempt| generate::program(seed, attempt));
+    // Under `--nocapture`, this is how to find the program of a crash or a hang.
+    let cases = cases.inspect(|case| println!("{}", case.source));
     let (case, Outcome { value: expected, nodes_read, mixes_floats }) =
         { cases }.find_map(|case| oracle::run(&load(&case.plain)).map(|outcome| (case, outcome))).unwrap();
-    // Under `--nocapture`, this is how to find the program of a crash or a hang.
-    println!("{}", case.source);
     let program = load(&case.source);
     let suits_classic_nets = case.suits_classic_nets && nodes_read < MAX_NODES_READ && !mixes_floats;
     let main = program.main.unwrap();

@@ -159,7 +159,9 @@ pub fn operate(op: Op, left: Operand, right: Operand) -> Option<Number> {
         Op::Gt => order == Some(Ordering::Greater),
         Op::Le => order.is_some_and(Ordering::is_le),
         Op::Ge => order.is_some_and(Ordering::is_ge),
-        _ if has_float => return Some(Number { ty, value: Exact::Float(on_floats(op, x.float(), y.float())) }.convert(ty)),
+        _ if has_float => {
+            return Some(Number { ty, value: Exact::Float(on_floats(op, x.float(), y.float())) }.convert(ty));
+        }
         _ => return on_integers(op, x.integer()?, y.integer()?, ty).map(|value| Number::of_integer(ty, value)),
     };
     Some(Number::of_integer(U24, holds.into()))

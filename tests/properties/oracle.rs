@@ -5,7 +5,9 @@ mod library;
 use std::fmt;
 use std::rc::Rc;
 
-use bend_desugar::core::{Binder, Body, CtorId, DefId, Literal, Match, Pattern, Program, Term, TermKind, TypeId, VarId};
+use bend_desugar::core::{
+    Binder, Body, CtorId, DefId, Literal, Match, Pattern, Program, Term, TermKind, TypeId, VarId,
+};
 use hvm_net::num::{Num, ScalarType};
 use hvm_net::text::{Numeral, Tree};
 
@@ -203,8 +205,9 @@ impl<'p> Oracle<'p> {
                 Value::Data(ctor, fields.iter().cloned().chain([arg]).collect())
             }
             (Value::Data(ctor, fields), continuation) => {
-                let args =
-                    [Value::Num(Num::u24(self.program.ctor(ctor).tag).into())].into_iter().chain(fields.iter().cloned());
+                let args = [Value::Num(Num::u24(self.program.ctor(ctor).tag).into())]
+                    .into_iter()
+                    .chain(fields.iter().cloned());
                 { args }.try_fold(continuation, |function, arg| self.apply(function, arg))?
             }
             (Value::Decoder(ty), Value::Num(tag)) => {
@@ -212,10 +215,14 @@ impl<'p> Oracle<'p> {
             }
             (Value::Library(name, args), arg) => {
                 let args: Rc<[Value]> = args.iter().cloned().chain([arg]).collect();
-                if library::arity(name) == Some(args.len()) { self.library(name, &args)? } else { Value::Library(name, args) }
+                if library::arity(name) == Some(args.len()) {
+                    self.library(name, &args)?
+                } else {
+                    Value::Library(name, args)
+                }
             }
             (Value::Era, _) => Value::Era,
-            _ => panic!("the generator applied what is no function"),
+            (other, _) => panic!("the generator applied {:?}", self.plain(&other)),
         })
     }
 
@@ -229,7 +236,10 @@ impl<'p> Oracle<'p> {
             Value::Data(ctor, fields) => (self.program.ctor(*ctor).name.as_str(), &fields[..]),
             _ => panic!("the generator left a function in the result"),
         };
-        Some(Plain { name: name.to_owned(), parts: fields.iter().map(|field| self.plain(field)).collect::<Option<_>>()? })
+        Some(Plain {
+            name: name.to_owned(),
+            parts: fields.iter().map(|field| self.plain(field)).collect::<Option<_>>()?,
+        })
     }
 }
 
@@ -266,6 +276,11 @@ impl Plain {
 /// Only the top layer.
 impl fmt::Display for Plain {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}{}", self.name, if self.parts.is_empty() { String::new() } else { format!(" of {}", self.parts.len()) })
+        write!(
+            f,
+            "{}{}",
+            self.name,
+            if self.parts.is_empty() { String::new() } else { format!(" of {}", self.parts.len()) }
+        )
     }
 }

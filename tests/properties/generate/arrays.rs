@@ -18,14 +18,18 @@ impl Generator {
             }
             2 => call("Array/new", &self.terms(&[length, item.clone()], inner)),
             3 => call("Array/from_list", &self.terms(&[item.list()], inner)),
-            _ => call("Array/tabulate", &[self.term(&length, inner), self.lambda(&[&Ty::of(ScalarType::U32)], item, inner)]),
+            _ => call(
+                "Array/tabulate",
+                &[self.term(&length, inner), self.lambda(&[&Ty::of(ScalarType::U32)], item, inner)],
+            ),
         }
     }
 
     /// A term that is made out of an array.
     pub(super) fn use_array(&mut self, ty: &Ty, depth: u32) -> String {
         let in_scope = self.scope.iter().map(|entry| &entry.ty).chain(&self.pool);
-        let items: Vec<Ty> = in_scope.filter_map(|ty| if let Ty::Array(item) = ty { Some(*item.clone()) } else { None }).collect();
+        let items: Vec<Ty> =
+            in_scope.filter_map(|ty| if let Ty::Array(item) = ty { Some(*item.clone()) } else { None }).collect();
         let other = self.pick(&items);
         match ty {
             Ty::Array(item) if self.chance(0.9) => self.change_array(item, &other, depth),
@@ -89,7 +93,13 @@ impl Generator {
     }
 
     /// Gives `write` an array and an index of it, of any integer type. For an empty array, any other term stands in.
-    fn at_index(&mut self, item: &Ty, result: &Ty, depth: u32, write: impl FnOnce(&mut Self, &str, &str) -> String) -> String {
+    fn at_index(
+        &mut self,
+        item: &Ty,
+        result: &Ty,
+        depth: u32,
+        write: impl FnOnce(&mut Self, &str, &str) -> String,
+    ) -> String {
         let (value, index) = (self.term(&item.array(), depth), self.name("at"));
         let (place, ty) = (self.hidden(&Ty::U24, depth), self.type_where(|ty| !ty.is_float()).name());
         self.scoped(|this| {

@@ -37,7 +37,7 @@ impl Generator {
     }
 
     fn function(&mut self, depth: u32) -> Entry {
-        let (head, others, ty) = (self.name("f"), self.some_types(0, 3), self.any_type());
+        let (head, others, ty) = (self.name("fn"), self.some_types(0, 3), self.any_type());
         let mut function = Entry { head, params: others.clone(), ty, uses_left: u32::MAX };
         let walked = self.any_type();
         let first = self.scoped(|this| {

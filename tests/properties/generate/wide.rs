@@ -36,7 +36,8 @@ impl Generator {
         match self.below(12) {
             0 | 1 => self.conversion(ty, depth),
             2 => {
-                let functions = if ty.is_float() { &["abs", "negate", "floor", "round"][..] } else { &["abs", "negate"] };
+                let functions =
+                    if ty.is_float() { &["abs", "negate", "floor", "round"][..] } else { &["abs", "negate"] };
                 format!("(Math/{} {})", self.pick(functions), self.term(&own, depth))
             }
             3 => format!("(Math/{} {})", self.pick(&["min", "max"]), self.terms(&[own.clone(), own], depth).join(" ")),
@@ -45,9 +46,13 @@ impl Generator {
             4 => {
                 let (op, name, partner) = (self.pick(&["/", "%"]), self.name("d"), self.partner(ty));
                 let [divisor, dividend, otherwise] = [&Ty::of(partner), &own, &own].map(|ty| self.term(ty, depth));
-                format!("(let {name} = (same {divisor}); if {name} {{ ({op} {dividend} {name}) }} else {{ {otherwise} }})")
+                format!(
+                    "(let {name} = (same {divisor}); if {name} {{ ({op} {dividend} {name}) }} else {{ {otherwise} }})"
+                )
             }
-            5 => format!("({} {} {})", self.pick(&["/", "%"]), self.term(&own, depth), self.pick(&[2, 7, 1_000_000_007])),
+            5 => {
+                format!("({} {} {})", self.pick(&["/", "%"]), self.term(&own, depth), self.pick(&[2, 7, 1_000_000_007]))
+            }
             6 if !ty.is_float() => {
                 let count = Ty::of(self.type_where(|ty| !ty.is_float()));
                 let count = if self.chance(0.5) { self.below(70).to_string() } else { self.hidden(&count, depth) };
@@ -83,7 +88,8 @@ impl Generator {
 
     /// A type that gives way to this one, or else this one.
     fn partner(&mut self, ty: ScalarType) -> ScalarType {
-        let gives_way = |it: ScalarType| if ty.is_float() { it <= ty } else { !it.is_float() && it.width() < ty.width() };
+        let gives_way =
+            |it: ScalarType| if ty.is_float() { it <= ty } else { !it.is_float() && it.width() < ty.width() };
         if self.chance(0.5) { ty } else { self.type_where(gives_way) }
     }
 
