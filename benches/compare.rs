@@ -25,6 +25,9 @@ struct Arguments {
     ways: Vec<Way>,
     #[arg(long, default_value = "large")]
     size: Size,
+    /// The programs with arrays and wide numbers, in the place of the others
+    #[arg(long)]
+    arrays: bool,
     /// Only these programs, separated by commas
     #[arg(long, value_delimiter = ',')]
     only: Vec<String>,
@@ -67,15 +70,22 @@ enum Size {
     Large,
 }
 
+impl Arguments {
+    fn folder(&self) -> PathBuf {
+        Path::new(PROGRAMS).join(if self.arrays { "arrays" } else { "" })
+    }
+}
+
 fn main() -> Result<(), Box<dyn Error>> {
     let arguments = Arguments::parse();
     let names = arguments.ways.iter().filter_map(|way| Some(way.to_possible_value()?.get_name().to_owned()));
     println!("| program | {} |\n|---|{}", names.collect::<Vec<_>>().join(" | "), "---|".repeat(arguments.ways.len()));
     let mut all_ratios: Vec<Vec<f64>> = Vec::new();
-    for row in fs::read_to_string(Path::new(PROGRAMS).join("sizes.tsv"))?.lines().skip(1) {
+    for row in fs::read_to_string(arguments.folder().join("sizes.tsv"))?.lines().skip(1) {
         let row: Vec<&str> = row.split('\t').collect();
         if arguments.only.is_empty() || arguments.only.iter().any(|name| name == row[0]) {
-            let results = compare(&arguments, row[0], row[arguments.size as usize])?;
+            let slack = row.get(4).map_or(Ok(0.0), |slack| slack.parse())?;
+            let results = compare(&arguments, row[0], row[arguments.size as usize], slack)?;
             let ratios: Vec<f64> = results.iter().map(|(seconds, _)| results[0].0 / seconds).collect();
             let cells =
                 results.iter().zip(&ratios).skip(1).map(|((_, cell), ratio)| format!(" **{ratio:.2}×** ({cell}) |"));
@@ -95,8 +105,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     Ok(())
 }
 
-/// Runs the ways in turn, so that a change in the machine's speed falls on all alike.
-fn compare(arguments: &Arguments, name: &str, size: &str) -> Result<Vec<(f64, String)>, Box<dyn Error>> {
+/// Runs the ways in turn, so that a change in the machine's speed falls on all alike. A GPU rounds f32s in its own way,
+/// so its answer may be off by the fraction `slack`.
+fn compare(arguments: &Arguments, name: &str, size: &str, slack: f64) -> Result<Vec<(f64, String)>, Box<dyn Error>> {
     let folder = tempfile::tempdir()?;
     let command = |way| prepare(arguments, way, name, size, folder.path());
     let answer = measure(&mut command(Way::C)?)?.output.ok_or("the twin failed")?;
@@ -105,8 +116,13 @@ fn compare(arguments: &Arguments, name: &str, size: &str) -> Result<Vec<(f64, St
     for _ in 0..arguments.runs {
         for ((command, runs), &way) in commands.iter_mut().zip(&mut runs).zip(&arguments.ways) {
             let run = measure(command)?;
-            // The original's C runtime rounds f24 ties another way, so its sums may differ.
-            if !run.output.as_ref().is_some_and(|output| *output == answer || way == Way::Original) {
+            let is_right = |output: &String| match way {
+                // The original's C runtime rounds f24 ties another way, so its sums may differ.
+                Way::Original => true,
+                Way::Gpu | Way::Mixed => *output == answer || is_near(output, &answer, slack),
+                Way::C | Way::Cpu1 | Way::Cpu | Way::Classic => *output == answer,
+            };
+            if !run.output.as_ref().is_some_and(is_right) {
                 return Err(format!("{command:?} printed {:?}, and the twin {answer:?}", run.output).into());
             }
             runs.push(run);
@@ -115,8 +131,13 @@ fn compare(arguments: &Arguments, name: &str, size: &str) -> Result<Vec<(f64, St
     Ok(runs.iter().map(|runs| summarise(runs)).collect())
 }
 
+fn is_near(output: &str, answer: &str, slack: f64) -> bool {
+    let number = |text: &str| text.trim().strip_prefix("Result: ")?.parse::<f64>().ok();
+    number(output).zip(number(answer)).is_some_and(|(ours, right)| (ours - right).abs() <= slack * right)
+}
+
 fn prepare(arguments: &Arguments, way: Way, name: &str, size: &str, folder: &Path) -> Result<Command, Box<dyn Error>> {
-    let (original, program) = (Path::new(PROGRAMS).join(name), folder.join("main.bend"));
+    let (original, program) = (arguments.folder().join(name), folder.join("main.bend"));
     let source = fs::read_to_string(original.with_extension("bend"))?;
     let (before_size, _) = source.rsplit_once("run(").ok_or("a program must end with `run(SIZE)`")?;
     fs::write(&program, format!("{before_size}run({size})\n"))?;
@@ -150,7 +171,8 @@ fn prepare(arguments: &Arguments, way: Way, name: &str, size: &str, folder: &Pat
 
 fn build(source: &Path, binary: &Path) -> Result<Command, Box<dyn Error>> {
     let mut compiler = Command::new("cc");
-    compiler.args(["-O2", "-w", "-ffp-contract=off"]).arg(source).arg("-o").arg(binary).args(["-lm", "-lpthread"]);
+    compiler.args(["-O2", "-w", "-ffp-contract=off", "-fno-math-errno", "-I", PROGRAMS]);
+    compiler.arg(source).arg("-o").arg(binary).args(["-lm", "-lpthread"]);
     if !compiler.status()?.success() {
         return Err(format!("{compiler:?} failed").into());
     }

@@ -18,6 +18,7 @@ mod narrow;
 mod nodes;
 mod unboxed;
 mod values;
+mod vector;
 mod wide;
 
 use std::mem::offset_of;
@@ -101,7 +102,10 @@ pub fn rule(jit: &Jit, plan: &Plan, rule: RuleId, mut builder: FunctionBuilder, 
             hole: translator.b.append_block_param(head, I64),
         });
         (translator.head, translator.inlined_size, translator.contents) = (head, 0, Contents::default());
-        translator.count();
+        translator.count(1);
+        if jit.program.rule(rule).is_range && jit.profile.is_none() {
+            translator.vectorise(&params);
+        }
         translator.walk(Path::new(rule, start, params.into_iter()));
     }
     translator.write_exits();
@@ -325,10 +329,10 @@ impl<'a> Translator<'a, '_> {
         self.b.ins().get_pinned_reg(I64)
     }
 
-    fn count(&mut self) {
+    fn count(&mut self, interactions: usize) {
         if self.jit.count {
             let context = self.context();
-            self.add_to_counter(context, offset_of!(Context, native_interactions) as i32, 1);
+            self.add_to_counter(context, offset_of!(Context, native_interactions) as i32, interactions as i64);
         }
     }
 

@@ -18,14 +18,14 @@ use super::{Path, TRUSTED, Translator};
 const MAX_COPIED: usize = 800;
 
 /// A 64-bit field of a record is only aligned to a word.
-const UNALIGNED: MemFlagsData = MemFlagsData::new().with_notrap();
+pub const UNALIGNED: MemFlagsData = MemFlagsData::new().with_notrap();
 
 /// An item that is known to be in range.
 #[derive(Clone, Copy)]
-struct Place {
-    layout: Layout,
+pub struct Place {
+    pub layout: Layout,
     /// The item is [`word::ITEMS`] words after this address.
-    address: Value,
+    pub address: Value,
 }
 
 impl Translator<'_, '_> {
@@ -115,6 +115,11 @@ impl Translator<'_, '_> {
 
     fn place(&mut self, builtin: Builtin, args: &[Operand], path: &mut Path) -> Option<Place> {
         let ((array, layout), index) = (self.array(args, path)?, self.index(args, 1, path)?);
+        Some(self.place_of(builtin, (array, layout), index, path))
+    }
+
+    /// The place at an [index](Translator::index), behind a guard if the builtin checks it.
+    pub(super) fn place_of(&mut self, builtin: Builtin, (array, layout): (Val, Layout), index: Val, path: &mut Path) -> Place {
         if matches!(builtin, Builtin::Get | Builtin::ItemKind | Builtin::Take | Builtin::Set) {
             let length = Val::new(Rep::U32, self.array_word(array.ir, word::LENGTH));
             let length = self.integer(length, machine_type(index.rep));
@@ -123,12 +128,16 @@ impl Translator<'_, '_> {
         }
         let (start, index) = (self.address(array.ir), self.integer(index, I64));
         let offset = self.b.ins().imul_imm_u(index, i64::from(self.program.item_bytes(layout)));
-        Some(Place { layout, address: self.b.ins().iadd(start, offset) })
+        Place { layout, address: self.b.ins().iadd(start, offset) }
     }
 
     pub(super) fn read_item(&mut self, builtin: Builtin, args: &[Operand], path: &mut Path) -> Option<Val> {
         let place = self.place(builtin, args, path)?;
         let field = args.get(2).and_then(|&field| self.peek(field, path).constant).map(Port::payload);
+        self.read_at(builtin, place, field)
+    }
+
+    pub(super) fn read_at(&mut self, builtin: Builtin, place: Place, field: Option<u32>) -> Option<Val> {
         Some(match (builtin, place.layout) {
             (_, Layout::Values) => self.read_value(builtin, place, field),
             (Builtin::ItemKind, Layout::Bytes) => self.constant(Port::u24(ScalarType::U24 as u32)),
@@ -165,7 +174,7 @@ impl Translator<'_, '_> {
     }
 
     /// A number that starts at a word of an item.
-    fn load_number(&mut self, place: Place, (word, ty): (u32, ScalarType)) -> Val {
+    pub(super) fn load_number(&mut self, place: Place, (word, ty): (u32, ScalarType)) -> Val {
         let stored = if ty.is_wide() { machine_type(Rep::Num(ty)) } else { I32 };
         let bits = self.b.ins().load(stored, UNALIGNED, place.address, offset(word));
         match ty.narrow() {
@@ -174,7 +183,7 @@ impl Translator<'_, '_> {
         }
     }
 
-    fn store_number(&mut self, place: Place, word: u32, number: Val) {
+    pub(super) fn store_number(&mut self, place: Place, word: u32, number: Val) {
         let bits = if number.rep.is_wide() { number.ir } else { self.bits(number) };
         self.b.ins().store(UNALIGNED, bits, place.address, offset(word));
     }
@@ -234,6 +243,6 @@ impl Translator<'_, '_> {
 }
 
 /// Of a word of an item, from its place's address.
-fn offset(word: u32) -> i32 {
+pub fn offset(word: u32) -> i32 {
     4 * (word::ITEMS + word) as i32
 }

@@ -200,7 +200,7 @@ impl Translator<'_, '_> {
     fn inline(&mut self, callee: RuleId, args: &[Val], path: &Path) -> Vec<Val> {
         self.inlined_size += self.plan.studies[&callee].size;
         self.inlined.push(Inlined { caller: self.waiting(path), returns: Vec::new() });
-        self.count();
+        self.count(1);
         let contents = self.contents.clone();
         self.walk(Path::new(callee, self.program.rule(callee).start, args.iter().copied()));
         let mut returns = self.inlined.pop().map(|inlined| inlined.returns).unwrap_or_default();

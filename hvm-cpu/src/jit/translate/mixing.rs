@@ -114,7 +114,7 @@ impl Translator<'_, '_> {
         Some(if is_narrow { Val { known: Known::NoNode, ..result } } else { result })
     }
 
-    fn operate(&mut self, arithmetic: Arithmetic, a: Val, b: Val, path: &mut Path) -> Val {
+    pub(super) fn operate(&mut self, arithmetic: Arithmetic, a: Val, b: Val, path: &mut Path) -> Val {
         let (Rep::Num(left), Rep::Num(right)) = (a.rep, b.rep) else { unreachable!("the operands are numbers") };
         if let Some(result) = a.number.zip(b.number).and_then(|(a, b)| arithmetic.apply(a, b).ok()?) {
             return self.literal(result);
@@ -169,7 +169,7 @@ impl Translator<'_, '_> {
         self.for_each_type(&number, Rep::U32, path, &case).ir
     }
 
-    fn case_of(&mut self, value: Val, is_test: bool) -> Value {
+    pub(super) fn case_of(&mut self, value: Val, is_test: bool) -> Value {
         let (Rep::Num(ty), true) = (value.rep, value.rep.is_wide()) else { return self.bits(value) };
         let (zero, none) = (self.literal(Scalar { ty, bits: 0 }).ir, self.int(u32::MAX));
         if is_test || ty.is_float() {
@@ -193,7 +193,7 @@ impl Translator<'_, '_> {
 }
 
 /// How operands of these types are mixed, unless that is a fault or too rare to have code.
-fn mix(arithmetic: Arithmetic, left: ScalarType, right: ScalarType) -> Option<Mix> {
+pub fn mix(arithmetic: Arithmetic, left: ScalarType, right: ScalarType) -> Option<Mix> {
     let mix = arithmetic.mix(left, right).ok().filter(|&mix| mix != Mix::Signs)?;
     arithmetic.literal.is_none_or(|(_, digits)| arithmetic.literal_in(digits, mix).is_ok()).then_some(mix)
 }

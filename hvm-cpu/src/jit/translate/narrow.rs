@@ -11,7 +11,7 @@ use super::values::Val;
 use super::{Path, Translator};
 
 /// For reading a vector's lanes as another type.
-const LANES: MemFlagsData = MemFlagsData::new().with_endianness(Endianness::Little);
+pub const LANES: MemFlagsData = MemFlagsData::new().with_endianness(Endianness::Little);
 
 impl Translator<'_, '_> {
     /// A number's bits, as a number of this type.

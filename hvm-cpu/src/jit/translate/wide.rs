@@ -111,7 +111,7 @@ impl Translator<'_, '_> {
     }
 }
 
-fn conditions(test: Comparison, is_signed: bool) -> (IntCC, FloatCC) {
+pub fn conditions(test: Comparison, is_signed: bool) -> (IntCC, FloatCC) {
     let (signed, float) = match test {
         Comparison::Eq => (IntCC::Equal, FloatCC::Equal),
         Comparison::Ne => (IntCC::NotEqual, FloatCC::NotEqual),
