@@ -150,6 +150,10 @@ def Internal/set_item(container: Any, key: Any, item: Any) -> Any:
 def Internal/update_item(container: Any, key: Any, change: Any) -> Any:
   return unreachable()
 
+# Stands for what a comprehension goes through, until the compiler knows whether that may be an array.
+def Internal/items(list_or_array: Any) -> Any:
+  return unreachable()
+
 #{
   Makes a thunk of a value, usually a function that is still to get its arguments from `defer_arg`.
 #}

@@ -308,6 +308,9 @@ pub const ANY_NUMBER: &str = "N";
 /// The same for any one float type.
 pub const ANY_FLOAT: &str = "Float";
 
+/// Marks what a comprehension goes through, while that may be an array.
+pub const ITEMS_MARKER: &str = "Internal/items";
+
 /// Ends the name of the definition that applies the entry point to the command line's arguments.
 pub(crate) const ENTRY_CALL: &str = "__args";
 

@@ -8,13 +8,15 @@
 //! let value = if (is_array c) { (Array/get c k) } else { (Map/get_or c k unreachable) }
 //! ```
 //!
-//! The last form is not well typed, so its marker stays until types are checked.
+//! The last form is not well typed, so its marker stays until types are checked. The marker around what a comprehension
+//! goes through likewise becomes nothing, or a test for an array.
 
 use bend_syntax::Span;
 use rustc_hash::FxHashMap;
 
 use crate::core::{
-    Access, Binder, Binding, Body, Container, Def, Origin, Pattern, Program, Term, TermKind, Type, TypeId, VarId,
+    Access, Binder, Binding, Body, Container, Def, ITEMS_MARKER, Origin, Pattern, Program, Term, TermKind, Type,
+    TypeId, VarId,
 };
 use crate::globals::Globals;
 use crate::modules::PRELUDE;
@@ -46,8 +48,9 @@ pub fn settle(defs: &mut [Def], globals: &Globals, takes_arrays: bool) -> Vec<Co
             [only] => Some(only.ty),
             _ => None,
         };
+        let has_arrays = def.origin != Origin::Prelude && containers.iter().any(|it| Some(it.ty) == array);
         if let Body::Term(term) = &mut def.body {
-            Settler { globals, only, hands_back: only == map, aliases: FxHashMap::default() }.term(term);
+            Settler { globals, only, hands_back: only == map, has_arrays, aliases: FxHashMap::default() }.term(term);
         }
     }
     containers
@@ -78,18 +81,31 @@ pub fn access_of(term: &Term, globals: &Globals) -> Option<Access> {
     Access::of_marker(globals.prelude_name(def))
 }
 
+/// What a comprehension goes through, if the term is the marker around that.
+pub fn marked_items<'t>(term: &'t mut Term, globals: &Globals) -> Option<&'t mut Term> {
+    let TermKind::App(function, args) = &mut term.kind else { return None };
+    matches!(function.kind, TermKind::Def(def) if globals.prelude_name(def) == ITEMS_MARKER).then(|| &mut args[0])
+}
+
 struct Settler<'a> {
     globals: &'a Globals<'a>,
     /// The one type that may be indexed.
     only: Option<TypeId>,
     /// Whether that is the map.
     hands_back: bool,
+    /// Whether a comprehension may be given an array.
+    has_arrays: bool,
     /// The variables that a lookup would have bound again, each with the one that it looked in.
     aliases: FxHashMap<VarId, VarId>,
 }
 
 impl Settler<'_> {
     fn term(&mut self, term: &mut Term) {
+        if !self.has_arrays
+            && let Some(list) = marked_items(term, self.globals)
+        {
+            *term = list.take();
+        }
         match &mut term.kind {
             TermKind::Var(var) => *var = self.aliases.get(var).copied().unwrap_or(*var),
             TermKind::Def(def) => {
@@ -121,9 +137,6 @@ impl Settler<'_> {
 
 /// Turns the markers that are left into tests of the container.
 pub fn dispatch(program: &mut Program) {
-    if program.containers.len() < 2 {
-        return;
-    }
     let mut bodies: Vec<_> = program.defs.iter_mut().map(take_own_body).collect();
     for (term, names) in bodies.iter_mut().flatten() {
         Dispatcher { program, names }.term(term);
@@ -153,7 +166,11 @@ impl Dispatcher<'_> {
         let (program, span) = (self.program, term.span);
         let TermKind::App(function, args) = &mut term.kind else { return };
         let TermKind::Def(marker) = function.kind else { return };
-        let Some(access) = program.def(marker).prelude_name().and_then(Access::of_marker) else { return };
+        let name = program.def(marker).prelude_name().unwrap_or_default();
+        let access = Access::of_marker(name);
+        if access.is_none() && name != ITEMS_MARKER {
+            return;
+        }
 
         let mut lets = Vec::new();
         for arg in args.iter_mut().filter(|arg| !matches!(arg.kind, TermKind::Var(_) | TermKind::Num(_))) {
@@ -161,6 +178,13 @@ impl Dispatcher<'_> {
             self.names.push("argument".to_owned());
             lets.push(Binding::var(var, std::mem::replace(arg, Term::var(arg.span, var))));
         }
+        let Some(access) = access else {
+            let items = args[0].take();
+            let [test, list] = ["Internal/is_array", "Array/to_list"]
+                .map(|name| self.mention(name, span).apply(span, vec![items.clone()]));
+            *term = Term::branch(span, test, list, items).under_lets(lets);
+            return;
+        };
         let choice = program.containers.iter().rfold(None, |otherwise, container| {
             let call = self.call(container, access, args.clone(), span);
             Some(match otherwise {

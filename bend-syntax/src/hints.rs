@@ -44,6 +44,9 @@ pub fn for_bare_expression(text: &str) -> &'static str {
         word if word.ends_with(".append") => {
             "values never change: make a new list, `list = List/Cons(item, list)`, or write `a = Array/push(a, item)`"
         }
+        "Array/push" | "Array/set" | "Array/sort" | "List/sort" | "Dict/set" | "Dict/remove" | "Map/set" => {
+            "values never change: keep the new one that the function gives, as in `a = Array/push(a, item)`"
+        }
         word if word.starts_with('"') => "to return it write `return` in front; a comment starts with `#`",
         _ => {
             "return it with `return`, name it with `x = ...`, or run an IO action with `* <- ...` in a `with IO:` block"

@@ -122,11 +122,13 @@ impl Mismatch {
             {
                 format!("write it as `{}`", Literal::Typed(same))
             }
-            (Cause::Numbers { expected: to, found: from }, _) if to.is_wide() != from.is_wide() => {
+            (Cause::Numbers { expected: to, found: from }, reason)
+                if to.is_wide() != from.is_wide() && (to.is_wide() || matches!(reason, Reason::OtherOperand(..))) =>
+            {
                 let (wide, narrow) = if to.is_wide() { (*to, from.name()) } else { (*from, to.name()) };
                 let (zero, wide) = (Literal::Typed(Scalar::of_integer(wide, 0)), wide.name());
                 format!(
-                    "convert with `{wide}(x)`; if the {narrow} starts as a literal, give that a suffix, as in `{zero}`"
+                    "if the {narrow} starts as a literal, give that a suffix, as in `{zero}`; or convert with `{wide}(x)`"
                 )
             }
             (Cause::Numbers { .. }, _) if *found == self.found => {
@@ -136,6 +138,9 @@ impl Mismatch {
             (Cause::NoInteger, _) => "convert it with `u24(x)` or `u32(x)`, which drop the fraction".into(),
             (Cause::Infinite, _) => {
                 "no type can contain itself; define a data type, or mark the function `unchecked`".into()
+            }
+            (Cause::Rigid(name), _) if matches!(name.as_str(), "int" | "float" | "bool" | "str" | "list") => {
+                format!("`{name}` is no type, and so is a type variable: write i64, f64, u24, String or `List(T)`")
             }
             (Cause::Rigid(name), _) => {
                 format!("`{name}` is a type variable, so the function must work whatever type its caller chooses")
@@ -308,6 +313,11 @@ pub fn source_name(program: &Program, def: DefId) -> &str {
 
 /// A literal's value in another type, if that holds it.
 fn same_as(literal: Literal, ty: ScalarType) -> Option<Scalar> {
+    if let Literal::Bare(digits) = literal
+        && let Some(value) = digits.value_as(ty)
+    {
+        return Some(value);
+    }
     let value = literal.value()?;
     Some(value.convert(ty)).filter(|same| same.to_f64() == value.to_f64())
 }

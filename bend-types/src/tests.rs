@@ -87,7 +87,7 @@ fn a_bare_literal_gives_way() {
 fn shifts_powers_and_conditions() {
     accepts("f (x: u64) (k: i32) : (u64, i32, u64) = ((>> x k), (<< 1 k), (** x 3))");
     accepts("f (x: u64) (y: i24) : u64 = if y { 0 } else { switch x { 0: x; _: x-1 } }");
-    mismatch("f (x: u64) (k: f32) : u64 = (<< x k)", "k", "u64", "f32");
+    mismatch("f (x: u64) : u64 = (<< x 2f32)", "2f32", "u64", "f32");
     mismatch("f (n: u24) : u24 = (** n 3)", "n", "f24", "u24");
 }
 
@@ -114,8 +114,9 @@ fn holes_are_inferred_for_callers() {
 #[test]
 fn the_prelude_s_numeric_helpers_take_any_one_number_type() {
     accepts("f : (i24, f24) = ((Math/abs -1), (List/sum [1.0]))");
-    mismatch("f : _ = (Math/min 1 2.0)", "2.0", "u24", "f24");
-    rejects("f : _ = (List/sort [\"b\"])", "String");
+    accepts("f (x: f24) : f24 = (Math/max x 0)");
+    mismatch("f (n: u24) : _ = (Math/min n 2.0)", "2.0", "u24", "f24");
+    rejects("f : _ = (List/sum [\"b\"])", "String");
 }
 
 #[test]
@@ -132,7 +133,7 @@ fn only_a_plain_let_is_polymorphic() {
     accepts("f : (u24, String) = let id = λx x; ((id 1), (id \"a\"))");
     mismatch("f : _ = let {a b} = λx x; ((a 1), (b 1.0))", "1.0", "u24", "f24");
     mismatch("f : _ = λid ((id 1), (id 1.0))", "1.0", "u24", "f24");
-    mismatch("f : _ = λx let y = x; ((+ y 1), (Math/sqrt y))", "y", "f24", "u24");
+    mismatch("f : _ = λx let y = x; ((+ y 1u24), (Math/sqrt y))", "y", "Float(a)", "u24");
 }
 
 #[test]
@@ -141,7 +142,8 @@ fn tuples_none_and_lists() {
     mismatch("f (n: u24) : u24 = let (a, b) = n; (+ a b)", "n", "(a, b)", "u24");
     mismatch("f : u24 = *", "*", "u24", "None");
     mismatch("f : _ = [1, 2.0, 3]", "2.0", "u24", "f24");
-    mismatch("f : (List f24) = [1, 2.0]", "1", "f24", "u24");
+    mismatch("f : (List u24) = [1.0, 2]", "1.0", "u24", "f24");
+    mismatch("f (x: u64) : (List u24) = [1, x]", "x", "u24", "u64");
 }
 
 #[test]
@@ -186,7 +188,7 @@ fn constructors_and_matches() {
 fn a_field_has_its_declared_type() {
     let types = "object Pair(A) { left: A, size: u24 }\nobject Leaf { size: f24 }\n";
     accepts(&format!("{types}f (p: (Pair f24)) (q: Leaf) : (f24, u24, f24) = (p.left, p.size, q.size)"));
-    mismatch(&format!("{types}f (p: (Pair f24)) : u24 = (+ p.left 1)"), "1", "f24", "u24");
+    mismatch(&format!("{types}f (p: (Pair f24)) : u24 = (+ p.left p.size)"), "p.size", "f24", "u24");
     rejects(&format!("{types}f (q: Leaf) : u24 = q.left"), "`Leaf` has no field `left`");
 }
 
@@ -210,7 +212,7 @@ fn recursive_groups_are_inferred_together() {
     let parity =
         "even (n: _) : _ = switch n { 0: 1; _: (odd n-1) }\nodd (n: _) : _ = switch n { 0: 0; _: (even n-1) }\n";
     accepts(&format!("{parity}f : u24 = (even 4)"));
-    mismatch(&format!("{parity}f : u24 = (odd 4.0)"), "4.0", "u24", "f24");
+    mismatch(&format!("{parity}f : u24 = (odd 4.0)"), "4.0", "Integer(a)", "f24");
     mismatch("f (n: u24) : u24 = (f 1.5)", "1.5", "u24", "f24");
     rejects("f (x: T) : u24 = (f (x, x))", "type mismatch");
     accepts("f (x: u24) : u24 = (g 1.5)\ng x = (f x)");
@@ -223,7 +225,7 @@ fn folds_bends_local_functions_and_with_blocks() {
     mismatch(&format!("f (xs: (List f24)) : u24 = {sum}"), "xs.head", "u24", "f24");
     let count = "bend i = 0 { when (< i n): (fork (+ i 1.0)) else: 0 }";
     mismatch(&format!("f (n: u24) : u24 = {count}"), "1.0", "u24", "f24");
-    mismatch("def f() -> f24:\n  def g(x):\n    return x + 1\n  return g(1.5)", "1", "f24", "u24");
+    mismatch("def f() -> f24:\n  def g(x):\n    return x + 1u24\n  return g(1.5)", "1u24", "f24", "u24");
     let block = "def f() -> IO(u24):\n  with IO:\n    * <- IO/print(\"a\")\n    return ";
     accepts(&format!("{block}wrap(3)"));
     mismatch(&format!("{block}3"), "3", "IO(u24)", "u24");
@@ -245,7 +247,7 @@ fn each_mistake_gives_one_message() {
 
 #[test]
 fn a_message_says_what_and_why() {
-    let (program, ..) = load("f (x: f24) : f24 = (* x 2)");
+    let (program, ..) = load("f (x: f24) : f24 = (* x 2u24)");
     let notes = format!("{:?}", check(&program)[0].notes);
     assert_eq!(notes, r#"[Fact("both sides of `*` must have one type"), Hint("write it as `2.0`")]"#);
 }

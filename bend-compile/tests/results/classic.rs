@@ -122,6 +122,6 @@ fn wide_numbers_and_arrays_are_refused_where_the_program_makes_them() {
 #[test]
 fn what_is_wide_and_not_reached_is_left_out() {
     let unused = "unused = [|1u64|]\ndef at(m):\n  return m[1]\n";
-    let main = "def main():\n  return (at({1: 7}), u24(Math/floor(Math/cos(0.5) * 10.0)))";
-    assert_eq!(through_text(&format!("{unused}{main}")), "(7, 8)");
+    let main = "def main():\n  return at({1: 70}) + u24(Math/floor(Math/cos(0.5) * 10.0))";
+    assert_eq!(through_text(&format!("{unused}{main}")), "78");
 }

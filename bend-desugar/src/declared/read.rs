@@ -12,6 +12,10 @@ const WIDE: Force = Force::Met { floats: false };
 
 impl Flow<'_> {
     fn read(&mut self, term: &mut Term) -> Known {
+        if let Some(source) = indexing::marked_items(term, self.globals) {
+            let ty = self.read(source);
+            return self.items(term, ty);
+        }
         match &mut term.kind {
             TermKind::Var(var) => self.locals[var.index()].clone(),
             TermKind::Num(literal) => Known::Num(literal.ty()),
@@ -48,7 +52,8 @@ impl Flow<'_> {
                 items.iter_mut().for_each(|item| _ = self.read(item));
                 Known::Any
             }
-            TermKind::Unscoped(_) | TermKind::Era | TermKind::Str(_) | TermKind::Nat(_) => Known::Any,
+            TermKind::Str(_) => self.data("String", []),
+            TermKind::Unscoped(_) | TermKind::Era | TermKind::Nat(_) => Known::Any,
         }
     }
 
@@ -95,9 +100,24 @@ impl Flow<'_> {
 
     fn list(&mut self, items: &mut [Term], agree: bool) -> Known {
         let item = self.one_of(items.iter_mut().collect(), agree);
-        self.globals
-            .builtin_type("List")
-            .map_or(Known::Any, |list| Known::Compound(Head::Data(list), [item].into()).bounded())
+        self.data("List", [item])
+    }
+
+    fn data<const N: usize>(&self, name: &str, args: [Known; N]) -> Known {
+        self.globals.builtin_type(name).map_or(Known::Any, |ty| Known::Compound(Head::Data(ty), args.into()).bounded())
+    }
+
+    /// Settles the marker around what a comprehension goes through, where the type of that is known.
+    fn items(&mut self, marker: &mut Term, source: Known) -> Known {
+        let (TermKind::App(function, args), Known::Compound(head, parts)) = (&mut marker.kind, &source) else {
+            return Known::Any;
+        };
+        if self.globals.builtin_type("Array").map(Head::Data) == Some(*head) {
+            function.kind = TermKind::Def(self.globals.builtin_def("Array/to_list"));
+            return self.data("List", [parts[0].clone()]);
+        }
+        *marker = args[0].take();
+        source
     }
 
     /// The type of any of the terms. If they should `agree`, literals give way to the others.
@@ -201,12 +221,16 @@ impl Flow<'_> {
                 _ => {}
             }
         }
+        // Only these convert to an f24 what meets one. Elsewhere that is a type error.
+        let is_numeric = |name: &str| name.starts_with("Math/") || name.starts_with("Array/");
+        let floats =
+            self.checked && matches!(function.kind, TermKind::Def(def) if is_numeric(self.globals.prelude_name(def)));
         let signature = self.signature(function).unwrap_or_else(|| self.read(function));
-        self.apply(&signature, args, found)
+        self.apply(&signature, args, found, Force::Met { floats })
     }
 
     /// `found` has the types of the arguments that have been read.
-    fn apply(&mut self, signature: &Known, args: &mut [Term], mut found: Vec<Option<Known>>) -> Known {
+    fn apply(&mut self, signature: &Known, args: &mut [Term], mut found: Vec<Option<Known>>, force: Force) -> Known {
         let ((params, result), mut variables) = (signature.split(args.len()), Variables::default());
         // Lambdas come last, as the other arguments say what their parameters are.
         for lambdas in [false, true] {
@@ -225,7 +249,7 @@ impl Flow<'_> {
         for ((arg, param), found) in args.iter_mut().zip(params).zip(found.iter_mut().flatten()) {
             if param.has(&mut |part| matches!(part, Known::Var(_))) {
                 let wanted = variables.substitute(param);
-                self.meet(arg, found, &wanted, Force::Met { floats: self.checked });
+                self.meet(arg, found, &wanted, force);
                 agree &= self.checked || found.is_a(&wanted);
             }
         }
@@ -254,7 +278,7 @@ impl Flow<'_> {
             found = given.iter().cloned().map(Some).collect();
         }
         let signature = self.read_lifted(def, &given);
-        self.apply(&signature, args, found)
+        self.apply(&signature, args, found, WIDE)
     }
 
     fn lifted_type(&mut self, def: DefId) -> &mut Option<Known> {

@@ -9,14 +9,14 @@
 //! ```
 //!
 //! A further `for` is a comprehension inside the first, whose list is joined to the rest. So the lists of all the
-//! items can be made at once.
+//! items can be made at once. What a `for` goes through is marked, so that `indexing` can make a list of an array.
 
 use bend_syntax::Span;
 use bend_syntax::ast::{Comprehension, ComprehensionClause, Expr, Pattern, PatternKind};
 
 use super::Lowerer;
 use super::logic::choose;
-use crate::core::{Arm, Binder, Match, Term, TermKind};
+use crate::core::{Arm, Binder, ITEMS_MARKER, Match, Term, TermKind};
 
 impl<'a> Lowerer<'a> {
     pub(super) fn comprehension(&mut self, span: Span, source: &'a Comprehension) -> Term {
@@ -34,6 +34,7 @@ impl<'a> Lowerer<'a> {
         element: &'a Expr,
     ) -> Term {
         let input = self.expr(list);
+        let input = self.builtin(ITEMS_MARKER, input.span, vec![input]);
         let id = self.reserve("for", span);
         let item = if let PatternKind::Var(name) = &pattern.kind { name } else { "item" };
         let [list, head, tail] = ["list", item, "rest"].map(|name| self.fresh(name));

@@ -76,10 +76,15 @@ impl Problem {
             UnusedDefinition { name } => say!("`{name}` is never used"),
 
             LiteralRange { digits, ty, fitting } => {
-                say!("this number is out of range for {}", with_article(ty)).with_note(range_of(ty)).with_hint(format!(
-                    "a suffix gives a number its type, such as u32, i64 or f64: `{digits}{}`",
-                    fitting.name()
-                ))
+                let hint = match ty.is_wide() {
+                    true => "it takes the type that it meets or that is declared for it: change that type, \
+                             as with `i64(x)` or `f64(x)`, or give the number a suffix"
+                        .to_owned(),
+                    false => {
+                        format!("a suffix such as u32, i64 or f64 gives a wider type: `{digits}{}`", fitting.name())
+                    }
+                };
+                say!("this number is out of range for {}", with_article(ty)).with_note(range_of(ty)).with_hint(hint)
             }
 
             MissingReturn => say!("this block ends without a `return`")
@@ -244,6 +249,7 @@ pub fn advice_for(name: &str) -> Option<&'static str> {
         "Array" | "array" | "np.array" | "np.zeros" => {
             "an array is `[|1, 2|]`, `Array/new(n, 0)` or `Array/tabulate(n, f)`"
         }
+        _ if name.starts_with('.') && name.parse::<f32>().is_ok() => "a point needs digits on both sides: `0.5`",
         "fork" => "`fork` exists only in the `when` arm of a `bend`",
         "wrap" => "`wrap` exists only in a `with` block",
         _ => return None,

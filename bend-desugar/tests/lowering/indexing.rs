@@ -38,3 +38,13 @@ fn otherwise_the_run_decides() {
     expand_markers(&mut hosted);
     assert_prints(&hosted, &[test]);
 }
+
+#[test]
+fn a_comprehension_goes_through_an_array_too() {
+    let doubled = "def f(xs):\n  return [x * 2 for x in xs]\n";
+    assert_lowers(doubled, &["(f__for0 xs)"]);
+    assert_lowers("def f(a: Array(u32)) -> _:\n  return [x for x in a]", &["(f__for0 (Array/to_list a))"]);
+    let mut unknown = program(&format!("{doubled}a = [|1|]"));
+    expand_markers(&mut unknown);
+    assert_prints(&unknown, &["switch (Internal/is_array xs) { 0: xs _: (Array/to_list xs) }"]);
+}

@@ -1,10 +1,11 @@
 //! Calls. A program's own function is followed into its body, and the prelude's is known by its signature.
 
-use bend_desugar::core::{Access, Binder, DefId, Origin, Term, TermKind, Type};
+use bend_desugar::core::{Access, Binder, DefId, ITEMS_MARKER, Literal, Origin, Term, TermKind, Type};
 use bend_syntax::Span;
+use hvm_net::num::Digits;
 
 use super::declared::Variables;
-use super::number::NumberKind;
+use super::number::Number;
 use super::prose::{Need, Slip};
 use super::value::{Argument, Closure, Code, Shape, Value};
 use super::{Call, Frame, Interpreter, prelude_name};
@@ -170,9 +171,16 @@ impl<'a> Interpreter<'a> {
         let builtins = &self.program.builtins;
         match (prelude_name(self.program, id), args) {
             ("unreachable", _) => return Some(Shape::Absent.at(span)),
-            ("Math/PI" | "Math/E", []) => {
-                return self.program.def(id).term().map(|digits| self.value(digits).shape.at(span));
+            (name @ ("Math/PI" | "Math/E"), []) => {
+                let meant = if name == "Math/PI" { std::f64::consts::PI } else { std::f64::consts::E };
+                return Some(
+                    Shape::Number(Number::of_literal(Literal::Bare(Digits::float(meant as f32, meant)))).at(span),
+                );
             }
+            (ITEMS_MARKER, [source]) if source.value.is_of(builtins.array) => {
+                return Some(Shape::data(builtins.list, None, source.value.parts()[..1].to_vec()).at(span));
+            }
+            (ITEMS_MARKER, [source]) => return Some(source.value.clone()),
             (name, _) if let Some(access) = Access::of_marker(name) => return Some(self.index(access, args, span)),
             ("IO/bind", [action, rest]) => return Some(self.bind_action(action, rest, span)),
             ("Result/unwrap", [result]) if result.value.is_of(builtins.result) => {
@@ -180,9 +188,14 @@ impl<'a> Interpreter<'a> {
                 let is_failure = data.ctor.is_some_and(|ctor| self.program.ctor(ctor).tag == 1);
                 return Some(data.slots[usize::from(is_failure)].clone());
             }
-            ("Math/negate", [number]) if matches!(number.value.shape, Shape::Number(it) if it.kind == NumberKind::U24) =>
+            ("Math/negate", [number])
+                if let Shape::Number(Number { kind, .. }) = number.value.shape
+                    && kind.is_unsigned() =>
             {
-                self.report(span, Slip::Unsigned { what: "negating it wraps around", origin: number.value.origin });
+                self.report(
+                    span,
+                    Slip::Unsigned { what: "negating it wraps around", kind, origin: number.value.origin },
+                );
             }
             (name @ ("Map/get" | "Map/map"), [map, ..]) if !self.tests_keys && map.value.is_of(builtins.map) => {
                 if matches!(&map.value.shape, Shape::Data(data) if data.ctor.is_some_and(|it| self.program.ctor(it).fields.is_empty()))

@@ -4,10 +4,10 @@ use bend_desugar::core::{ANY_FLOAT, ANY_NUMBER, CtorId, DefId, Origin, Program, 
 use bend_syntax::Span;
 use hvm_net::num::ScalarType;
 
-use super::Interpreter;
 use super::number::NumberKind;
 use super::prose::{Need, Slip};
 use super::value::{Argument, Code, Shape, Value};
+use super::{Interpreter, prelude_name};
 
 /// A type with more fields than this has nothing known of its untyped ones.
 const MAX_FIELDS: usize = 24;
@@ -102,6 +102,10 @@ impl<'a> Interpreter<'a> {
             // Nothing converts it, so the function would work in 24 bits.
             (Type::Num(ty), Shape::Number(number)) if ty.is_wide() && !in_prelude && !number.is_zero() => {
                 number.kind.example().is_some_and(|found| !found.is_wide())
+            }
+            // Such as `u24/to_string`, which reads only 24 bits.
+            (Type::Num(ty), Shape::Number(number)) if !ty.is_wide() && number.kind.is_wide() => {
+                matches!(code, Code::Def(def) if prelude_name(self.program, def) == format!("{}/to_string", ty.name()))
             }
             _ => false,
         };

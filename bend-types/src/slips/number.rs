@@ -83,6 +83,10 @@ impl NumberKind {
         matches!(self, NumberKind::Exactly(ty) if ty.is_wide())
     }
 
+    pub fn is_unsigned(self) -> bool {
+        matches!(self, NumberKind::Exactly(ty) if !ty.is_float() && !ty.is_signed())
+    }
+
     pub fn is_integer(self) -> bool {
         self != NumberKind::Any && !self.is_float()
     }

@@ -59,10 +59,12 @@ impl<'a> Interpreter<'a> {
         }
         // Through variables, a loop would give a new constant at each turn.
         let [a, b] = [left, right].map(|it| it.number?.constant.filter(|_| !matches!(it.term.kind, TermKind::Var(_))));
-        Shape::Number(Number {
-            constant: a.zip(b).and_then(|(a, b)| a.combine(arithmetic, b)),
-            ..Number::of_kind(kind)
-        })
+        let number = Number { constant: a.zip(b).and_then(|(a, b)| a.combine(arithmetic, b)), ..Number::of_kind(kind) };
+        if matches!(operator, Op::Mul | Op::Shl) && kind.is_integer() && number.has_lost_digits() {
+            self.report(span, Slip::LostDigits { meets: None, is_float: false });
+            return Shape::number(kind);
+        }
+        Shape::Number(number)
     }
 
     fn check_mixing(&mut self, op: Op, [left, right]: [&Operand; 2], span: Span) {
@@ -73,7 +75,10 @@ impl<'a> Interpreter<'a> {
                 self.report(span, Slip::FloatBits { op, float: one.origin });
             }
             if one.kind().is_wide() && !other.is_literal() && other.number.is_some_and(Number::has_lost_digits) {
-                self.report(other.origin, Slip::LostDigits { meets: one.term.span, is_float: other.kind().is_float() });
+                self.report(
+                    other.origin,
+                    Slip::LostDigits { meets: Some(one.term.span), is_float: other.kind().is_float() },
+                );
             }
         }
     }
@@ -83,9 +88,12 @@ impl<'a> Interpreter<'a> {
         let known = [left, right]
             .map(|it| it.number.filter(|it| it.kind == NumberKind::U24).and_then(|it| Some(it.value?.bits)));
         if op == Op::Sub && self.open_branches == 0 && matches!(known, [Some(a @ 1..), Some(b)] if a < b) {
-            self.report(span, Slip::Unsigned { what: "this difference wraps around", origin: left.origin });
+            self.report(
+                span,
+                Slip::Unsigned { what: "this difference wraps around", kind: left.kind(), origin: left.origin },
+            );
         }
-        if !right.is_literal() || left.kind() != NumberKind::U24 || left.is_literal() {
+        if !right.is_literal() || !left.kind().is_unsigned() || left.is_literal() {
             return;
         }
         // A function for any number type may well test the sign of a u24, so only a difference or a counter counts.
@@ -94,12 +102,12 @@ impl<'a> Interpreter<'a> {
         let is_negative = right.number.is_some_and(Number::is_negative);
         let what = match op {
             _ if tests_sign && (is_difference || self.ends_bend(span)) => "it is never below 0",
-            Op::Lt | Op::Gt | Op::Le | Op::Ge | Op::Div | Op::Rem if is_negative => {
+            Op::Lt | Op::Gt | Op::Le | Op::Ge | Op::Div | Op::Rem if is_negative && !left.kind().is_wide() => {
                 "the negative literal is read as a large one"
             }
             _ => return,
         };
-        self.report(span, Slip::Unsigned { what, origin: left.origin });
+        self.report(span, Slip::Unsigned { what, kind: left.kind(), origin: left.origin });
     }
 
     /// Whether this is the condition of a `bend`.

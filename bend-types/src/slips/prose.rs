@@ -24,9 +24,9 @@ pub enum Slip<'a> {
         op: Op,
         float: Span,
     },
-    /// A constant is rounded or wrapped to 24 bits, and then meets a wide number.
+    /// A constant is rounded or wrapped to 24 bits, and may then meet a wide number.
     LostDigits {
-        meets: Span,
+        meets: Option<Span>,
         is_float: bool,
     },
     IntegerPower,
@@ -34,9 +34,10 @@ pub enum Slip<'a> {
     ShortRecursion,
     /// A lambda of several parameters is given one tuple.
     TupleForParameters,
-    /// Something is asked of a u24 that needs a sign.
+    /// Something is asked of an unsigned number that needs a sign.
     Unsigned {
         what: &'static str,
+        kind: NumberKind,
         origin: Span,
     },
     /// A key is read, or updated, in a map that has none.
@@ -111,8 +112,13 @@ impl Slip<'_> {
                     true => ("is rounded to an f24", "give a literal a suffix, as in `0.1f64`; pi is `f64/PI`"),
                     false => ("wraps around at 24 bits", "give a literal a suffix, as in `1u64 << 40`"),
                 };
-                let message = say(&format!("this {effect} before it meets a wider number"));
-                (Warning::MixedNumbers, from(message, *meets, "the wider number").with_hint(hint))
+                let message = match meets {
+                    Some(wider) => {
+                        from(say(&format!("this {effect} before it meets a wider number")), *wider, "the wider number")
+                    }
+                    None => say(&format!("this {effect}")),
+                };
+                (Warning::MixedNumbers, message.with_hint(hint))
             }
             Slip::ShortRecursion => {
                 let message = say("this recursive call lacks an argument, so it gives a function");
@@ -130,12 +136,14 @@ impl Slip<'_> {
                     "use `Math/pow(base, exponent)`, or a float or a wide integer, as in `x ** 2.0` or `u64(x) ** 2`";
                 (Warning::MixedNumbers, say("`**` is xor on 24-bit integers").with_hint(hint))
             }
-            Slip::Unsigned { what, origin } => {
-                let message = from(say(&format!("a u24 has no sign, so {what}")), *origin, "a u24");
-                (
-                    Warning::MixedNumbers,
-                    message.with_hint("write an i24 with its sign, as in `+5`, or convert with `u24/to_i24`"),
-                )
+            Slip::Unsigned { what, kind, origin } => {
+                let name = kind.example().map_or("number", ScalarType::name);
+                let message = from(say(&format!("a {name} has no sign, so {what}")), *origin, &format!("a {name}"));
+                let hint = match kind.is_wide() {
+                    true => "convert it with `i64(x)`",
+                    false => "write an i24 with its sign, as in `+5`, or convert with `i24(x)`",
+                };
+                (Warning::MixedNumbers, message.with_hint(hint))
             }
             Slip::EmptyMap { updates, origin } => {
                 let (effect, hint) = match updates {
@@ -231,7 +239,11 @@ impl Need<'_> {
                 "operators are not for whole arrays: use `Array/map`, `Array/zip_with` or `Array/concat`"
             }
             (Need::Function, _) if is_array => "an item of an array is `a[i]`",
-            (Need::Argument { ty: Type::Integer(_), .. }, Shape::Number(_)) => "drop the fraction with `u32(x)`",
+            (Need::Condition, _) if is_array => "to ask whether it has items, write `Array/length(a) > 0`",
+            (Need::Tuple(_), _) if is_array => "an item of an array is `a[i]`",
+            (Need::Argument { ty: Type::Number(_), .. }, _) if is_string => {
+                "read a number with `u64/from_string`, `f64/from_string` and so on"
+            }
             (_, Shape::Function(_)) if wanted.is_some() => {
                 "is an argument missing, or are the arguments in the wrong order?"
             }
@@ -239,7 +251,7 @@ impl Need<'_> {
                 "make text of any value with `show`, or of a number with `u24/to_string`, `f24/to_string` and so on"
             }
             (_, Shape::Number(_)) if self.function(program).ends_with("/to_string") => {
-                "each number type has its own, such as `u24/to_string` and `f24/to_string`; `show` takes any value"
+                "each number type has its own, such as `i24/to_string` and `f64/to_string`; `show` takes any value"
             }
             (_, Shape::Number(_)) if self.function(program) == "Math/pow" => {
                 "for any other power, write `base ** exponent` with floats"
@@ -247,15 +259,13 @@ impl Need<'_> {
             (_, Shape::Number(number)) if wanted == Some(&Type::Num(ScalarType::U24)) && number.is_negative() => {
                 "a u24 cannot be negative"
             }
-            (_, Shape::Tuple(_)) if self.function(program) == "Map/get" => {
+            (Need::Argument { ty: Type::Integer(_), .. }, Shape::Number(_)) => "drop the fraction with `u32(x)`",
+            (_, Shape::Tuple(_)) if matches!(self.function(program), "Map/get" | "Array/get" | "Dict/at") => {
                 "a tuple is taken apart with `(a, b) = tuple`"
             }
             (Need::Argument { ty: Type::Num(_), .. }, Shape::Number(_)) => CONVERT,
             (Need::Argument { ty: Type::Num(_), .. }, _) if self.function(program).starts_with("Map/") => {
                 "a map's keys are numbers; for other keys, use a `Dict`"
-            }
-            (Need::Numbers(_), _) if self.function(program) == "List/sort" => {
-                "`List/sort_by(list, less)` sorts anything"
             }
             (Need::Operand(Op::Eq | Op::Ne), _) if is_string => {
                 "compare strings with `String/equals`; a character is written `'a'`"

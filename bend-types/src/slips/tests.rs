@@ -58,6 +58,7 @@ fn twenty_four_bits_are_too_few_for_a_wide_number() {
     warns("step = 0.01\nreturn 2f64 * step", "", "0.01", "rounded to an f24");
     warns("return area(2f64)", "area r = (* (* 2.0 Math/PI) r)", "(* 2.0 Math/PI)", "f64/PI");
     warns("return low(5u64)", "low x = (% x (<< 1 40))", "(<< 1 40)", "wraps around");
+    warns("return 1000 * 1000 * 1000 * 2", "", "1000 * 1000 * 1000", "wraps around at 24 bits");
     warns("n = 100000\nreturn square(n)", "square (x: u64) : u64 = (* x x)", "n", "takes `u64`");
     is_silent("half = 0.5\nreturn (f(2f64, half), f(2u64, 0), 0.1 * 3)", "f x y = (+ (* (* x 0.1) (* 60 60)) y)");
 }
@@ -69,6 +70,7 @@ fn arrays_are_neither_lists_nor_numbers() {
     warns("return [|1|] * 2", "", "[|1|]", "Array/map");
     warns("a = [|1|]\nreturn a[1 / 2.0]", "", "1 / 2.0", "u32(x)");
     warns("return (at([|1|]), at({0: 1}), at([1]))", "def at(c):\n  return c[0] + 1", "c", "list-as-map");
+    warns("return all([|\"a\"|])", "def all(a):\n  return [x + 1 for x in a]", "x", "`+` needs a number");
     is_silent("return (at([|1|]), at({0: 1}))", "def at(c):\n  return c[0] + 1");
 }
 
@@ -85,6 +87,7 @@ fn a_u24_has_no_sign() {
     warns("(a, b) = (3, 5)\nreturn a - b", "", "a - b", "wraps");
     warns("return u24/to_string(-3)", "", "-3", "i24/to_string");
     is_silent("return (0 - 1, gap(3, 5))", "gap a b = if (> a b) { (- a b) } else { (- b a) }");
+    warns("return -Array/length([||])", "", "-Array/length([||])", "a u32 has no sign");
     warns("n = 5\nreturn -n", "", "-n", "wraps");
     is_silent("return (f(3), f(-3))", "f x = if (< x 0) { (- 0 x) } else { x }");
 }
@@ -130,7 +133,8 @@ fn arguments_are_held_to_signatures() {
     warns("return String/join([1, 2], \",\")", "", "[1, 2]", "`List(String)`");
     warns("return List/map([(1, 2)], lambda a, b: a)", "", "lambda a, b: a", "one tuple");
     warns("return List/filter([1], lambda x: [x])", "", "lambda x: [x]", "must give a number");
-    warns("return List/sort([\"b\", \"a\"])", "", "[\"b\", \"a\"]", "List/sort_by");
+    warns("return List/sum([\"b\", \"a\"])", "", "[\"b\", \"a\"]", "is for numbers");
+    warns("return u24/to_string(5000000000u64)", "", "5000000000u64", "its own");
     warns("return {\"pear\": 4}", "", "\"pear\"", "keys are numbers");
     warns("xs = [1]\nreturn xs[0]", "", "xs", "warning[list-as-map]");
     warns("def f(x: u24) -> u24:\n  return \"text\"\nreturn f(1)", "", "\"text\"", "declared to give `u24`");
