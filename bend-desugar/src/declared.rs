@@ -14,6 +14,7 @@
 mod constants;
 mod known;
 mod leftovers;
+mod operators;
 mod push;
 mod read;
 
@@ -45,6 +46,8 @@ enum Force {
         floats: bool,
     },
 }
+
+const WIDE: Force = Force::Met { floats: false };
 
 struct Flow<'a> {
     globals: &'a Globals<'a>,

@@ -26,7 +26,9 @@ fn load(source: &str) -> Program {
     let mut sources = SourceMap::new();
     let file = sources.add_text("test.bend", source);
     let loaded = bend_desugar::load(file, &Default::default(), &bend_desugar::Disk, &mut sources);
-    loaded.program.unwrap_or_else(|| panic!("{:?}", loaded.diagnostics))
+    let mut program = loaded.program.unwrap_or_else(|| panic!("{:?}", loaded.diagnostics));
+    bend_desugar::expand_markers(&mut program);
+    program
 }
 
 fn compile(program: &Program, mode: Mode) -> Compiled {

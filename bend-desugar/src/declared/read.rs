@@ -1,17 +1,15 @@
 //! Reads a term's type from its parts, and pushes types into the parts that it finds them wanted of.
 
-use hvm_net::num::{Arithmetic, Op, ScalarType, Side};
+use hvm_net::num::ScalarType;
 
 use super::known::{Head, Known, Variables};
 use super::push::arms;
-use super::{Flow, Force, constants, leftovers};
-use crate::core::{Access, Binder, Binding, CtorId, DefId, Literal, Pattern, Term, TermKind, Type};
+use super::{Flow, Force, WIDE, constants};
+use crate::core::{ANY_FLOAT, Access, Binder, Binding, CtorId, DefId, Literal, Pattern, Term, TermKind, Type};
 use crate::indexing;
 
-const WIDE: Force = Force::Met { floats: false };
-
 impl Flow<'_> {
-    fn read(&mut self, term: &mut Term) -> Known {
+    pub(super) fn read(&mut self, term: &mut Term) -> Known {
         if let Some(source) = indexing::marked_items(term, self.globals) {
             let ty = self.read(source);
             return self.items(term, ty);
@@ -21,7 +19,7 @@ impl Flow<'_> {
             TermKind::Num(literal) => Known::Num(literal.ty()),
             TermKind::Def(_) | TermKind::Ctor(_) => self.call(term, &mut []),
             TermKind::App(function, args) => self.call(function, args),
-            TermKind::Op(op, left, right) => self.operation(*op, left, right),
+            TermKind::Op(op, left, right) => self.operation(*op, left, right).ty,
             TermKind::Lam(..) | TermKind::Defer(_) => self.read_function(term, &Known::Any),
             TermKind::List(items) => self.list(items, self.checked),
             TermKind::Tuple(items) => {
@@ -131,7 +129,7 @@ impl Flow<'_> {
     }
 
     /// Lets the literals of a term whose type is `found` give way to `wanted`.
-    fn meet(&mut self, term: &mut Term, found: &mut Known, wanted: &Known, force: Force) {
+    pub(super) fn meet(&mut self, term: &mut Term, found: &mut Known, wanted: &Known, force: Force) {
         if !found.is_a(wanted) {
             let was_constant = constants::is_constant(term);
             self.push(term, wanted, force);
@@ -156,43 +154,6 @@ impl Flow<'_> {
         let mut names = self.globals.ctor(ctor).fields.iter().map(|field| field.name.chars().map(u32::from));
         let position = names.position(|field| field.eq(name.iter().copied()))?;
         Some(self.fields(owner, ctor).swap_remove(position))
-    }
-
-    fn operation(&mut self, op: Op, left: &mut Term, right: &mut Term) -> Known {
-        let (mut left_ty, mut right_ty) = (self.read(left), self.read(right));
-        if matches!(op, Op::Shl | Op::Shr) {
-            return if constants::digits(left).is_some() { right_ty } else { left_ty };
-        }
-        self.meet_operand(op, (left, &mut left_ty), (right, &right_ty));
-        self.meet_operand(op, (right, &mut right_ty), (left, &left_ty));
-        match (left_ty, right_ty) {
-            _ if op.is_comparison() => Known::Num(ScalarType::U24),
-            (Known::Num(left_ty), Known::Num(right_ty)) => {
-                let left_wins = constants::digits(right).is_some() && constants::digits(left).is_none();
-                let mix = Arithmetic { left_wins, ..Arithmetic::plain(op) }.mix(left_ty, right_ty);
-                mix.map_or(Known::Any, |mix| Known::Num(mix.ty()))
-            }
-            (Known::Num(ty), _) | (_, Known::Num(ty)) if self.checked && ty.is_wide() => Known::Num(ty),
-            _ => Known::Any,
-        }
-    }
-
-    fn meet_operand(&mut self, op: Op, (term, found): (&mut Term, &mut Known), (other, met): (&Term, &Known)) {
-        let Known::Num(ty) = *met else { return };
-        let Some(digits) = constants::digits(term) else { return self.meet(term, found, met, WIDE) };
-        // Two constants may yet be given a type together.
-        if !ty.is_wide() && constants::is_constant(other) {
-            return;
-        }
-        let arithmetic = Arithmetic { literal: Some((Side::Right, digits)), left_wins: true, op };
-        match arithmetic.mix(ty, ty).map(|mix| (mix.ty(), arithmetic.literal_in(digits, mix))) {
-            Ok((mixed, Err(_))) => leftovers::refuse(term, digits, mixed, self.report),
-            // A net would read the integer's bits as a float.
-            Ok(_) if ty == ScalarType::F24 && digits.own_type() != ty && !constants::is_bitwise(op) => {
-                constants::try_convert(term, ty);
-            }
-            _ => {}
-        }
     }
 
     fn call(&mut self, function: &mut Term, args: &mut [Term]) -> Known {
@@ -226,7 +187,20 @@ impl Flow<'_> {
         let floats =
             self.checked && matches!(function.kind, TermKind::Def(def) if is_numeric(self.globals.prelude_name(def)));
         let signature = self.signature(function).unwrap_or_else(|| self.read(function));
-        self.apply(&signature, args, found, Force::Met { floats })
+        let result = self.apply(&signature, args, found, Force::Met { floats });
+        // An integer that is given for any float is converted.
+        if matches!(result, Known::Num(ty) if !ty.is_float()) && self.takes_any_float(function) {
+            Known::Any
+        } else {
+            result
+        }
+    }
+
+    fn takes_any_float(&self, function: &Term) -> bool {
+        let TermKind::Def(def) = function.kind else { return false };
+        let is_float = |param: &Type| matches!(param, Type::Var(name) if name == ANY_FLOAT);
+        !self.globals.prelude_name(def).is_empty()
+            && self.globals.decls[def.index()].signature.parameters().any(is_float)
     }
 
     /// `found` has the types of the arguments that have been read.

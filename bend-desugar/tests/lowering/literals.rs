@@ -37,6 +37,7 @@ fn a_literal_gives_way_to_a_wide_number_beside_it() {
 fn untyped_code_may_mix_types() {
     assert_lowers("f x = (Math/max 1 1.5)", &["(Math/max 1 1.5)"]);
     assert_silent("f x = (* (Maybe/unwrap_or x 1u32) 5000000000)");
+    assert_silent("f = (* (Math/sqrt 81) 20000000)");
     assert_silent("f xs = (List/fold xs 0u32 λsum λx (+ (* sum 5000000000) x))");
     assert_silent("f = bend n = 1u32 { when (< n 5000000000): (fork (* n 2u64)) else: n }");
 }

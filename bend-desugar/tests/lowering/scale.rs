@@ -34,6 +34,8 @@ fn wide_equation(width: usize, patterns: &[(usize, &str)]) -> String {
 fn long_functions() {
     assert_linear(format!("def f(x):\n{}  return x", "  x += 1\n".repeat(10_000)));
     assert_linear(format!("def f(x):\n  with IO:\n{}    return x", "    x <- f(x)\n".repeat(10_000)));
+    assert_linear(format!("def f(x: u64) -> u64:\n  return x * (1{})", " + 1".repeat(20_000)));
+    assert_linear(format!("def f(x: u64) -> _:\n{}  return x", "  x = (x, [x])\n".repeat(10_000)));
     assert_linear(format!("def f(x):\n  return {{{}}}", lines(10_000, |key| format!("{key}: x, "))));
 }
 
