@@ -1,21 +1,17 @@
-# Estimates pi by throwing 2^depth darts at a square, up to 2^23. Each dart hashes its own index for its random
-# numbers, so no seed is passed along and all are thrown at once.
+# Estimates pi by throwing darts at a square. Each dart hashes its own index for its random numbers, so no seed is
+# passed along and all are thrown at once. The array of hits is summed as it is made, and so is never built.
 #
 #     bend run-gpu examples/monte_carlo_pi.bend
-#     bend run-gpu -s examples/monte_carlo_pi.bend -e estimate 23
+#     bend run-gpu -s examples/monte_carlo_pi.bend -e estimate 1000000000
 
-def lands_in_circle(dart: u24) -> u24:
-  (x, seed) = Random/float(Random/hash(dart))
-  (y, *) = Random/float(seed)
-  return x * x + y * y < 1.0
+def lands_in_circle(dart: u32) -> u32:
+  bits = Random/hash64(u64(dart))
+  x = f32(u32(bits)) / 4294967296.0
+  y = f32(u32(bits >> 32)) / 4294967296.0
+  return u32(x * x + y * y < 1.0)
 
-def estimate(depth: u24) -> f24:
-  bend level = depth, dart = 0:
-    when level > 0:
-      hits = fork(level - 1, dart * 2) + fork(level - 1, dart * 2 + 1)
-    else:
-      hits = lands_in_circle(dart)
-  return 4.0 * u24/to_f24(hits) / u24/to_f24(1 << depth)
+def estimate(darts: u32) -> f64:
+  return 4.0 * f64(Array/sum(Array/tabulate(darts, lands_in_circle))) / f64(darts)
 
-def main() -> f24:
-  return estimate(16)
+def main() -> f64:
+  return estimate(100000)

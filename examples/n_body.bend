@@ -1,55 +1,45 @@
 # Moves a cloud of bodies under their own gravity, and gives its radius before and after. Every body reads the same
-# tree of all the others, which is shared and not copied.
+# array of all the others, which is shared and not copied. A body's fields are all numbers, so the array holds them
+# side by side.
 #
 #     bend run-cpu examples/n_body.bend
 #     bend run-cpu -s examples/n_body.bend -e collapse 2000 20
 
-from lib/vector import *
+object Body { x: f64, y: f64, z: f64, vx: f64, vy: f64, vz: f64 }
 
-object Body { position: Vec, velocity: Vec }
+def random_body(index: u32) -> Body:
+  (x, seed) = Random/float64(Random/hash64(u64(index)))
+  (y, seed) = Random/float64(seed)
+  (z, *) = Random/float64(seed)
+  return Body(x - 0.5, y - 0.5, z - 0.5, 0.0, 0.0, 0.0)
 
-def random_body(index: u24) -> Body:
-  (x, seed) = Random/float(Random/hash(index))
-  (y, seed) = Random/float(seed)
-  (z, *) = Random/float(seed)
-  return Body(Vec(x - 0.5, y - 0.5, z - 0.5), Vec(0.0, 0.0, 0.0))
+# The body, once another has pulled on it for a step. Softening keeps a close pass finite, and its pull on itself zero.
+def attract(impulse: f64, body: Body, other: Body) -> Body:
+  (dx, dy, dz) = (other.x - body.x, other.y - body.y, other.z - body.z)
+  softened = dx * dx + dy * dy + dz * dz + 0.01
+  pull = impulse / (softened * Math/sqrt(softened))
+  return Body(body.x, body.y, body.z, body.vx + dx * pull, body.vy + dy * pull, body.vz + dz * pull)
 
-# The sum of the pulls of bodies of unit mass. Softening keeps a close pass finite, and a body's pull on itself zero.
-def pull(bodies: Tree(Body), at: Vec) -> Vec:
-  fold bodies:
-    case Tree/Node:
-      return add(bodies.left, bodies.right)
-    case Tree/Leaf:
-      other = bodies.value
-      open Body: other
-      offset = subtract(other.position, at)
-      softened = dot(offset, offset) + 0.01
-      return scale(offset, 1.0 / (softened * Math/sqrt(softened)))
+# The whole cloud has a mass of 1.
+def advance(bodies: Array(Body), body: Body) -> Body:
+  step = 0.02f64
+  b = Array/fold(bodies, body, attract(step / f64(Array/length(bodies))))
+  return Body(b.x + b.vx * step, b.y + b.vy * step, b.z + b.vz * step, b.vx, b.vy, b.vz)
 
-def advance(body: Body, bodies: Tree(Body), mass: f24) -> Body:
-  open Body: body
-  time_step = 0.02
-  velocity = add(body.velocity, scale(pull(bodies, body.position), mass * time_step))
-  return Body(add(body.position, scale(velocity, time_step)), velocity)
-
-def simulate(bodies: Tree(Body), mass: f24, steps: u24) -> Tree(Body):
+def simulate(bodies: Array(Body), steps: u32) -> Array(Body):
   if steps == 0:
     return bodies
   else:
-    return simulate(Tree/map(bodies, lambda body: advance(body, bodies, mass)), mass, steps - 1)
-
-def distance_squared(body: Body) -> f24:
-  open Body: body
-  return dot(body.position, body.position)
+    return simulate(Array/map(bodies, advance(bodies)), steps - 1)
 
 # The root of the mean squared distance from the origin.
-def radius(bodies: Tree(Body), mass: f24) -> f24:
-  return Math/sqrt(Tree/reduce(Tree/map(bodies, distance_squared), lambda a, b: a + b) * mass)
+def radius(bodies: Array(Body)) -> f64:
+  total = Array/sum(Array/map(bodies, lambda b: b.x * b.x + b.y * b.y + b.z * b.z))
+  return Math/sqrt(total / f64(Array/length(bodies)))
 
-def collapse(count: u24, steps: u24) -> (f24, f24):
-  bodies = Tree/map(Tree/range(0, count), random_body)
-  mass = 1.0 / u24/to_f24(count)
-  return (radius(bodies, mass), radius(simulate(bodies, mass, steps), mass))
+def collapse(count: u32, steps: u32) -> (f64, f64):
+  bodies = Array/tabulate(count, random_body)
+  return (radius(bodies), radius(simulate(bodies, steps)))
 
-def main() -> (f24, f24):
+def main() -> (f64, f64):
   return collapse(100, 20)

@@ -8,11 +8,11 @@ from lib/vector import *
 
 object Ray { origin: Vec, direction: Vec }
 
-object Sphere { centre: Vec, radius: f24, colour: Vec, mirror: f24 }
+object Sphere { centre: Vec, radius: f32, colour: Vec, mirror: f32 }
 
 type Hit:
   Sky
-  Surface { distance: f24, normal: Vec, colour: Vec, mirror: f24 }
+  Surface { distance: f32, normal: Vec, colour: Vec, mirror: f32 }
 
 def spheres() -> List(Sphere):
   return [
@@ -26,25 +26,22 @@ def spheres() -> List(Sphere):
 def sun() -> Vec:
   return unit(Vec(-0.6, 0.9, -0.55))
 
-def point_along(ray: Ray, distance: f24) -> Vec:
-  open Ray: ray
+def point_along(ray: Ray, distance: f32) -> Vec:
   return add(ray.origin, scale(ray.direction, distance))
 
 def hit_floor(ray: Ray) -> Hit:
-  open Ray: ray
   up = Vec(0.0, 1.0, 0.0)
-  descent = 0.0 - dot(ray.direction, up)
+  descent = -dot(ray.direction, up)
   if descent > 0.001:
     distance = dot(ray.origin, up) / descent
     point = point_along(ray, distance)
-    open Vec: point
-    is_dark = i24/to_u24(f24/to_i24(Math/floor(point.x) + Math/floor(point.z))) % 2
-    grey = 0.8 - 0.65 * u24/to_f24(is_dark)
+    is_dark = i32(Math/floor(point.x) + Math/floor(point.z)) & 1
+    grey = 0.8 - 0.65 * f32(is_dark)
     return Hit/Surface(distance, up, Vec(grey, grey, grey), 0.15)
   else:
     return Hit/Sky
 
-def distance_to(hit: Hit) -> f24:
+def distance_to(hit: Hit) -> f32:
   match hit:
     case Hit/Sky:
       return 100000.0
@@ -53,8 +50,6 @@ def distance_to(hit: Hit) -> f24:
 
 # The ray's hit on the sphere, if that is nearer than the best so far.
 def hit_sphere(ray: Ray, best: Hit, sphere: Sphere) -> Hit:
-  open Ray: ray
-  open Sphere: sphere
   to_centre = subtract(sphere.centre, ray.origin)
   closest = dot(to_centre, ray.direction)
   miss = subtract(to_centre, scale(ray.direction, closest))
@@ -73,7 +68,6 @@ def nearest_hit(ray: Ray) -> Hit:
   return List/fold(spheres, hit_floor(ray), hit_sphere(ray))
 
 def sky(direction: Vec) -> Vec:
-  open Vec: direction
   return mix(Vec(0.85, 0.88, 0.95), Vec(0.15, 0.35, 0.85), Math/min(1.0, Math/max(0.0, direction.y * 2.5)))
 
 # The light that a surface scatters: some from the sky, and more from the sun unless it is in shadow.
@@ -86,7 +80,6 @@ def sunlit(colour: Vec, point: Vec, normal: Vec, reflected: Vec) -> Vec:
       return scale(colour, 0.2)
 
 def trace(ray: Ray, bounces: u24) -> Vec:
-  open Ray: ray
   match hit = nearest_hit(ray):
     case Hit/Sky:
       return sky(ray.direction)
@@ -103,37 +96,29 @@ def trace(ray: Ray, bounces: u24) -> Vec:
       return mix(colour, sky(ray.direction), haze / (haze + 900.0))
 
 # What the camera sees at a place on its screen, measured in widths from the middle.
-def sample(x: f24, y: f24) -> Vec:
+def sample(x: f32, y: f32) -> Vec:
   return trace(Ray(Vec(0.0, 1.5, -6.0), unit(Vec(x, -0.13 - y, 0.92))), 4)
 
-def channel(light: f24) -> u24:
-  return f24/to_u24(Math/sqrt(Math/min(light, 1.0)) * 255.0)
+def channel(light: f32) -> u24:
+  return u24(Math/sqrt(Math/min(light, 1.0)) * 255.0)
 
 # The mean of four samples. Its three bytes just fit in a u24.
-def pixel(index: u24, width: u24, height: u24) -> u24:
-  size = 1.0 / u24/to_f24(width)
-  x = (u24/to_f24(index % width) - u24/to_f24(width) / 2.0 + 0.25) * size
-  y = (u24/to_f24(index / width) - u24/to_f24(height) / 2.0 + 0.25) * size
+def pixel(index: u32, width: u32, height: u32) -> u24:
+  size = 1.0 / f32(width)
+  x = (f32(index % width) - f32(width) / 2.0 + 0.25) * size
+  y = (f32(index / width) - f32(height) / 2.0 + 0.25) * size
   half = size / 2.0
   upper = mix(sample(x, y), sample(x + half, y), 0.5)
   lower = mix(sample(x, y + half), sample(x + half, y + half), 0.5)
   colour = mix(upper, lower, 0.5)
-  open Vec: colour
   return channel(colour.x) << 16 | channel(colour.y) << 8 | channel(colour.z)
 
-def bytes_of(pixels: Tree(u24), rest: List(u24)) -> List(u24):
-  match pixels:
-    case Tree/Node:
-      return bytes_of(pixels.left, bytes_of(pixels.right, rest))
-    case Tree/Leaf:
-      rgb = pixels.value
-      return List/Cons(rgb >> 16, List/Cons(rgb >> 8 & 255, List/Cons(rgb & 255, rest)))
-
-def render(width: u24, path: String) -> IO(Result(None, u24)):
+def render(width: u32, path: String) -> IO(Result(None, u24)):
   height = width / 2
-  pixels = Tree/map(Tree/range(0, width * height), lambda index: pixel(index, width, height))
-  header = String/join(["P6", u24/to_string(width), u24/to_string(height), "255\n"], " ")
-  return IO/FS/write_file(path, List/concat(String/encode_utf8(header), bytes_of(pixels, [])))
+  pixels = Array/tabulate(width * height, lambda index: pixel(index, width, height))
+  bytes = Array/tabulate(width * height * 3, lambda index: pixels[index / 3] >> u24(16 - index % 3 * 8) & 255)
+  header = String/join(["P6", show(width), show(height), "255\n"], " ")
+  return IO/FS/write_bytes(path, Array/concat(String/to_bytes(header), bytes))
 
 def main() -> IO(Result(None, u24)):
   return render(480, "spheres.ppm")

@@ -168,9 +168,9 @@ macro_rules! convert {
 }
 
 convert!(<> (), "`*`", () => Value::None, Value::None => ());
-convert!(<> u32, "a u24 or a u32", number => Value::U24(number), Value::U24(number) | Value::U32(number) => number);
-convert!(<> i32, "an i24 or an i32", number => Value::I24(number), Value::I24(number) | Value::I32(number) => number);
-convert!(<> f32, "an f24 or an f32", number => Value::F24(number), Value::F24(number) | Value::F32(number) => number);
+convert!(<> u32, "a u24", number => Value::U24(number), Value::U24(number) | Value::U32(number) => number);
+convert!(<> i32, "an i24", number => Value::I24(number), Value::I24(number) | Value::I32(number) => number);
+convert!(<> f32, "an f24", number => Value::F24(number), Value::F24(number) | Value::F32(number) => number);
 convert!(<> u8, "a u24 under 256", byte => Value::U24(byte.into()), Value::U24(byte @ ..256) => byte as u8);
 convert!(<> u64, "an unsigned integer", number => Value::U64(number),
     Value::U64(number) => number,
@@ -180,7 +180,7 @@ convert!(<> i64, "a signed integer", number => Value::I64(number),
     Value::I24(number) | Value::I32(number) => number.into());
 convert!(<> Array, "an array", array => Value::Array(array), Value::Array(array) => array);
 convert!(<> String, "a string", text => Value::String(text), Value::String(text) => text);
-convert!(<T> Vec<T>, "a list or an array",
+convert!(<T> Vec<T>, "a list",
     items => Value::List(items.into_iter().map(T::into).collect()),
     Value::List(items) => items.into_iter().map(T::try_from).collect::<Result<_, _>>()?,
     Value::Array(array) => array.into_vec()?);

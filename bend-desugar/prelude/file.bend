@@ -54,7 +54,13 @@ def IO/FS/read_line(fd: u24) -> IO(Result(List(u24), u24)):
 def IO/FS/read_to_end(fd: u24) -> IO(Result(List(u24), u24)):
   return IO/FS/read_until("READ_ALL", fd, 256)
 
-# HVM2's own runtime, which can run the output of `gen-hvm`, lacks these two calls. There we read a byte at a time.
+#{
+  As `IO/FS/read_to_end`, into an array that takes one byte for each.
+#}
+def IO/FS/read_array(fd: u24) -> IO(Result(Array(u24), u24)):
+  return IO/call/checked("READ_ARRAY", fd)
+
+# HVM2's own runtime, which can run the output of `gen-hvm`, lacks READ_LINE and READ_ALL. There we read a byte at a time.
 def IO/FS/read_until(func: String, fd: u24, stop: u24) -> IO(Result(List(u24), u24)):
   with IO:
     answer <- IO/call(func, fd)
@@ -134,7 +140,7 @@ def IO/FS/write_file(path: String, bytes: List(u24)) -> IO(Result(None, u24)):
   as none of its items is changed.
 #}
 def IO/FS/read_bytes(path: String) -> IO(Result(Array(u24), u24)):
-  return IO/FS/using(path, "r", lambda file: IO/call/checked("READ_ARRAY", file))
+  return IO/FS/using(path, "r", IO/FS/read_array)
 
 #{
   Makes the low byte of each item the whole content of the file at `path`.

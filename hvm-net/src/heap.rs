@@ -5,6 +5,7 @@
 //!
 //! An array that is larger than a chunk takes a run of whole chunks, and leaves it to any worker.
 
+mod memory;
 mod runs;
 
 use std::ops::Range;
@@ -12,8 +13,7 @@ use std::sync::Mutex;
 use std::sync::atomic::Ordering::{Acquire, Relaxed};
 use std::sync::atomic::{AtomicBool, AtomicU32};
 
-use memmap2::{MmapOptions, MmapRaw};
-
+use self::memory::Memory;
 use self::runs::Runs;
 use crate::fault::Fault;
 use crate::node::{CLASSES, class_of};
@@ -23,6 +23,8 @@ use crate::port::Port;
 const ADDRESSABLE_BYTES: u64 = 8 << 30;
 /// Room past the limit, for what workers allocate between passing it and noticing.
 const SLACK_BYTES: u64 = 512 << 20;
+/// The same, for when it is the system that has no more. So much is kept committed past the top.
+const MARGIN_BYTES: usize = 32 << 20;
 /// The most that a heap can be allowed to hold.
 pub const MAX_BYTES: u64 = ADDRESSABLE_BYTES - SLACK_BYTES;
 
@@ -33,7 +35,7 @@ pub const CHUNK_WORDS: u32 = 2 << CHUNK_CLASS;
 const SLAB_CLASS: u32 = 18;
 
 pub struct Heap {
-    memory: MmapRaw,
+    memory: Memory,
     limit_words: u32,
     /// No word from here on has been handed out.
     top: AtomicU32,
@@ -65,16 +67,14 @@ impl Heap {
         // A limit on address space may refuse the reservation long before memory is short.
         let memory = loop {
             let reserved = usize::try_from(limit_bytes + SLACK_BYTES).unwrap_or(usize::MAX);
-            match MmapOptions::new().len(reserved).no_reserve_swap().map_anon() {
-                Ok(memory) => break MmapRaw::from(memory),
-                Err(_) if limit_bytes / 2 > (image.len() as u64 * 4).max(1 << 20) => limit_bytes /= 2,
-                Err(_) => return Err(Fault::OutOfMemory { limit_bytes }),
+            match Memory::reserve(reserved) {
+                Some(memory) => break memory,
+                None if limit_bytes / 2 > (image.len() as u64 * 4).max(1 << 20) => limit_bytes /= 2,
+                None => return Err(Fault::OutOfMemory { limit_bytes }),
             }
         };
-        #[cfg(target_os = "linux")]
-        {
-            // Only a hint. The first 2 MiB go without, as a small program would pay for clearing them.
-            let _ = memory.advise_range(memmap2::Advice::HugePage, 2 << 20, memory.len() - (2 << 20));
+        if !memory.commit(image.len() * 4 + MARGIN_BYTES) {
+            return Err(Fault::OutOfMemory { limit_bytes: 0 });
         }
         let heap = Heap {
             memory,
@@ -91,8 +91,10 @@ impl Heap {
 
     #[inline]
     pub fn words(&self) -> &[AtomicU32] {
-        // SAFETY: the mapping is page-aligned, zeroed, lives as long as `self`, and Rust reaches it only as atomics.
-        unsafe { std::slice::from_raw_parts(self.memory.as_mut_ptr().cast(), self.memory.len() / 4) }
+        let (start, length) = self.memory.bytes();
+        // SAFETY: the memory is page-aligned, zeroed, lives as long as `self`, and Rust reaches it only as atomics. Only
+        // words under the top are used, and those are committed.
+        unsafe { std::slice::from_raw_parts(start.cast(), length / 4) }
     }
 
     #[inline]
@@ -121,9 +123,23 @@ impl Heap {
         self.top.load(Relaxed)
     }
 
-    /// Takes over words that another back end handed out. No worker may be running.
+    /// Takes over words that another back end handed out, before they are written. No worker may be running.
     pub fn raise_top(&self, top: u32) {
+        self.commit(top);
         self.top.fetch_max(top.next_multiple_of(2 << CHUNK_CLASS), Relaxed);
+    }
+
+    /// Whether the system has memory for a heap with this top.
+    fn can_reach(&self, top: u32) -> bool {
+        self.memory.commit(top as usize * 4 + MARGIN_BYTES)
+    }
+
+    /// The same for words that cannot be refused. Those come out of the margin, and the run ends.
+    fn commit(&self, top: u32) {
+        if !self.can_reach(top) {
+            self.exhausted.store(true, Relaxed);
+            assert!(self.memory.commit(top as usize * 4), "workers stop long before they have used the margin");
+        }
     }
 
     pub fn limit_bytes(&self) -> u64 {
@@ -162,7 +178,7 @@ impl Heap {
         if let Some(address) = runs.take(words, CHUNK_WORDS) {
             return Ok(address);
         }
-        let end = |top| Some(runs.start_of_last(top) + words).filter(|&end| end <= self.limit_words);
+        let end = |top| Some(runs.start_of_last(top) + words).filter(|&end| end <= self.limit_words && self.can_reach(end));
         let start = runs.start_of_last(self.top.fetch_update(Relaxed, Relaxed, end).map_err(|_| too_large)?);
         runs.remove(start);
         Ok(start)
@@ -196,11 +212,8 @@ impl Heap {
         // The largest page size in use, so that no page is shared with words that are not free.
         const PAGE: usize = 64 << 10;
         let (start, end) = ((words.start as usize * 4).next_multiple_of(PAGE), words.end as usize * 4 / PAGE * PAGE);
-        #[cfg(unix)]
         // SAFETY: the words are free, so nothing reads them before it has written them.
-        let _ = unsafe { self.memory.unchecked_advise_range(memmap2::UncheckedAdvice::DontNeed, start, end - start) };
-        #[cfg(not(unix))]
-        let _ = (start, end);
+        unsafe { self.memory.give_back(start..end) };
     }
 
     #[inline]
@@ -249,6 +262,7 @@ impl Heap {
             let start = top.next_multiple_of(2 << class);
             let end = start as usize + (2 << class);
             assert!(end <= self.words().len(), "workers stop long before they have used the slack");
+            self.commit(end as u32);
             match self.top.compare_exchange(top, end as u32, Relaxed, Relaxed) {
                 Ok(_) => break (start, class),
                 Err(moved) => top = moved,

@@ -9,18 +9,12 @@ use super::{Failure, World};
 use crate::transfer::Transfer;
 
 /// A multiple of 4, so that each piece starts at a word.
-const PIECE_BYTES: u32 = 64 << 10;
+const PIECE_BYTES: u32 = 1 << 20;
 
 impl World {
     /// All the bytes that are left.
     pub(super) fn read_array(&mut self, net: &mut Transfer, fd: u32) -> Result<Port, Failure> {
-        let Some(expected) = self.files.bytes_left(fd) else {
-            // Only its end shows how long a pipe is, so its bytes are gathered first.
-            let bytes = self.read(net, fd, Extent::All, net.memory_bytes)?;
-            let array = net.new_array(Layout::Bytes, bytes.len())?;
-            array.write_bytes(&mut net.host, 0, &bytes);
-            return Ok(array.port);
-        };
+        let Some(expected) = self.files.bytes_left(fd) else { return self.read_stream(net, fd) };
         let mut array = net.new_array(Layout::Bytes, usize::try_from(expected).unwrap_or(usize::MAX))?;
         let mut filled = 0;
         while filled < array.length {
@@ -32,6 +26,22 @@ impl World {
             if piece.len() < wanted as usize {
                 array.truncate(&mut net.host, filled);
             }
+        }
+        Ok(array.port)
+    }
+
+    /// Only its end shows how long a pipe is, so its pieces are gathered first.
+    fn read_stream(&mut self, net: &mut Transfer, fd: u32) -> Result<Port, Failure> {
+        let (mut pieces, mut length) = (Vec::new(), 0);
+        while length == pieces.len() * PIECE_BYTES as usize {
+            let piece = self.read(net, fd, Extent::Bytes(PIECE_BYTES), net.memory_bytes - length as u64)?;
+            length += piece.len();
+            pieces.push(piece);
+        }
+        let array = net.new_array(Layout::Bytes, length)?;
+        // Freed from the last, their memory goes back to the system as fast as the array takes it.
+        for (index, piece) in pieces.into_iter().enumerate().rev() {
+            array.write_bytes(&mut net.host, index as u32 * PIECE_BYTES, &piece);
         }
         Ok(array.port)
     }

@@ -64,7 +64,10 @@ impl Scratch {
     }
 
     pub fn command(&self, words: &[&str]) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_bend"));
+        // `BEND_RUNNER` names an emulator, for a binary of another machine's.
+        let (bend, runner) = (env!("CARGO_BIN_EXE_bend"), std::env::var("BEND_RUNNER").ok());
+        let mut command = Command::new(runner.as_deref().unwrap_or(bend));
+        command.args(runner.map(|_| bend));
         command.args(words).current_dir(self.0.path()).env("XDG_STATE_HOME", self.0.path());
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command

@@ -63,7 +63,9 @@ pub fn program(seed: u64, attempt: u64) -> Case {
         names: 0,
     };
     // Some programs are tiny, so that a fault is likely to show in one that is easy to read.
-    generator.program(1 + (seed % 5) as u32);
+    let size = seed % if arrays { 3 } else { 5 };
+    // Those that run for too long give way to smaller ones.
+    generator.program(1 + size.saturating_sub(attempt / 4) as u32);
     let with = |helpers: Vec<&str>| format!("{}\n{}", generator.text, helpers.join("\n"));
     let (source, plain) = NET_HELPERS.into_iter().filter(|_| features.nets).unzip();
     Case { source: with(source), plain: with(plain), suits_classic_nets: !functions && !features.erasers && !wide }

@@ -6,7 +6,7 @@ use hvm_net::num::Op;
 use hvm_net::rules::{Builtin, Instr};
 
 use crate::backends::{BACKENDS, Code};
-use crate::{load, run};
+use crate::{chosen_backends, load, run};
 
 /// `hide` keeps a value from the compiler.
 const HELPERS: &str = "
@@ -198,7 +198,7 @@ fn check(nets: Nets, rows: &[Row]) {
         _ => rules::compile(program, program.main.unwrap(), &rules::Options { inline: code == Code::Rules }).unwrap(),
     };
     let (expected, _) = run(&BACKENDS[0], &values, &compile(&values, Code::Rules)).unwrap();
-    for backend in BACKENDS.iter().filter(|backend| nets == Nets::Too || backend.code != Code::Classic) {
+    for backend in chosen_backends().into_iter().filter(|backend| nets == Nets::Too || backend.code != Code::Classic) {
         let (value, leaked) = run(backend, &program, &compile(&program, backend.code)).unwrap();
         assert!(value == expected, "on {}: {}", backend.name, expected.difference(&value));
         assert_eq!(leaked, 0, "on {}", backend.name);

@@ -33,16 +33,20 @@ fn every_back_end_agrees_with_the_evaluator() {
         let (start, end) = text.split_once("..").expect("BEND_SEEDS is START..END");
         start.parse().unwrap()..end.parse().unwrap()
     });
-    let wanted = std::env::var("BEND_BACKENDS").unwrap_or_default();
-    let backends: Vec<&Backend> = BACKENDS.iter().filter(|backend| backend.name.contains(&wanted)).collect();
-    assert!(!backends.is_empty(), "no back end is called {wanted:?}");
-
+    let backends = chosen_backends();
     let check_all = move || seeds.filter_map(|seed| check(seed, &backends).err()).collect::<Vec<Failure>>();
     let failures = std::thread::Builder::new().stack_size(1 << 30).spawn(check_all).unwrap().join().unwrap();
     if let Some(shortest) = failures.iter().min_by_key(|failure| failure.source.len()) {
         let all: Vec<&str> = failures.iter().map(|failure| failure.summary.as_str()).collect();
         panic!("{}\n\nThe shortest, {}:\n\n{}", all.join("\n"), shortest.summary, shortest.source);
     }
+}
+
+fn chosen_backends() -> Vec<&'static Backend> {
+    let wanted = std::env::var("BEND_BACKENDS").unwrap_or_default();
+    let backends: Vec<&Backend> = BACKENDS.iter().filter(|backend| backend.name.contains(&wanted)).collect();
+    assert!(!backends.is_empty(), "no back end is called {wanted:?}");
+    backends
 }
 
 struct Failure {

@@ -185,12 +185,14 @@ impl<'p> Oracle<'p> {
             .rfold(Value::Data(ctors[0], Rc::new([])), |rest, item| Value::Data(ctors[1], Rc::new([item, rest])))
     }
 
+    /// Makes data of a hand-written encoding.
+    fn decode(&mut self, value: Value<'p>, ty: TypeId) -> Option<Value<'p>> {
+        if let Value::Lambda(..) = value { self.apply(value, Value::Decoder(ty)) } else { Some(value) }
+    }
+
     fn matching(&mut self, matching: &'p Match, env: &Env<'p>) -> Option<Value<'p>> {
-        let mut value = self.eval(&matching.scrutinee, env)?;
-        if let Value::Lambda(..) = value {
-            value = self.apply(value, Value::Decoder(matching.ty))?;
-        }
-        let Value::Data(ctor, fields) = value else { return Some(Value::Era) };
+        let value = self.eval(&matching.scrutinee, env)?;
+        let Value::Data(ctor, fields) = self.decode(value, matching.ty)? else { return Some(Value::Era) };
         let Some(arm) = matching.arms.iter().find(|arm| arm.ctor == ctor) else {
             return self.eval(matching.default.as_ref().expect("data of another type"), env);
         };

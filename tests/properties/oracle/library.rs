@@ -34,13 +34,14 @@ impl<'p> Oracle<'p> {
                 indices.map(|index| self.call(f, &[&index?])).collect::<Option<_>>()?
             }
             ("from_list", [list]) => {
-                let mut rest = list;
-                let next = || {
-                    let Value::Data(_, fields) = rest else { panic!("the generator gave no list") };
-                    rest = fields.get(1)?;
-                    Some(fields[0].clone())
-                };
-                std::iter::from_fn(next).collect()
+                let (mut items, mut rest) = (Vec::new(), list.clone());
+                while let Value::Data(_, fields) = self.decode(rest, self.program.builtins.list)?
+                    && let [head, tail] = &*fields
+                {
+                    items.push(head.clone());
+                    rest = tail.clone();
+                }
+                items
             }
             (name, [Value::Array(items), rest @ ..]) => return self.on_array(name, items, rest),
             _ => panic!("the generator misused `{name}`"),
