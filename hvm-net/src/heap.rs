@@ -178,7 +178,8 @@ impl Heap {
         if let Some(address) = runs.take(words, CHUNK_WORDS) {
             return Ok(address);
         }
-        let end = |top| Some(runs.start_of_last(top) + words).filter(|&end| end <= self.limit_words && self.can_reach(end));
+        let end =
+            |top| Some(runs.start_of_last(top) + words).filter(|&end| end <= self.limit_words && self.can_reach(end));
         let start = runs.start_of_last(self.top.fetch_update(Relaxed, Relaxed, end).map_err(|_| too_large)?);
         runs.remove(start);
         Ok(start)

@@ -1,6 +1,6 @@
 //! The Rust API.
 
-use bend::{ErrorKind, Options, Program, Value};
+use bend::{Array, ErrorKind, Options, Program, Value};
 
 use crate::support::Scratch;
 
@@ -29,6 +29,51 @@ fn every_kind_of_value_comes_back_on_either_back_end() {
         let mut same = program.function("same", &options).unwrap();
         assert_eq!(same.call(std::slice::from_ref(&value)).unwrap(), value);
     }
+}
+
+#[test]
+fn wide_numbers_and_arrays_come_back_on_either_back_end() {
+    let value = Value::List(vec![
+        vec![Value::U32(u32::MAX), Value::I32(i32::MIN), Value::F32(0.1), Value::F64(0.1)].into(),
+        (u64::MAX, i64::MIN).into(),
+        Value::array(&b"seven 7"[..]),
+        Value::array((0..10_000).map(|n| f64::from(n) / 3.0).collect::<Vec<_>>()),
+        Value::array(vec![-1i32, 2]),
+        Value::array(Vec::<u64>::new()),
+        Array::I24(vec![-8_388_608, 5]).into(),
+        Value::array(vec![Value::F64(1.5), "mixed".into(), Value::array(vec![0.5f32])]),
+    ]);
+    let program = Program::compile(SOURCE).unwrap();
+    for options in [Options::cpu().memory(1 << 20), Options::gpu_only()] {
+        let mut same = program.function("same", &options).unwrap();
+        (0..20).for_each(|_| assert_eq!(same.call(std::slice::from_ref(&value)).unwrap(), value));
+    }
+}
+
+#[test]
+fn arguments_take_the_wide_types_and_arrays_that_are_declared() {
+    let source = "
+object Scale { factor: u32 }
+
+def scaled(xs: Array(u32), by: (Scale, u64)) -> Array(u64):
+  (scale, offset) = by
+  return Array/map(xs, lambda x: u64(x * scale.factor) + offset)
+
+def item(a, i):
+  return a[i]
+";
+    let program = Program::compile(source).unwrap();
+    let by = Value::from((data("Scale", &[100_000_000u32.into()]), 1u32));
+    let scaled: Vec<u64> = program.call("scaled", &[vec![3u32, 40].into(), by.clone()]).unwrap().try_into().unwrap();
+    assert_eq!(scaled, [300_000_001, 4_000_000_001]);
+    let error = program.call("scaled", &[vec![-3].into(), by]).unwrap_err();
+    assert_eq!(error.to_string(), "-3 does not fit in a u32");
+
+    let mut item = program.function("item", &Options::cpu()).unwrap();
+    let samples: &[i64] = &[5, -6];
+    assert_eq!(item.call_with(&[samples.into(), (&Value::U24(1)).into()]).unwrap(), Value::I64(-6));
+    let error = item.call_with(&[samples.into(), (&Value::U24(2)).into()]).unwrap_err();
+    assert!(error.kind() == ErrorKind::Run && error.to_string().contains("<source>:9:10"), "{error:?}");
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod embedding;
 mod examples;
 #[cfg(unix)]
 mod executables;
+mod float_text;
 mod formatter;
 mod io;
 #[cfg(unix)]

@@ -39,7 +39,8 @@ mod system {
         pub unsafe fn give_back(&self, bytes: Range<usize>) {
             #[cfg(unix)]
             // SAFETY: passed on to the caller.
-            let _ = unsafe { self.0.unchecked_advise_range(memmap2::UncheckedAdvice::DontNeed, bytes.start, bytes.len()) };
+            let _ =
+                unsafe { self.0.unchecked_advise_range(memmap2::UncheckedAdvice::DontNeed, bytes.start, bytes.len()) };
             #[cfg(not(unix))]
             let _ = bytes;
         }

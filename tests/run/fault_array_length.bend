@@ -1,0 +1,9 @@
+# skip classic: nets hold no wide numbers or arrays
+# fails: an array cannot have -3 items
+# fails: fault_array_length.bend:6:10
+
+def zeros(n):
+  return Array/new(n, 0)
+
+def main():
+  return zeros(List/sum([-3]))
