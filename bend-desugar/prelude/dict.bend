@@ -68,7 +68,9 @@ def unchecked Dict/set(d: Dict(K, V), key: K, value: V) -> Dict(K, V):
       if entry:
         return Dict/Internal(d.entry_keys, Array/set(d.entry_values, entry - 1, value), d.entry_table)
       else:
-        return Internal/Dict/add(Array/push(d.entry_keys, key), Array/push(d.entry_values, value), d.entry_table, hash, at)
+        return Internal/Dict/add(
+          Array/push(d.entry_keys, key), Array/push(d.entry_values, value), d.entry_table, hash, at
+        )
 
 #{
   The dictionary with `f` applied to the value at `key`. A missing key is an error. `d[key] += value` calls this.
@@ -94,7 +96,9 @@ def unchecked Dict/update(d: Dict(K, V), key: K, start: V, f: V -> V) -> Dict(K,
       if entry:
         return Dict/Internal(d.entry_keys, Array/update(d.entry_values, entry - 1, f), d.entry_table)
       else:
-        return Internal/Dict/add(Array/push(d.entry_keys, key), Array/push(d.entry_values, f(start)), d.entry_table, hash, at)
+        return Internal/Dict/add(
+          Array/push(d.entry_keys, key), Array/push(d.entry_values, f(start)), d.entry_table, hash, at
+        )
 
 #{
   The dictionary without `key`, which need not be there.

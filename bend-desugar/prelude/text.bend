@@ -27,7 +27,9 @@ def unchecked Internal/show(value: Any, rest: String) -> String:
   elif Internal/show/is_chain(value, Internal/kind(String/Nil), 1):
     return String/Cons('"', Internal/show/text(value, String/Cons('"', rest)))
   elif Internal/is_dict(value):
-    return String/Cons('{', Internal/show/items(Internal/Dict/entries(value), Internal/show/entry, String/Cons('}', rest)))
+    return String/Cons(
+      '{', Internal/show/items(Internal/Dict/entries(value), Internal/show/entry, String/Cons('}', rest))
+    )
   elif Internal/arity(value) == 0:
     return String/concat(Internal/name(kind), rest)
   else:
@@ -83,7 +85,9 @@ def Internal/show/character(rest: String, code: u24) -> String:
   elif code - ' ' < 95:
     return String/Cons(code, rest)
   elif (code == 0) | (code == '\t') | (code == '\n') | (code == '\r'):
-    return String/Cons('\\', String/Cons('0' if code == 0 else 't' if code == '\t' else 'n' if code == '\n' else 'r', rest))
+    return String/Cons(
+      '\\', String/Cons('0' if code == 0 else 't' if code == '\t' else 'n' if code == '\n' else 'r', rest)
+    )
   elif (code > 0x10FFFF) | ((code >> 11) == 0x1B):
     return String/Cons(Utf8/REPLACEMENT_CHARACTER, rest)
   elif Internal/show/is_invisible(code):

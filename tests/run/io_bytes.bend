@@ -13,4 +13,6 @@ def main():
     empty <- IO/FS/read_bytes("empty")
     missing <- IO/FS/read_bytes("missing")
     piped <- IO/FS/read_array(IO/FS/STDIN)
-    return wrap([Array/length(read), String/from_bytes(Array/slice(read, 1048575, 2000000)), mixed, empty, missing, piped])
+    return wrap(
+      [Array/length(read), String/from_bytes(Array/slice(read, 1048575, 2000000)), mixed, empty, missing, piped]
+    )

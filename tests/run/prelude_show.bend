@@ -1,4 +1,5 @@
 # skip classic: nets hold no wide numbers or arrays
+# args: -A wrong-value
 
 object Point { x: f32, y: i64 }
 
