@@ -226,6 +226,7 @@ fn half_written_code_is_completed_and_followed() {
     let has = |name: &str| labels.iter().any(|label| label == name);
     assert!(["total", "shapes", "size", "List/map", "match", "u24"].into_iter().all(has), "{labels:?}");
     assert!(!has("n") && !has("List/reverse/go"));
+    assert!(has("Array/tabulate") && has("f64") && !labels.iter().any(|label| label.contains("Internal")));
     assert!(complete("f first =\n  let second = (+ 1\n  (g se".into(), "(g se‸").contains(&"second".into()));
 
     client.edit("main.bend", &MAIN.replace(line, "return total(shapes, "));

@@ -1,3 +1,4 @@
+# warns: this wraps around at 24 bits
 # Wrapping, signed division, shifts, comparisons and precedence.
 def all(a, b):
   return [a + b, a - b, a * b, a / b, a % b, a & b, a | b, a ^ b]
