@@ -140,7 +140,7 @@ def unreachable() -> Any:
 def Field/read(value: Any, name: String) -> Any:
   return unreachable()
 
-# These stand for `container[key]` and its changes, until the compiler puts the container's own functions in their place.
+# These stand for `container[key]` and its changes, until the compiler knows the container.
 def Internal/get_item(container: Any, key: Any) -> Any:
   return unreachable()
 

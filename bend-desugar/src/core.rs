@@ -256,8 +256,8 @@ pub struct Switch {
     pub scrutinee: Term,
     /// One or more, in increasing order of their keys.
     pub cases: Vec<(u32, Term)>,
-    /// Bound in `default` to `scrutinee - cases.len()`, which is a u24 unless the scrutinee is wide. Only where the keys
-    /// are 0, 1, 2...
+    /// Bound in `default` to `scrutinee - cases.len()`, which is a u24 unless the scrutinee is wide. Only where the
+    /// keys are 0, 1, 2...
     pub predecessor: Option<VarId>,
     pub default: Term,
 }

@@ -8,8 +8,8 @@
 //!     return a[0] * (1.0 / 3.0)         (* (Array/get a 0) (/ 1.0f64 3.0f64))
 //! ```
 //!
-//! A literal that is itself an operand stays as it is, as the operator mixes it at run time. The pass runs before lambda
-//! lifting, while a fold, a bend or a local function still shares the variables around it.
+//! A literal that is itself an operand stays as it is, as the operator mixes it at run time. The pass runs before
+//! lambda lifting, while a fold, a bend or a local function still shares the variables around it.
 
 mod constants;
 mod known;

@@ -127,9 +127,7 @@ impl Mismatch {
             {
                 let (wide, narrow) = if to.is_wide() { (*to, from.name()) } else { (*from, to.name()) };
                 let (zero, wide) = (Literal::Typed(Scalar::of_integer(wide, 0)), wide.name());
-                format!(
-                    "if the {narrow} starts as a literal, give that a suffix, as in `{zero}`; or convert with `{wide}(x)`"
-                )
+                format!("if the {narrow} starts as a literal, give it a suffix, as in `{zero}`; or use `{wide}(x)`")
             }
             (Cause::Numbers { .. }, _) if *found == self.found => {
                 format!("checked code converts nothing but literals: use `{expected}(x)`")

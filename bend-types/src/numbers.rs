@@ -39,7 +39,7 @@ impl Numbers {
     }
 
     pub fn has(self, ty: ScalarType) -> bool {
-        self.0 & 1 << ty as u16 != 0
+        self.0 & (1 << ty as u16) != 0
     }
 
     pub fn and(self, other: Numbers) -> Numbers {

@@ -28,7 +28,8 @@ pub fn is_whole(constant: &Term) -> bool {
 
 /// Whether a constant has an operator that would mean something else for floats.
 pub fn works_on_bits(constant: &Term) -> bool {
-    matches!(&constant.kind, TermKind::Op(op, left, right) if is_bitwise(*op) || works_on_bits(right) || works_on_bits(left))
+    let TermKind::Op(op, left, right) = &constant.kind else { return false };
+    is_bitwise(*op) || works_on_bits(right) || works_on_bits(left)
 }
 
 pub fn is_bitwise(op: Op) -> bool {

@@ -1,4 +1,4 @@
-//! Operators and conditions. Operands have one type, but a literal with no suffix gives way, and a shift's count is free.
+//! Operators and conditions. Operands have one type, but a bare literal gives way, and a shift's count is free.
 
 use bend_desugar::core::{Literal, Term, TermKind};
 use hvm_net::num::{Digits, Op, ScalarType};
