@@ -35,9 +35,6 @@ fn i24_ge(a: u32, b: u32) -> u32 { return u32(i24_value(a) >= i24_value(b)); }
 fn i24_from_port(port: u32) -> u32 { return port & MASK; }
 fn i24_to_port(a: u32) -> u32 { return a | (KIND_I24 << 24u); }
 
-const F32_SIGN = 0x80000000u;
-
-fn as_float(a: u32) -> f32 { return bitcast<f32>(a); }
 fn f24_from_port(port: u32) -> u32 { return port << 8u; }
 fn f24_to_port(a: u32) -> u32 { return (a >> 8u) | (KIND_F24 << 24u); }
 fn f24_size(a: u32) -> u32 { return a & ~F32_SIGN; }

@@ -6,7 +6,10 @@
 const SIGN = 0x800000u;
 const MAGNITUDE = 0x7FFFFFu;
 const INFINITY = 0x7F8000u;
-const ONE = 0x3F8000u;
+const HALF = 0x3F0000u;
+const F32_SIGN = SIGN << 8u;
+const F32_HALF = HALF << 8u;
+const F32_ONE = 0x3F800000u;
 const F32_NAN = NAN_BITS << 8u;
 const F32_INFINITY = INFINITY << 8u;
 
@@ -46,6 +49,14 @@ fn unpack(bits: u32) -> Scaled {
     return Scaled(digits << shift, i32(max(exponent, 1u)) - 142 - i32(shift));
 }
 
+// The same for an f32, with 24 bits.
+fn unpack_f32(bits: u32) -> Scaled {
+    let exponent = (bits >> 23u) & 0xFFu;
+    let digits = (bits & 0x7FFFFFu) | select(0x800000u, 0u, exponent == 0u);
+    let shift = countLeadingZeros(digits) - 8u;
+    return Scaled(digits << shift, i32(max(exponent, 1u)) - 150 - i32(shift));
+}
+
 // The bits of the nearest f32, ties to even.
 fn pack(value: Scaled) -> u32 {
     let zeros = countLeadingZeros(value.digits);
@@ -60,6 +71,14 @@ fn pack(value: Scaled) -> u32 {
 
 fn is_nan(bits: u32) -> bool {
     return (bits & MAGNITUDE) > INFINITY;
+}
+
+fn f32_is_nan(bits: u32) -> bool {
+    return (bits & ~F32_SIGN) > F32_INFINITY;
+}
+
+fn as_float(bits: u32) -> f32 {
+    return bitcast<f32>(bits);
 }
 
 // These four take f24s that are not NaN, and give an f32's bits.
@@ -138,14 +157,16 @@ fn float_operate(op: u32, a: u32, b: u32) -> u32 {
         case FLOAT_MUL: { result = float_product(a, b); }
         case FLOAT_DIV: { result = float_quotient(a, b); }
         case FLOAT_REM: { result = float_remainder(a, b); }
-        case FLOAT_ATAN2: { result = float_angle(a, b); }
-        case FLOAT_LOG: { result = float_logarithm(a, b); }
-        case FLOAT_POW: { result = float_power(a, b); }
-        case FLOAT_SIN, FLOAT_TAN: { result = sine_or_tangent(result, op == FLOAT_TAN); }
+        case FLOAT_ATAN2: { result = float_angle(a << 8u, b << 8u); }
+        case FLOAT_LOG: { result = float_logarithm(a << 8u, b << 8u); }
+        case FLOAT_POW: {
+            if b == HALF && a - 1u < INFINITY - 1u {
+                return round_f24(float_root(a));
+            }
+            return round_f24(float_power(a << 8u, b << 8u));
+        }
+        case FLOAT_SIN, FLOAT_TAN: { result = circular(result, select(SINE, TANGENT, op == FLOAT_TAN)); }
         default: {}
-    }
-    if op == FLOAT_POW && (a == ONE || (b & MAGNITUDE) == 0u) {
-        return ONE;
     }
     return select(round_f24(result), NAN_BITS, is_nan(a) || is_nan(b));
 }
