@@ -4,17 +4,20 @@
 //! instructions   three rows of four words for each pc
 //! lists          the instructions' inputs, outputs and tables, and the templates of nets
 //! rules          a row for each: its start, its parameters, the start of its parallel variant, and its template
-//! constructors   a row for each: its fields, and its encoding
+//! constructors   a row for each: its fields, its encoding, and their places and words if it is packed
 //! routes         a word for each pc: the kernels that can go on from there
 //! ```
 
+mod mixing;
 mod templates;
 
 use bytemuck::{Pod, Zeroable};
-use hvm_net::node::{class_of, frame};
-use hvm_net::port::WIRE_TAG;
-use hvm_net::rules::{Instr, Operand, Pc, Program, Reg, Role, RuleId, Target};
+use hvm_net::node::{Shape, class_of, frame};
+use hvm_net::port::{Port, WIRE_TAG};
+use hvm_net::rules::{Builtin, Ctor, Instr, Operand, Pc, Program, Reg, Role, RuleId, Target, Wanted};
 
+use self::mixing::Mixings;
+pub use self::mixing::{MIX_MISUSE, MIX_SIGNS, OP_RECORD, TYPES};
 pub use self::templates::action;
 use crate::lanes::cell;
 use crate::liveness::{Liveness, record_slots};
@@ -23,6 +26,18 @@ use crate::liveness::{Liveness, record_slots};
 pub const NONE: u32 = u32::MAX;
 /// Added to an input that names a register, if it adds an owner.
 pub const INPUT_SHARES: u32 = 1 << 29;
+
+/// The case of a wide number that takes a switch's default.
+pub const NO_CASE: u32 = 1 << 24;
+
+/// Sets of a builtin's arguments, each with a bit for the first argument.
+pub mod arguments {
+    pub const OWNED: u32 = 1 << 8;
+    /// Those that must have been evaluated.
+    pub const SEEN: u32 = 1 << 14;
+    pub const ARRAYS: u32 = 1 << 20;
+    pub const NUMBERS: u32 = 1 << 26;
+}
 
 macro_rules! opcodes {
     ($($(#[$doc:meta])* $name:ident,)*) => {
@@ -37,15 +52,18 @@ macro_rules! opcodes {
 }
 
 opcodes! {
-    /// The inputs become the outputs, if there are any.
-    Move,
-    /// `detail` is the operator.
+    /// `detail` is the operator, and the record of [how it mixes types](mixing).
     Operate,
     OperateLeft,
     /// `detail` is the type.
     Cast,
-    /// `detail` says which.
+    /// `detail` says which, with its sets of [`arguments`].
     Builtin,
+    /// `detail` is the table of arms. This and those before it may meet wide numbers.
+    Switch,
+    Match,
+    /// The inputs become the outputs, if there are any.
+    Move,
     /// `detail` is the shape.
     Make,
     /// `detail` lists the fields.
@@ -62,9 +80,6 @@ opcodes! {
     Apply,
     TailApply,
     Return,
-    /// `detail` is the table of arms.
-    Switch,
-    Match,
     Wire,
     Link,
     Wrap,
@@ -118,6 +133,7 @@ pub struct Code {
     pub words: Vec<u32>,
     pub tables: Tables,
     pub needs: Needs,
+    mixings: Mixings,
 }
 
 const INSTRUCTION_WORDS: usize = size_of::<Instruction>() / 4;
@@ -128,6 +144,7 @@ impl Code {
             words: vec![0; program.code.len() * INSTRUCTION_WORDS],
             tables: Tables { applied: program.applied.0, ..Tables::zeroed() },
             needs: Needs { registers: 4, operands: 4, slots: templates::BATCH_SLOTS },
+            mixings: Mixings::default(),
         };
         let mut following = Instruction::zeroed();
         for pc in (0..program.code.len()).rev() {
@@ -143,7 +160,8 @@ impl Code {
             code.needs.operands = code.needs.operands.max(1 + rule.params);
         }
         code.tables.rules = code.rows(rules);
-        code.tables.ctors = code.rows(program.ctors.iter().flat_map(|ctor| [ctor.fields, ctor.encoding.0, 0, 0]));
+        let ctors: Vec<u32> = program.ctors.iter().flat_map(|ctor| code.ctor_row(ctor)).collect();
+        code.tables.ctors = code.rows(ctors);
         code.needs.operands = program.ctors.iter().map(|ctor| ctor.fields).fold(code.needs.operands, u32::max);
         code.tables.routes = code.words.len() as u32;
         code
@@ -152,6 +170,15 @@ impl Code {
     /// One more than the largest class that the shaders allocate.
     pub fn classes(&self) -> u32 {
         1 + class_of(frame::REGISTERS + self.needs.registers.max(self.needs.operands))
+    }
+
+    fn ctor_row(&mut self, ctor: &Ctor) -> [u32; 4] {
+        let mut words = 0;
+        let places = self.list(ctor.packed.iter().map(|&ty| {
+            words += ty.words();
+            (words - ty.words()) * TYPES + ty as u32
+        }));
+        [ctor.fields, ctor.encoding.0, places, words]
     }
 
     /// Appends words, and gives where they start.
@@ -217,14 +244,14 @@ impl Code {
         match *instr {
             Instr::Op { arithmetic, left, right, site, fallback, .. } => {
                 let opcode = if arithmetic.left_wins { Do::OperateLeft } else { Do::Operate };
-                Parts { rule: fallback.0, detail: arithmetic.op as u32, ..plain(opcode, &[left, right, site]) }
+                Parts { rule: fallback.0, detail: mixing::detail(self, arithmetic), ..plain(opcode, &[left, right, site]) }
             }
             Instr::Cast { to, src, site, fallback, .. } => {
                 Parts { rule: fallback.0, detail: to as u32, ..plain(Do::Cast, &[src, site]) }
             }
             Instr::Builtin { builtin, ref args, site, fallback, .. } => {
                 let rule = fallback.map_or(NONE, |rule| rule.0);
-                Parts { rule, detail: builtin as u32, ..plain(Do::Builtin, &[args, &[site][..]].concat()) }
+                Parts { rule, detail: builtin_detail(builtin), ..plain(Do::Builtin, &[args, &[site][..]].concat()) }
             }
             Instr::Move { src, .. } => plain(Do::Move, &[src]),
             Instr::Make { shape, ref fields, reuse, .. } => Parts { detail: shape.0, reuse, ..plain(Do::Make, fields) },
@@ -248,7 +275,7 @@ impl Code {
             Instr::TailCall { ref target, ref args } => call([Do::TailCall, Do::TailApply], target, args),
             Instr::Return { ref values } => plain(Do::Return, values),
             Instr::Switch { src, ref cases, default, fallback } => {
-                Parts { detail: self.arms([0, 1 << 24, fallback, default], cases), ..plain(Do::Switch, &[Take(src)]) }
+                Parts { detail: self.arms([0, NO_CASE + 1, fallback, default], cases), ..plain(Do::Switch, &[Take(src)]) }
             }
             Instr::Match { src, first, count, ref cases, default, fallback } => Parts {
                 detail: self.arms([first.0, count, fallback, default], cases),
@@ -276,6 +303,28 @@ struct Parts {
     rule: u32,
     detail: u32,
     reuse: Option<Reg>,
+}
+
+fn builtin_detail(builtin: Builtin) -> u32 {
+    builtin.params().enumerate().fold(builtin as u32, |detail, (index, param)| {
+        let wants = match param.wants {
+            Wanted::Array => arguments::SEEN | arguments::ARRAYS,
+            Wanted::Number => arguments::SEEN | arguments::NUMBERS,
+            Wanted::Evaluated => arguments::SEEN,
+            Wanted::Anything => 0,
+        };
+        detail | (wants | if param.is_owned { arguments::OWNED } else { 0 }) << index
+    })
+}
+
+/// Whether a program has wide numbers or arrays of its own. The host may give them to any other.
+pub fn is_wide(program: &Program) -> bool {
+    let is_flat = |port: Port| port.is_node() && Shape::of_header(program.image[port.address() as usize]).is_flat();
+    program.code.iter().any(|instr| {
+        let mut is_wide = matches!(instr, Instr::Builtin { .. }) || matches!(instr, Instr::Cast { to, .. } if to.is_wide());
+        instr.for_each_input(|input| is_wide |= matches!(input, Operand::Const(port) if is_flat(port)));
+        is_wide
+    })
 }
 
 fn input(operand: Operand) -> u32 {

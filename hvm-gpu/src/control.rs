@@ -16,6 +16,8 @@ pub const QUEUES: usize = QUEUE_SPARE as usize + CLASSES;
 
 /// The shaders that run lanes. A set of them fits a word.
 pub const EXECUTORS: usize = 32;
+/// The last of them are range kernels.
+pub const RANGE_EXECUTORS: usize = 8;
 pub const TALLIES: usize = tally::INTERACTIONS as usize + 1;
 pub const SAMPLES: usize = 32;
 const _: () = assert!(QUEUES <= TALLIES && TALLIES <= WORKGROUP as usize, "the tick has one workgroup");
@@ -24,7 +26,24 @@ pub mod executor {
     pub const INTERPRETER: u32 = 0;
     pub const NETS: u32 = 1;
     pub const FIRST_KERNEL: u32 = 2;
+    pub const FIRST_RANGE: u32 = (super::EXECUTORS - super::RANGE_EXECUTORS) as u32;
 }
+
+/// In a route, the interpreter's bit says that the host may build a range kernel for the place.
+pub const ROUTE_TO_HOST: u32 = 1 << executor::INTERPRETER;
+pub const RANGE_ROUTES: u32 = ROUTE_TO_HOST | u32::MAX << executor::FIRST_RANGE;
+/// A range kernel's dispatch has a row of workgroups for each range, in layers of this many.
+pub const RANGES_PER_LAYER: u32 = 1 << 15;
+/// An item with loops gets four times as many turns at each try, from the first of these to the second. llvmpipe allows
+/// 65,535.
+pub const LEAST_ITEM_TURNS: u32 = 60;
+pub const MOST_ITEM_TURNS: u32 = LEAST_ITEM_TURNS << 10;
+/// How many of an item's turns take about as long as a unit of a lane's fuel.
+pub const RANGE_FUEL: u32 = 8;
+
+/// How many free runs the device keeps, and how many it takes and gives in a round.
+pub const RUNS: usize = 128;
+pub const RUN_REQUESTS: usize = 32;
 
 /// What is counted over all lanes in a round. The first tallies are the lanes that are routed to each executor.
 pub mod tally {
@@ -44,12 +63,65 @@ pub mod stop {
     pub const FAULT: u32 = 3;
     /// The submission's budget is used up.
     pub const SPENT: u32 = 4;
+    pub const ASKED: u32 = 5;
 }
 
+/// What the host is asked to see to, as bits.
+pub mod ask {
+    /// An interpreter with wide numbers and arrays, and one with the functions of their floats too.
+    pub const WIDE: u32 = 1;
+    pub const FUNCTIONS: u32 = 2;
+    /// A range kernel for [`Control::asker`](super::Control::asker).
+    pub const RANGE: u32 = 4;
+    /// An end to the use of the [failed](super::Control::failed_ranges) range kernels.
+    pub const RETIRE: u32 = 8;
+    /// Room in the table of runs.
+    pub const RUNS: u32 = 16;
+    /// The driver ended a loop early, so the run cannot go on.
+    pub const LOOPS: u32 = 32;
+}
+
+/// Each comes with a site, and four words of details.
 pub mod fault {
     pub const DIVISION: u32 = 1;
-    /// The driver ended a loop early.
-    pub const LOOP_CUT: u32 = 2;
+    /// The pc of an operator, and its operands' types.
+    pub const MIXING: u32 = 2;
+    /// The index's low and high word, whether it is negative, and the length.
+    pub const INDEX: u32 = 3;
+    /// A length, as for an index.
+    pub const LENGTH: u32 = 4;
+    pub const NOT_AN_ARRAY: u32 = 5;
+    pub const NOT_AN_INTEGER: u32 = 6;
+    pub const NOT_A_NET: u32 = 7;
+}
+
+/// Why a range kernel left a turn undone.
+pub mod trouble {
+    pub const SPENT: u32 = 1;
+    pub const FAILED: u32 = 2;
+}
+
+/// Words of the heap that a large array has left.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub struct Run {
+    pub start: u32,
+    pub end: u32,
+}
+
+/// How a range kernel is dispatched.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub struct Pace {
+    /// The turns that the loops of one item may take.
+    pub turns: u32,
+    /// The most items of each range that the next dispatch runs, and the invocations that it has for those.
+    pub slice: u32,
+    pub stride: u32,
+    /// The most items that any range has left.
+    pub longest: u32,
+    /// 0, or one of [`trouble`].
+    pub trouble: u32,
 }
 
 /// A ring. Positions wrap at 2^32.
@@ -80,6 +152,8 @@ pub struct Control {
     pub most_fuel: u32,
     /// What [`Control::spent`] may reach, so that a submission stays short even if its work suddenly widens.
     pub budget: u32,
+    /// The fewest items for which a range is worth a dispatch.
+    pub least_range: u32,
 
     // The tick sets these for the next round.
     /// 0, or one of [`stop`].
@@ -105,11 +179,28 @@ pub struct Control {
     // Lanes change these during a round.
     /// No word from here on has been handed out.
     pub top: u32,
+    /// The most words that any lane could not get.
     pub starved: u32,
-    /// 0, or one of [`fault`].
-    pub fault: u32,
-    pub fault_site: u32,
+    /// Bits of [`ask`].
+    pub asks: u32,
+    /// A lane that waits for a range kernel.
+    pub asker: u32,
+    /// A bit for each executor whose kernel met an item that it cannot run.
+    pub failed_ranges: u32,
+    /// How many there have been. The first is kept: one of [`fault`], its site and its details.
+    pub faults: u32,
+    pub fault: [u32; 6],
     pub tallies: [u32; TALLIES],
+
+    /// The free runs, in no order.
+    pub run_count: u32,
+    pub runs: [Run; RUNS],
+    /// The runs that were freed in this round, and the slots of the lanes that want one. The counts may be too high.
+    pub freed_count: u32,
+    pub freed: [Run; RUN_REQUESTS],
+    pub claim_count: u32,
+    pub claims: [u32; RUN_REQUESTS],
+    pub paces: [Pace; RANGE_EXECUTORS],
 
     /// How many lanes each executor is to run next.
     pub routed: [u32; EXECUTORS],
@@ -141,7 +232,13 @@ impl Control {
 
     /// What the tick would have written for the next round's dispatches, had it not stopped.
     pub fn dispatches(&self) -> Vec<u32> {
-        self.routed.iter().chain([&self.sizes.lanes]).flat_map(|lanes| [lanes.div_ceil(WORKGROUP), 1, 1]).collect()
+        let (lanes, ranges) = self.routed.split_at(executor::FIRST_RANGE as usize);
+        let plain = |lanes: &u32| [lanes.div_ceil(WORKGROUP), 1, 1];
+        let layered = |(&ranges, pace): (&u32, &Pace)| {
+            [pace.stride / WORKGROUP, ranges.clamp(1, RANGES_PER_LAYER), ranges / RANGES_PER_LAYER + 1]
+        };
+        let ranges = ranges.iter().zip(&self.paces).flat_map(layered);
+        lanes.iter().flat_map(plain).chain(ranges).chain(plain(&self.sizes.lanes)).collect()
     }
 
     pub fn total_interactions(&self) -> u64 {

@@ -12,6 +12,7 @@ use wgpu::{Buffer, BufferUsages, CommandEncoder};
 pub(crate) use self::pipeline::{Bindings, COMPILER_STACK_BYTES, Pipeline, Stage};
 pub(crate) use self::wait::Reader;
 use crate::adapter::{self, AdapterInfo};
+use crate::wgsl::Native;
 
 #[derive(Clone, Debug, Default)]
 pub struct DeviceOptions {
@@ -19,6 +20,8 @@ pub struct DeviceOptions {
     pub adapter: Option<String>,
     /// Keeps within WebGPU's default limits, whatever more the adapter allows.
     pub default_limits: bool,
+    /// Emulates 64-bit integers and floats, even if the adapter has its own.
+    pub emulates_64_bits: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -41,6 +44,8 @@ pub struct Device {
     /// Whether one thread may build a shader while another submits. GL has one context, and wgpu gives up waiting for it.
     pub(crate) allows_threads: bool,
     pub(crate) measured: OnceLock<Measures>,
+    /// Found once a run needs wide numbers.
+    pub(crate) native: OnceLock<Native>,
     /// What first went wrong, after which the device is of no use.
     failure: Arc<OnceLock<String>>,
     /// By source.
@@ -74,7 +79,9 @@ impl Device {
         if options.default_limits {
             required_limits = required_limits.or_worse_values_from(&wgpu::Limits::default());
         }
+        let wide = wgpu::Features::SHADER_INT64 | wgpu::Features::SHADER_F64;
         let descriptor = wgpu::DeviceDescriptor {
+            required_features: if options.emulates_64_bits { Default::default() } else { adapter.features() & wide },
             required_limits,
             memory_hints: wgpu::MemoryHints::MemoryUsage,
             ..Default::default()
@@ -92,7 +99,8 @@ impl Device {
         let (info, measured, pipelines) = (adapter::describe(&adapter), OnceLock::new(), Mutex::default());
         let shares_memory = adapter.get_info().device_type != wgpu::DeviceType::DiscreteGpu;
         let allows_threads = adapter.get_info().backend != wgpu::Backend::Gl;
-        Ok(Arc::new(Device { device, queue, info, shares_memory, allows_threads, measured, failure, pipelines }))
+        let native = OnceLock::new();
+        Ok(Arc::new(Device { device, queue, info, shares_memory, allows_threads, measured, native, failure, pipelines }))
     }
 
     pub fn info(&self) -> &AdapterInfo {
@@ -103,6 +111,10 @@ impl Device {
     pub fn close(&self) {
         let _ = self.failure.set("the GPU was lost (closed)".to_owned());
         self.device.destroy();
+    }
+
+    pub(crate) fn features(&self) -> wgpu::Features {
+        self.device.features()
     }
 
     pub(crate) fn limits(&self) -> wgpu::Limits {

@@ -77,7 +77,7 @@ impl Gpu {
     pub fn take_notices(&mut self) -> Vec<Notice> {
         let says_cpu_is_faster = self.placement.cpu_has_won && !self.has_left && !self.has_said_cpu_is_faster;
         self.has_said_cpu_is_faster |= says_cpu_is_faster;
-        let others = self.machine.kernels.notices.drain(..).chain(self.notices.drain(..));
+        let others = self.machine.kernels.notices.drain(..).chain(self.machine.ranges.notices.drain(..)).chain(self.notices.drain(..));
         others.chain(says_cpu_is_faster.then_some(Notice::CpuIsFaster)).collect()
     }
 
@@ -138,14 +138,14 @@ impl Gpu {
 
     /// Runs a submission, and says whether the run should then move to the CPU.
     fn advance(&mut self) -> Result<(Progress, bool), Fault> {
-        let ([before, _], kernels) = (self.interactions(), self.machine.kernels.generation);
+        let ([before, _], kernels) = (self.interactions(), self.machine.kernels_generation());
         let (progress, time) = self.machine.advance()?;
         self.options.monitor.interactions.store(self.interactions().iter().sum(), Relaxed);
         self.options.monitor.heap_bytes.store(self.machine.heap_bytes(), Relaxed);
         let is_wide = matches!(progress, Progress::Running { width } if width >= self.useful_width());
         let wants_kernels = !self.is_mixed() || is_wide && self.placement.wants_kernels();
         let awaits_kernel = wants_kernels && self.machine.compile_hot_rules();
-        let condition = match (is_wide, awaits_kernel || kernels != self.machine.kernels.generation) {
+        let condition = match (is_wide, awaits_kernel || kernels != self.machine.kernels_generation()) {
             (false, _) => Condition::Narrow,
             (true, true) => Condition::Warming,
             (true, false) => Condition::Steady,
@@ -299,14 +299,15 @@ impl Reducer for Gpu {
         let percent = |part: f64, whole: f64| if whole > 0.0 { 100.0 * (part / whole) } else { 0.0 };
         let software = if info.is_software { ", a software adapter that runs on the CPU" } else { "" };
         let busy = percent(totals.busy_lanes as f64, totals.rounds as f64 * f64::from(control.sizes.lanes));
-        let kernels = Some(self.machine.kernels.names().join(", ")).filter(|names| !names.is_empty());
+        let kernels = Some([self.machine.kernels.names(), self.machine.ranges.names().collect()].concat().join(", ")).filter(|names| !names.is_empty());
         let mut details = vec![
             ("adapter", format!("{} on {}{software}", info.name, info.backend)),
             ("rounds", format!("{} in {} submissions", totals.rounds, totals.submissions)),
             ("lanes", format!("{}, {busy:.1}% busy", control.sizes.lanes)),
             ("kernels", kernels.unwrap_or_else(|| "none".to_owned())),
         ];
-        details.extend(self.machine.kernels.refusals().into_iter().map(|reason| ("not compiled", reason)));
+        let refusals = self.machine.kernels.refusals().into_iter().chain(self.machine.ranges.refusals.iter().cloned());
+        details.extend(refusals.map(|reason| ("not compiled", reason)));
         let on_device = percent(self.device_time.as_secs_f64(), (self.device_time + self.cpu_time).as_secs_f64());
         for (side, (interactions, time)) in ["on the GPU", "on the CPU"]
             .into_iter()

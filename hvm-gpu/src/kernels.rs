@@ -12,8 +12,10 @@
 mod guess;
 mod module;
 mod partition;
+pub mod plain;
 mod range;
 mod records;
+mod scalars;
 mod translate;
 mod writer;
 
@@ -26,7 +28,7 @@ use self::partition::Partition;
 use self::translate::{Context, Translated};
 use crate::liveness::Liveness;
 use crate::options::Kernels;
-use crate::wgsl::{self, Fixed, Segments};
+use crate::wgsl::{self, Fixed, Native, Segments};
 
 /// The kernels that a program may have.
 pub struct Plan {
@@ -76,10 +78,12 @@ impl Plan {
         self.home_at(pc)?.as_ref().err().map(String::as_str)
     }
 
-    /// The generated part of a kernel's module.
-    pub fn source(&self, kernel: usize) -> String {
+    /// A kernel's whole module. `native` is only asked if it has wide numbers.
+    pub fn module(&self, kernel: usize, segments: Segments, native: impl FnOnce() -> Native) -> String {
         let groups = self.kernels[kernel].groups.iter();
-        module::write(&groups.map(|group| group.iter().map(|rule| &self.rules[rule]).collect()).collect::<Vec<_>>())
+        let groups: Vec<Vec<_>> = groups.map(|group| group.iter().map(|rule| &self.rules[rule]).collect()).collect();
+        let is_wide = groups.iter().flatten().any(|rule| rule.is_wide);
+        wgsl::kernel(segments, is_wide.then(native), &module::write(&groups))
     }
 }
 
@@ -100,13 +104,13 @@ pub struct Modules {
 pub fn modules(program: &Program) -> Modules {
     let (plan, segments) =
         (Plan::new(program, &Liveness::of(program), true, Kernels::WhenHot), Segments { count: 1, words: 1 << 28 });
-    let fixed = |module: Fixed| Module { name: format!("{module:?}").to_lowercase(), source: module.source(segments) };
+    let fixed = |(name, module): (&str, Fixed)| Module { name: name.to_owned(), source: module.source(segments) };
     let kernel = |(number, kernel): (usize, &Kernel)| Module {
         name: kernel.name.clone(),
-        source: wgsl::kernel(segments, &plan.source(number)),
+        source: plan.module(number, segments, Native::default),
     };
     Modules {
-        fixed: Fixed::ALL.map(fixed).into(),
+        fixed: Fixed::PORTABLE.map(fixed).into(),
         kernels: plan.kernels.iter().enumerate().map(kernel).collect(),
         refusals: plan.homes.values().filter_map(|(_, home)| home.clone().err()).collect(),
     }

@@ -21,6 +21,8 @@ pub const LEAST_LOG: u32 = 128;
 pub const REDEX: u32 = u32::MAX;
 /// A dead node's header is its class, plus this for each field that is left after the first.
 pub const DEAD_FIELD: u32 = 32;
+/// A dead array's header, which is no class.
+pub const DEAD_ARRAY: u32 = DEAD_FIELD - 1;
 
 /// The slots that every lane starts with.
 pub mod slot {
@@ -36,8 +38,13 @@ pub mod slot {
     pub const GARBAGE: u32 = 4;
     /// By how many blocks the four smallest free lists have grown.
     pub const SURPLUS: u32 = 5;
+    /// The words that the lane has asked the tick for, where they start once it has them, and whether they are for its
+    /// region. If not, they are for an array.
+    pub const RUN: u32 = 6;
+    /// How many turns of the lane's range a kernel has just run, and the kernels that are not for its arguments.
+    pub const RANGE: u32 = 7;
     /// The free lists, by class.
-    pub const FREE: u32 = 6;
+    pub const FREE: u32 = 8;
     pub const OUTBOX: u32 = FREE + super::CLASSES.div_ceil(4) as u32;
     pub const LOG: u32 = OUTBOX + super::OUTBOX_CAPACITY;
 }

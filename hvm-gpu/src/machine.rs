@@ -3,8 +3,12 @@
 mod blocks;
 mod builder;
 mod moving;
+mod ranges;
+mod requests;
+mod runs;
 mod stages;
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -16,10 +20,11 @@ use hvm_net::rules::{Pc, Program};
 use wgpu::Buffer;
 
 use self::builder::Builder;
+use self::ranges::Ranges;
 use self::stages::Stages;
 use crate::adapter::largest_heap;
-use crate::code::Code;
-use crate::control::{Control, QUEUE_TASKS, Queue, fault, stop};
+use crate::code::{self, Code};
+use crate::control::{Control, QUEUE_TASKS, Queue, stop};
 use crate::device::{Bindings, COMPILER_STACK_BYTES, Device, Measures, Reader, bytes};
 use crate::heap::{DeviceHeap, PAGE_WORDS};
 use crate::lanes::{Layout, WORKGROUP, cell};
@@ -27,7 +32,7 @@ use crate::liveness::Liveness;
 use crate::options::{Kernels, Options};
 use crate::probe;
 use crate::snapshot::first_top;
-use crate::wgsl::{CHUNK_WORDS, Fixed, MAX_FUEL, SHAPE_NONE, Segments};
+use crate::wgsl::{CHUNK_WORDS, Fixed, MAX_FUEL, Reach, SHAPE_NONE, Segments};
 
 /// A device gets this many lanes for each that it runs at once, so that some can run while others wait for memory.
 const OVERSUBSCRIPTION: u32 = 4;
@@ -44,6 +49,8 @@ const SUBMISSION_TIME: Duration = Duration::from_millis(15);
 /// Rounds that take longer than this get less fuel, as a desktop resets a GPU that seems to hang.
 const LONG_ROUND: Duration = Duration::from_millis(100);
 const MOST_ROUNDS_PER_SUBMISSION: u32 = 128;
+/// The fewest items for which a range gets a kernel: in a run that may yet be short, and in one that has kernels built.
+const LEAST_RANGE: (u32, u32) = (256, 8);
 
 pub struct Machine {
     device: Arc<Device>,
@@ -57,9 +64,13 @@ pub struct Machine {
     stages: Option<Stages>,
     reader: Reader,
     pub kernels: Builder,
+    pub ranges: Ranges,
+    reach: Reach,
 
     /// The free lists that the host holds, by class.
     free: [Vec<Port>; CLASSES],
+    /// The free runs that are not in the tick's table.
+    spare_runs: Vec<Range<u32>>,
     /// Rounds in the next submission.
     batch: u32,
     /// The round that the redexes were last given in, and how many rounds they took the time before.
@@ -106,7 +117,7 @@ fn lanes_for(width: u32) -> u32 {
 impl Machine {
     pub fn new(device: Arc<Device>, program: Arc<Program>, options: &Options) -> Result<Machine, Fault> {
         let heap = new_heap(&device, options);
-        let measures = prepare(&device, heap.shape_for(0))?;
+        let (measures, reach) = prepare(&device, heap.shape_for(0), code::is_wide(&program))?;
         let liveness = Arc::new(Liveness::of(&program));
         let code = Code::new(&program, &liveness);
         let code_words = code.words.len() + (program.code.len() + 1).next_multiple_of(4);
@@ -126,6 +137,7 @@ impl Machine {
             most_region: (heap.most / 16 / sizes.lanes).min(MOST_REGION_WORDS) / CHUNK_WORDS * CHUNK_WORDS,
             least_fuel: fuel.unwrap_or(LEAST_FUEL),
             most_fuel: fuel.unwrap_or(MAX_FUEL),
+            least_range: if options.kernels == Kernels::Eager { 1 } else { LEAST_RANGE.0 },
             wire_mark: 1,
             top: first_top(&program),
             ..Control::zeroed()
@@ -139,6 +151,8 @@ impl Machine {
         device.write(&buffers.code, 0, &code.words);
         let mut machine = Machine {
             kernels: Builder::new(device.clone(), program.clone(), liveness.clone(), measures, options.kernels),
+            ranges: Ranges::new(device.clone(), program.clone()),
+            reach,
             device,
             program: program.clone(),
             liveness,
@@ -149,12 +163,14 @@ impl Machine {
             stages: None,
             reader: Reader::default(),
             free: Default::default(),
+            spare_runs: Vec::new(),
             batch: 1,
             started: 0,
             usual_rounds: 2,
             likely_pages: Vec::new(),
             totals: Totals::default(),
         };
+        machine.widen(reach);
         machine.heap.grow((options.initial_heap_bytes / 4).min(machine.heap.most.into()) as u32);
         machine.make_room(machine.control.top)?;
         (0..).zip(&program.image).try_for_each(|(address, &word)| machine.heap.write(address, word))?;
@@ -215,20 +231,22 @@ impl Machine {
         self.totals.peak_words = self.totals.peak_words.max(self.control.top);
         self.kernels.note_time(time);
 
+        if self.kernels.is_due() {
+            self.control.least_range = self.control.least_range.min(LEAST_RANGE.1);
+        }
+
+        let starved = std::mem::take(&mut self.control.starved);
         let progress = match self.control.stopped {
-            stop::FAULT if self.control.fault == fault::DIVISION => {
-                Err(Fault::DivisionByZero { site: self.control.fault_site })
-            }
-            stop::FAULT => Err(Fault::Backend("the GPU's driver cut a shader's loop short".to_owned())),
-            stop::STARVED if self.heap.capacity == self.heap.most => Ok(Progress::Full),
+            stop::FAULT => Err(self.fault()),
+            stop::STARVED if !self.feed(starved) => Ok(Progress::Full),
             stop::DONE => {
                 self.heap.take_back(self.control.top, &self.likely_pages, &pages);
                 self.usual_rounds = self.control.round.wrapping_sub(self.started).min(16);
                 Ok(Progress::Done)
             }
             stopped => {
-                if stopped == stop::STARVED {
-                    self.heap.grow(self.heap.capacity + 1);
+                if stopped == stop::ASKED {
+                    self.answer()?;
                 }
                 self.pace(rounds, time);
                 Ok(Progress::Running { width: self.control.width / rounds })
@@ -276,16 +294,22 @@ impl Machine {
         !pcs.is_empty() && (!self.kernels.is_due() || self.kernels.request(pcs, self.heap.shape()))
     }
 
+    /// Changes whenever the kernels of either kind do.
+    pub fn kernels_generation(&self) -> u32 {
+        self.kernels.generation + self.ranges.generation
+    }
+
     pub fn heap_bytes(&self) -> u64 {
         bytes(self.control.top)
     }
 }
 
 /// Measures the device, and then builds the shaders that every run needs, side by side.
-fn prepare(device: &Device, segments: Segments) -> Result<Measures, Fault> {
+fn prepare(device: &Device, segments: Segments, is_wide: bool) -> Result<(Measures, Reach), Fault> {
     let measures = probe::measures(device)?;
+    let reach = if is_wide { Reach::Wide(probe::native_types(device)) } else { Reach::Narrow };
     if !device.allows_threads {
-        return Ok(measures);
+        return Ok((measures, reach));
     }
     std::thread::scope(|scope| {
         // A failure shows again when the stages are made.
@@ -294,10 +318,10 @@ fn prepare(device: &Device, segments: Segments) -> Result<Measures, Fault> {
         };
         let _ = std::thread::Builder::new()
             .stack_size(COMPILER_STACK_BYTES)
-            .spawn_scoped(scope, move || build(Fixed::Interpret));
+            .spawn_scoped(scope, move || build(Fixed::Interpret(reach)));
         [Fixed::Schedule, Fixed::Collect].into_iter().for_each(build);
     });
-    Ok(measures)
+    Ok((measures, reach))
 }
 
 fn new_heap(device: &Arc<Device>, options: &Options) -> DeviceHeap {

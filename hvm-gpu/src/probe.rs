@@ -9,12 +9,13 @@ use hvm_net::reducer::Fault;
 
 use crate::device::{Bindings, Device, Measures, Reader};
 use crate::lanes::{MAX_LANES, WORKGROUP};
-use crate::wgsl::{Fixed, Segments};
+use crate::wgsl::{self, Fixed, Native, Segments};
 
 /// The chain is made longer, up to this, until its time stands out from that of a submission.
 const MOST_TURNS: u32 = 1 << 15;
 /// The device is full once it takes this many times as long as for one workgroup.
 const SLOWDOWN: f64 = 3.0;
+const DOUBLE_CASES: u32 = 64 * WORKGROUP;
 
 pub fn measures(device: &Device) -> Result<Measures, Fault> {
     if let Some(&measures) = device.measured.get() {
@@ -53,6 +54,35 @@ pub fn measures(device: &Device) -> Result<Measures, Fault> {
     let width = (f64::from(invocations) * alone.div_duration_f64(full)) as u32;
     let advantage = f64::from(invocations) * f64::from(turns) / full.as_secs_f64() / cpu_turns_per_second();
     Ok(*device.measured.get_or_init(|| Measures { width, advantage, has_plain_floats }))
+}
+
+/// The 64-bit types that the device has. Its f64 counts only if it gives the CPU's results, which no graphics API promises.
+pub fn native_types(device: &Device) -> Native {
+    *device.native.get_or_init(|| match device.features() {
+        features if !features.contains(wgpu::Features::SHADER_INT64) => Native::Neither,
+        features if features.contains(wgpu::Features::SHADER_F64) && has_exact_doubles(device) == Ok(true) => Native::Both,
+        _ => Native::Integers,
+    })
+}
+
+fn has_exact_doubles(device: &Device) -> Result<bool, Fault> {
+    let edges = [0.0, -0.0, 1.0, -3.0, 5e-324, 1.5e-308, f64::MAX, f64::INFINITY, f64::NEG_INFINITY, f64::NAN];
+    let scattered = |index: u64| f64::from_bits(index.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 9 | 0x3F8 << 52);
+    let mut pairs: Vec<[f64; 2]> = edges.iter().flat_map(|&a| edges.map(|b| [a, b])).collect();
+    pairs.extend((pairs.len() as u64..DOUBLE_CASES.into()).map(|index| [index, index * index].map(scattered)));
+
+    let cases: Vec<f64> = pairs.iter().flat_map(|&[a, b]| [a, b, 0.0, 0.0, 0.0, 0.0, 0.0]).collect();
+    let words = 2 * cases.len() as u32;
+    let buffer = device.buffer(words)?;
+    device.write(&buffer, 0, bytemuck::cast_slice(&cases));
+    let stage = device.stage(&device.pipeline(&wgsl::double_probe(), Bindings::Plain(1))?, &[&buffer])?;
+    let mut commands = device.encoder();
+    stage.select(&mut commands.begin_compute_pass(&Default::default())).dispatch_workgroups(DOUBLE_CASES / WORKGROUP, 1, 1);
+    let found = Reader::default().read(device, commands, &[(&buffer, 0..words)])?;
+
+    let found = found.chunks(2).map(|halves| f64::from_bits(u64::from(halves[1]) << 32 | u64::from(halves[0])));
+    let expected = pairs.iter().flat_map(|&[a, b]| [a, b, a + b, a * b, a / b, a.sqrt(), b * b + a]);
+    Ok(found.zip(expected).all(|(found, expected)| found.to_bits() == expected.to_bits() || found.is_nan() && expected.is_nan()))
 }
 
 /// How many of the probe's turns all the CPU's cores would run in a second.

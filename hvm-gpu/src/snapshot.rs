@@ -2,15 +2,13 @@
 
 use std::ops::Range;
 
-use hvm_net::heap::Heap;
+use hvm_net::heap::{CHUNK_WORDS as CPU_CHUNK_WORDS, Heap, rounded_words};
 use hvm_net::node::{CLASSES, Redex, class_of};
 use hvm_net::port::Port;
 use hvm_net::rules::Program;
 
 use crate::wgsl::CHUNK_WORDS;
 
-/// The top of the CPU's heap is a multiple of this.
-const CPU_CHUNK_WORDS: u32 = 1 << 12;
 /// A free list for a lane has about this many words, if its queue has room for so many lists.
 const LIST_WORDS: usize = 1 << 10;
 
@@ -19,6 +17,8 @@ pub struct Snapshot {
     pub words: Vec<u32>,
     /// The heads of the free lists, by class.
     pub free: [Vec<Port>; CLASSES],
+    /// What large arrays have left.
+    pub runs: Vec<Range<u32>>,
     pub redexes: Vec<Redex>,
 }
 
@@ -32,7 +32,7 @@ impl Snapshot {
     pub fn take(heap: &Heap, redexes: Vec<Redex>) -> Snapshot {
         let words = (0..heap.top()).map(|address| heap.read(address)).collect();
         let free = std::array::from_fn(|class| std::iter::from_fn(|| heap.take_spare(class as u32)).collect());
-        Snapshot { words, free, redexes }
+        Snapshot { words, free, runs: heap.take_runs(), redexes }
     }
 
     /// Puts the run in the CPU's heap, which must have no free list and no higher top. Gives the redexes.
@@ -41,6 +41,7 @@ impl Snapshot {
         for (class, heads) in (0..).zip(self.free) {
             heads.into_iter().for_each(|head| heap.add_spare(class, head));
         }
+        self.runs.into_iter().for_each(|run| heap.add_run(run));
         heap.raise_top(self.words.len() as u32);
         for gap in (self.words.len() as u32..heap.top()).step_by(CHUNK_WORDS as usize) {
             heap.write(gap, Port::ZERO.bits());
@@ -53,6 +54,14 @@ impl Snapshot {
     pub fn free_block(&mut self, address: u32, class: u32) {
         self.words[address as usize] = Port::ZERO.bits();
         self.free[class as usize].push(Port::node(address));
+    }
+
+    /// Frees an array of this many words.
+    pub fn free_array(&mut self, address: u32, words: u32) {
+        match words {
+            ..=CPU_CHUNK_WORDS => self.free_block(address, class_of(words)),
+            _ => self.runs.push(address..address + rounded_words(words)),
+        }
     }
 
     /// Frees words that hold no block, from an even address on.
@@ -86,6 +95,6 @@ impl Snapshot {
     pub fn words_in_use(&self, program: &Program) -> u64 {
         let blocks = |heads: &Vec<Port>| heads.iter().map(|&head| self.list(head).count() as u64).sum::<u64>();
         let free: u64 = (0..).zip(&self.free).map(|(class, heads)| blocks(heads) * (2u64 << class)).sum();
-        self.words.len() as u64 - u64::from(first_top(program)) - free
+        self.words.len() as u64 - u64::from(first_top(program)) - free - self.runs.iter().map(|run| run.len() as u64).sum::<u64>()
     }
 }

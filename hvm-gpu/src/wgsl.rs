@@ -2,12 +2,14 @@
 
 use std::fmt::Write;
 
+use hvm_net::array::{self, word};
 use hvm_net::node::{Shape, frame, header};
-use hvm_net::num::{MASK, NAN_BITS, NumType, Op, Operation};
+use hvm_net::num::{MASK, NAN_BITS, NumType, Op, Operation, ScalarType};
 use hvm_net::port::{ADDRESS_MASK, Kind, NODE_TAG, Port, Reason, WIRE_TAG};
+use hvm_net::rules::Builtin;
 
-use crate::code::{self, Do, action};
-use crate::control::{self, executor, fault, stop, tally};
+use crate::code::{self, Do, action, arguments};
+use crate::control::{self, ask, executor, fault, stop, tally, trouble};
 use crate::lanes::{self, cell, mode, rank, slot};
 
 /// The most fuel for a round. llvmpipe allows the loops of eight lanes 65,535 turns in all, and every executor charges
@@ -35,10 +37,29 @@ pub struct Segments {
     pub words: u32,
 }
 
+/// Which of the adapter's own 64-bit types a module uses. The others are emulated.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Native {
+    #[default]
+    Neither,
+    Integers,
+    Both,
+}
+
+/// How much an interpreter has. Each takes longer to build than the one before, and asks for the next when it needs it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reach {
+    Narrow,
+    /// Wide numbers and arrays.
+    Wide(Native),
+    /// The remainder and the functions of f32 and f64 as well.
+    Functions(Native),
+}
+
 /// The modules that are the same for every program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fixed {
-    Interpret,
+    Interpret(Reach),
     Interact,
     Collect,
     Schedule,
@@ -47,28 +68,58 @@ pub enum Fixed {
 }
 
 impl Fixed {
-    pub const ALL: [Fixed; 6] =
-        [Fixed::Interpret, Fixed::Interact, Fixed::Collect, Fixed::Schedule, Fixed::Tick, Fixed::Probe];
+    /// Those that need nothing optional of an adapter, with their names.
+    pub const PORTABLE: [(&str, Fixed); 8] = [
+        ("interpret", Fixed::Interpret(Reach::Narrow)),
+        ("interpret_wide", Fixed::Interpret(Reach::Wide(Native::Neither))),
+        ("interpret_functions", Fixed::Interpret(Reach::Functions(Native::Neither))),
+        ("interact", Fixed::Interact),
+        ("collect", Fixed::Collect),
+        ("schedule", Fixed::Schedule),
+        ("tick", Fixed::Tick),
+        ("probe", Fixed::Probe),
+    ];
 
     pub fn source(self, segments: Segments) -> String {
+        use hvm_shaders::{INTERPRET, INTERPRET_FUNCTIONS, INTERPRET_NARROW, INTERPRET_NO_FUNCTIONS, INTERPRET_WIDE};
+        let wide = |native, last| with_lanes(segments, &[INTERPRET, INTERPRET_WIDE, &wide_arithmetic(native), last]);
         match self {
-            Fixed::Interpret => with_lanes(segments, hvm_shaders::INTERPRET),
-            Fixed::Interact => with_lanes(segments, hvm_shaders::INTERACT),
-            Fixed::Collect => with_lanes(segments, hvm_shaders::COLLECT),
-            Fixed::Schedule => with_lanes(segments, hvm_shaders::SCHEDULE),
+            Fixed::Interpret(Reach::Narrow) => with_lanes(segments, &[INTERPRET, INTERPRET_NARROW]),
+            Fixed::Interpret(Reach::Wide(native)) => wide(native, INTERPRET_NO_FUNCTIONS),
+            Fixed::Interpret(Reach::Functions(native)) => wide(native, INTERPRET_FUNCTIONS),
+            Fixed::Interact => with_lanes(segments, &[hvm_shaders::INTERACT]),
+            Fixed::Collect => with_lanes(segments, &[hvm_shaders::COLLECT]),
+            Fixed::Schedule => with_lanes(segments, &[hvm_shaders::SCHEDULE]),
             Fixed::Tick => constants() + &hvm_shaders::TICK.join("\n"),
             Fixed::Probe => constants() + &hvm_shaders::PROBE.join("\n"),
         }
     }
 }
 
-/// A whole module, of the part that was generated for a kernel.
-pub fn kernel(segments: Segments, generated: &str) -> String {
-    with_lanes(segments, hvm_shaders::KERNEL) + "\n" + generated
+pub fn double_probe() -> String {
+    constants() + &hvm_shaders::PROBE_DOUBLE.join("\n")
 }
 
-fn with_lanes(segments: Segments, pieces: &[&str]) -> String {
-    constants() + &heap_bindings(segments) + &[hvm_shaders::SHARED, pieces].concat().join("\n")
+/// A whole module, of the part that was generated for a kernel. `wide` is `None` if that has only 24-bit numbers.
+pub fn kernel(segments: Segments, wide: Option<Native>, generated: &str) -> String {
+    let wide = wide.map_or(Vec::new(), |native| [hvm_shaders::KERNEL_WIDE, &wide_arithmetic(native)].concat());
+    with_lanes(segments, &[hvm_shaders::KERNEL, &wide, &[generated]])
+}
+
+/// The same for a range kernel.
+pub fn range_kernel(segments: Segments, native: Native, generated: &str) -> String {
+    let pieces = [hvm_shaders::RANGE_KERNEL, &wide_arithmetic(native), &[generated]];
+    constants() + &heap_bindings(segments, false) + &pieces.concat().join("\n")
+}
+
+fn wide_arithmetic(native: Native) -> Vec<&'static str> {
+    let long = if native == Native::Neither { hvm_shaders::LONG_EMULATED } else { hvm_shaders::LONG_NATIVE };
+    let double = if native == Native::Both { hvm_shaders::DOUBLE_NATIVE } else { hvm_shaders::DOUBLE_EMULATED };
+    [&[long, double], hvm_shaders::WIDE].concat()
+}
+
+fn with_lanes(segments: Segments, pieces: &[&[&str]]) -> String {
+    constants() + &heap_bindings(segments, true) + &[hvm_shaders::SHARED, &pieces.concat()].concat().join("\n")
 }
 
 /// Defines constants by the names that they have in Rust, after a prefix.
@@ -101,16 +152,23 @@ fn constants() -> String {
         "" header [SHAPE_MASK ONE_OWNER IMMORTAL]
         "FRAME_" frame [HEADER PC PARENT CALLER REGISTERS]
         "" frame [ONE_WAITING LINK]
-        "" control [QUEUE_TASKS QUEUE_SPARE QUEUES EXECUTORS TALLIES SAMPLES]
-        "EXECUTOR_" executor [INTERPRETER NETS]
+        "ARRAY_" word [LAYOUT LENGTH CAPACITY ITEMS]
+        "VALUE_" Builtin [ARRAY TUPLE OPAQUE]
+        "" control [QUEUE_TASKS QUEUE_SPARE QUEUES EXECUTORS TALLIES SAMPLES RUNS RUN_REQUESTS]
+        "" control [RANGE_EXECUTORS ROUTE_TO_HOST RANGE_ROUTES RANGES_PER_LAYER RANGE_FUEL]
+        "" control [LEAST_ITEM_TURNS MOST_ITEM_TURNS]
+        "EXECUTOR_" executor [INTERPRETER NETS FIRST_RANGE]
         "TALLY_" tally [BUSY HOLDING STOPPED_EARLY TOOK_TASK INTERACTIONS]
-        "STOP_" stop [DONE STARVED FAULT SPENT]
-        "FAULT_" fault [DIVISION LOOP_CUT]
-        "" lanes [WORKGROUP INTERLEAVE OUTBOX_CAPACITY REDEX DEAD_FIELD]
-        "SLOT_" slot [PLACE MEMORY ACCOUNT JOB GARBAGE SURPLUS FREE OUTBOX LOG]
+        "STOP_" stop [DONE STARVED FAULT SPENT ASKED]
+        "ASK_" ask [WIDE FUNCTIONS RANGE RETIRE RUNS LOOPS]
+        "FAULT_" fault [DIVISION MIXING INDEX LENGTH NOT_AN_ARRAY NOT_AN_INTEGER NOT_A_NET]
+        "TROUBLE_" trouble [SPENT FAILED]
+        "" lanes [WORKGROUP INTERLEAVE OUTBOX_CAPACITY REDEX DEAD_FIELD DEAD_ARRAY]
+        "SLOT_" slot [PLACE MEMORY ACCOUNT JOB GARBAGE SURPLUS RUN RANGE FREE OUTBOX LOG]
         "MODE_" mode [IDLE RUNNING DEOPTIMISED RETURNING JOINING]
         "CELL_" cell [CLASS WORDS NEXT LEFT RIGHT]
-        "" code [NONE INPUT_SHARES]
+        "" code [NONE INPUT_SHARES NO_CASE TYPES MIX_SIGNS MIX_MISUSE OP_RECORD]
+        "ARGUMENTS_" arguments [OWNED SEEN ARRAYS NUMBERS]
         "RANK_" rank [ANY CALL FORK]
         "NET_" action [WIRE LINK DESTINATION REGISTERS]
         "" self [CHORE_WORDS MOST_GIVEN LEAST_ROOM CHUNK_WORDS MASK NAN_BITS WIRE_TAG NODE_TAG ADDRESS_MASK]
@@ -121,12 +179,19 @@ fn constants() -> String {
         };
     }
     associated!("KIND_" Kind, Kind::bits, U24 I24 F24 ERA ATOM FUN REF LINEAR_REF EMPTY CAST OPERATOR PARTIAL);
-    associated!("SHAPE_" Shape, |shape: Shape| shape.0, CON DUP OPR SWI WAIT BOX TUPLE FIRST_CTOR CLOSURE);
+    associated!("SHAPE_" Shape, |shape: Shape| shape.0, CON DUP OPR SWI WAIT BOX TUPLE ARRAY FIRST_WIDE FIRST_CTOR CLOSURE);
     associated!("" Port, Port::bits, ERA EMPTY);
     // Sets of operators, with a bit for each.
     let set = |member: &dyn Fn(Op) -> bool| Op::ALL.iter().map(|&op| u32::from(member(op)) << op as u32).sum();
     let holds = |a, b| set(&|op| op.is_comparison() && op.apply(NumType::F24, a, b).is_some_and(|is| is.bits == 1));
+    let builtins = |members: &[Builtin]| members.iter().map(|&builtin| 1 << builtin as u32).sum();
     for (name, value) in [
+        ("SHAPE_FIRST_LONG", Shape::wide(ScalarType::U64).0),
+        ("LAYOUT_BYTES", array::Layout::Bytes.code()),
+        ("LAYOUT_VALUES", array::Layout::Values.code()),
+        ("RUN_CHUNK", hvm_net::heap::CHUNK_WORDS),
+        ("BUILTINS_CHECKED", builtins(&[Builtin::Get, Builtin::ItemKind, Builtin::Set, Builtin::Take])),
+        ("BUILTINS_INDEXED", builtins(&[Builtin::Peek, Builtin::ItemField, Builtin::Init])),
         ("SHAPE_NONE", SHAPE_NONE.0),
         ("OP_POW", Op::Pow as u32),
         ("REASON_NOT_A_NUMBER", Reason::NotANumber as u32),
@@ -144,6 +209,8 @@ fn constants() -> String {
             text.variant("FLOAT", function, op as u32);
         }
     }
+    ScalarType::ALL.iter().for_each(|&ty| text.variant("TYPE", ty, ty as u32));
+    Builtin::ALL.iter().for_each(|&builtin| text.variant("BUILTIN", builtin, builtin as u32));
     Do::ALL.iter().for_each(|&op| text.variant("DO", op, op as u32));
     text.0 + &format!("const INSTRUCTION_FUEL = {INSTRUCTION_FUEL};\n")
 }
@@ -153,20 +220,22 @@ fn constants() -> String {
 pub const SHAPE_NONE: Shape = Shape(Shape::CLOSURE.0 - 1);
 
 /// A binding for each segment, and the functions that find a word among them.
-fn heap_bindings(Segments { count, words }: Segments) -> String {
-    let mut text = String::new();
+fn heap_bindings(Segments { count, words }: Segments, is_atomic: bool) -> String {
+    let (mut text, element) = (String::new(), if is_atomic { "atomic<u32>" } else { "u32" });
     for index in 0..count {
         let binding = FIRST_SEGMENT + index;
-        let _ =
-            writeln!(text, "@group(0) @binding({binding}) var<storage, read_write> heap{index}: array<atomic<u32>>;");
+        let _ = writeln!(text, "@group(0) @binding({binding}) var<storage, read_write> heap{index}: array<{element}>;");
     }
-    for (name, operand, gives) in
-        [("Load", "", true), ("Store", ", word", false), ("Add", ", word", true), ("Exchange", ", word", true)]
-    {
+    let accesses = [("Load", "", true), ("Store", ", word", false), ("Add", ", word", true), ("Exchange", ", word", true)];
+    for (name, operand, gives) in accesses.into_iter().take(if is_atomic { 4 } else { 2 }) {
         let parameter = if operand.is_empty() { "" } else { ", word: u32" };
         let (result, keep) = if gives { (" -> u32", "return ") } else { ("", "") };
         let _ = writeln!(text, "fn heap_{}(address: u32{parameter}){result} {{", name.to_lowercase());
-        let access = |index: u32| format!("{keep}atomic{name}(&heap{index}[address - {}u]{operand});", index * words);
+        let access = |index: u32| match (format!("heap{index}[address - {}u]", index * words), is_atomic, gives) {
+            (place, true, _) => format!("{keep}atomic{name}(&{place}{operand});"),
+            (place, false, true) => format!("return {place};"),
+            (place, false, false) => format!("{place} = word;"),
+        };
         for index in 1..count {
             let _ = writeln!(text, "    if address < {}u {{ {} }} else", index * words, access(index - 1));
         }
@@ -184,7 +253,7 @@ pub(crate) mod tests {
 
     use super::*;
     use crate::code::{Instruction, Tables};
-    use crate::control::{Control, Queue};
+    use crate::control::{Control, Pace, Queue};
     use crate::lanes::Layout;
 
     fn parse(source: &str) -> naga::Module {
@@ -208,7 +277,7 @@ pub(crate) mod tests {
     #[test]
     fn every_module_translates() {
         for count in [1, 5] {
-            Fixed::ALL.iter().for_each(|module| translate(&module.source(Segments { count, words: 1 << 25 })));
+            Fixed::PORTABLE.iter().for_each(|(_, module)| translate(&module.source(Segments { count, words: 1 << 25 })));
         }
     }
 
@@ -224,6 +293,7 @@ pub(crate) mod tests {
             ($ty:ty: $($field:ident)*) => { vec![$((stringify!($field).to_owned(), offset_of!($ty, $field))),*] };
         }
         assert_eq!(layout("Queue"), offsets!(Queue: head tail limit waiting));
+        assert_eq!(layout("Pace"), offsets!(Pace: turns slice stride longest trouble));
         assert_eq!(layout("Tables"), offsets!(Tables: rules ctors routes applied));
         let sizes =
             offsets!(Layout: lanes lane_slots log_capacity registers operands stack stack_capacity queue_capacity);
@@ -232,8 +302,9 @@ pub(crate) mod tests {
             live siblings frame_words);
         assert_eq!(layout("Instruction"), instruction);
         let mut control = offsets!(Control: sizes tables classes heap_limit most_region least_fuel most_fuel budget
-            stopped round fuel hunger narrow spare_classes wire_mark spent width interactions_low interactions_high top
-            starved fault fault_site tallies routed samples queues);
+            least_range stopped round fuel hunger narrow spare_classes wire_mark spent width interactions_low interactions_high top
+            starved asks asker failed_ranges faults fault tallies run_count runs freed_count freed claim_count claims paces
+            routed samples queues);
         control.push(("slots".to_owned(), size_of::<Control>()));
         assert_eq!(layout("Control"), control);
     }

@@ -3,52 +3,60 @@
 //! These are pieces of modules. `hvm-gpu` joins them, after the constants that it emits from Rust and the heap's
 //! bindings, whose number depends on the heap's size.
 
-const CONTROL: &str = include_str!("../wgsl/shared/control.wgsl");
-const CODE: &str = include_str!("../wgsl/shared/code.wgsl");
-const NUMBERS: &str = include_str!("../wgsl/shared/numbers.wgsl");
-const FUNCTIONS: &str = include_str!("../wgsl/shared/functions.wgsl");
+macro_rules! wgsl {
+    ($name:literal) => {
+        include_str!(concat!("../wgsl/", $name, ".wgsl"))
+    };
+}
 
-/// What every module that touches lanes starts with.
-pub const SHARED: &[&str] = &[
-    CONTROL,
-    include_str!("../wgsl/shared/ports.wgsl"),
-    include_str!("../wgsl/shared/lane.wgsl"),
-    include_str!("../wgsl/shared/queue.wgsl"),
-    include_str!("../wgsl/shared/allocator.wgsl"),
-];
+const CONTROL: &str = wgsl!("shared/control");
+const PORTS: &str = wgsl!("shared/ports");
+const CODE: &str = wgsl!("shared/code");
+const NUMBERS: &str = wgsl!("shared/numbers");
+const FUNCTIONS: &str = wgsl!("shared/functions");
+const ARITHMETIC: &str = wgsl!("kernel/arithmetic");
+const BOXES: &str = wgsl!("wide/boxes");
 
-/// The executor of any rule.
-pub const INTERPRET: &[&str] = &[CODE, NUMBERS, FUNCTIONS, include_str!("../wgsl/interpret.wgsl")];
+/// What every module that runs lanes starts with.
+pub const SHARED: &[&str] = &[CONTROL, PORTS, wgsl!("shared/lane"), wgsl!("shared/queue"), wgsl!("shared/allocator")];
+
+/// The executor of any rule. It needs [`INTERPRET_NARROW`] or [`INTERPRET_WIDE`].
+pub const INTERPRET: &[&str] = &[CODE, NUMBERS, FUNCTIONS, wgsl!("interpret")];
+pub const INTERPRET_NARROW: &[&str] = &[wgsl!("interpret/narrow")];
+/// Wide numbers and arrays. It needs [`WIDE`], and one of the next two.
+pub const INTERPRET_WIDE: &[&str] = &[BOXES, wgsl!("interpret/numbers"), wgsl!("interpret/builtins")];
+pub const INTERPRET_FUNCTIONS: &[&str] = &[wgsl!("interpret/functions")];
+pub const INTERPRET_NO_FUNCTIONS: &[&str] = &[wgsl!("interpret/no_functions")];
 
 /// The executor of redexes.
-pub const INTERACT: &[&str] = &[
-    CODE,
-    NUMBERS,
-    FUNCTIONS,
-    include_str!("../wgsl/interact.wgsl"),
-    include_str!("../wgsl/redexes.wgsl"),
-    include_str!("../wgsl/unfold.wgsl"),
-    include_str!("../wgsl/rare.wgsl"),
-];
+pub const INTERACT: &[&str] =
+    &[CODE, NUMBERS, FUNCTIONS, wgsl!("interact"), wgsl!("redexes"), wgsl!("unfold"), wgsl!("rare")];
 
 /// What comes before the generated part of a kernel.
-pub const KERNEL: &[&str] = &[
-    NUMBERS,
-    FUNCTIONS,
-    include_str!("../wgsl/kernel/arithmetic.wgsl"),
-    include_str!("../wgsl/kernel/nodes.wgsl"),
-    include_str!("../wgsl/kernel/window.wgsl"),
-    include_str!("../wgsl/kernel/run.wgsl"),
-];
+pub const KERNEL: &[&str] =
+    &[NUMBERS, FUNCTIONS, ARITHMETIC, wgsl!("kernel/nodes"), wgsl!("kernel/window"), wgsl!("kernel/run")];
+/// What a kernel with wide numbers or arrays has as well. It needs [`WIDE`].
+pub const KERNEL_WIDE: &[&str] = &[BOXES, wgsl!("kernel/wide")];
+
+/// What comes before the generated part of a range kernel. It needs [`WIDE`].
+pub const RANGE_KERNEL: &[&str] = &[CONTROL, PORTS, NUMBERS, FUNCTIONS, ARITHMETIC, wgsl!("kernel/range")];
+
+/// Arithmetic on wide numbers. It needs one of each of the next two pairs.
+pub const WIDE: &[&str] = &[wgsl!("wide/integers"), wgsl!("wide/reals"), wgsl!("wide/floats"), wgsl!("wide/functions")];
+pub const LONG_NATIVE: &str = wgsl!("wide/long_native");
+pub const LONG_EMULATED: &str = wgsl!("wide/long_emulated");
+pub const DOUBLE_NATIVE: &str = wgsl!("wide/double_native");
+pub const DOUBLE_EMULATED: &str = wgsl!("wide/double_emulated");
 
 /// Hands results on, and frees garbage.
-pub const COLLECT: &[&str] = &[CODE, include_str!("../wgsl/collect.wgsl")];
+pub const COLLECT: &[&str] = &[CODE, wgsl!("collect")];
 
 /// Shares work out, and routes each lane to an executor.
-pub const SCHEDULE: &[&str] = &[CODE, include_str!("../wgsl/schedule.wgsl"), include_str!("../wgsl/unwind.wgsl")];
+pub const SCHEDULE: &[&str] = &[CODE, wgsl!("schedule"), wgsl!("unwind")];
 
-/// Ends a round. It touches no lane.
-pub const TICK: &[&str] = &[CONTROL, include_str!("../wgsl/tick.wgsl")];
+/// Ends a round, and hands out the memory of large arrays.
+pub const TICK: &[&str] = &[CONTROL, wgsl!("tick"), wgsl!("runs")];
 
-/// Measures a device. It touches no lane.
-pub const PROBE: &[&str] = &[include_str!("../wgsl/probe.wgsl")];
+/// These measure a device. They touch no lane.
+pub const PROBE: &[&str] = &[wgsl!("probe")];
+pub const PROBE_DOUBLE: &[&str] = &[LONG_NATIVE, DOUBLE_NATIVE, wgsl!("probe_double")];

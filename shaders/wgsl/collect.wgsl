@@ -70,7 +70,8 @@ fn deliver() {
 //
 // A node that has died is put on the lane's dead list until its fields have been released, so a value of any depth is
 // freed with no other memory. Its first field, which goes first, then holds the next dead node, and its header holds
-// how many other fields are left, and its class.
+// how many other fields are left, and its class. A dead array's header is `DEAD_ARRAY`, its length is how many of its
+// items are left to release, and its capacity is the words that it takes.
 fn free_garbage() {
     let garbage = lanes[slot(SLOT_GARBAGE)];
     var dead = garbage.x;
@@ -80,8 +81,23 @@ fn free_garbage() {
         var size_class = 0u;
         if !is_node(doomed) && dead != 0u {
             let header = word_of(dead, 0u);
-            doomed = field(dead, header / DEAD_FIELD);
-            if header < 2u * DEAD_FIELD {
+            var items = 0u;
+            if header == DEAD_ARRAY {
+                items = word_of(dead, ARRAY_LENGTH);
+            }
+            let place = select(1u + header / DEAD_FIELD, ARRAY_ITEMS + items - 1u, header == DEAD_ARRAY);
+            doomed = select(word_of(dead, place), 0u, header == DEAD_ARRAY && items == 0u);
+            if items != 0u {
+                set_word(dead, ARRAY_LENGTH, items - 1u);
+            } else if header == DEAD_ARRAY {
+                let words = word_of(dead, ARRAY_CAPACITY);
+                if words > RUN_CHUNK && !free_run(address_of(dead), whole_chunks(words)) {
+                    break;
+                }
+                emptied = select(dead, 0u, words > RUN_CHUNK);
+                size_class = class_of(words);
+                dead = field(dead, 0u);
+            } else if header < 2u * DEAD_FIELD {
                 emptied = dead;
                 size_class = header % DEAD_FIELD;
                 dead = field(dead, 0u);
@@ -109,16 +125,32 @@ fn free_garbage() {
                 push_redex(doomed, ERA);
                 doomed = 0u;
             }
-            if fields == 1u {
-                free(node, 0u);
+            var dead_header = (fields - 1u) * DEAD_FIELD + class_of(1u + fields);
+            if shape_in(header) == SHAPE_ARRAY {
+                dead_header = DEAD_ARRAY;
+                set_word(node, ARRAY_CAPACITY, array_words(doomed, word_of(node, ARRAY_CAPACITY)));
+                set_word(node, ARRAY_LENGTH, select(0u, word_of(node, ARRAY_LENGTH), doomed == LAYOUT_VALUES));
+            }
+            doomed = select(doomed, 0u, fields == 0u);
+            if fields <= 1u && dead_header != DEAD_ARRAY {
+                free(node, u32(fields == 0u && shape_in(header) >= SHAPE_FIRST_LONG));
             } else {
-                set_word(node, 0u, (fields - 1u) * DEAD_FIELD + class_of(1u + fields));
+                set_word(node, 0u, dead_header);
                 set_field(node, 0u, dead);
                 dead = node;
             }
         }
     }
     lanes[slot(SLOT_GARBAGE)] = vec4(share_out(dead), doomed, 0u, 0u);
+}
+
+// Gives chunks back to the tick, and says whether it has room for them in this round.
+fn free_run(start: u32, words: u32) -> bool {
+    let ticket = atomicAdd(&control.freed_count, 1u);
+    if ticket < RUN_REQUESTS {
+        control.freed[ticket] = Run(start, start + words);
+    }
+    return ticket < RUN_REQUESTS;
 }
 
 fn loses_last_owner(node: u32, header: u32) -> bool {

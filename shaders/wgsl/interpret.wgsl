@@ -29,6 +29,9 @@ const OPEN_BORROWED = 3u;
 // Whether there are redexes on the stack, which must be reduced before anything but more net is made.
 var<private> has_redexes: bool;
 
+// The case that a switch on a wide number takes, or `NONE`.
+var<private> wide_case: u32;
+
 @compute @workgroup_size(WORKGROUP)
 fn interpret(@builtin(global_invocation_id) id: vec3u) {
     if !load_routed_lane(EXECUTOR_INTERPRETER, id.x) {
@@ -48,7 +51,12 @@ fn interpret(@builtin(global_invocation_id) id: vec3u) {
 
 // Stops if a kernel can go on from here.
 fn leave_for_kernel() {
-    if code_word(control.tables.routes + pc) != 0u {
+    let routes = code_word(control.tables.routes + pc);
+    var leaves = (routes & ~RANGE_ROUTES) != 0u;
+    if (routes & RANGE_ROUTES) != 0u {
+        leaves |= items_between(get_register(0u), get_register(1u)) >= control.least_range;
+    }
+    if leaves {
         fuel = STOPPED_EARLY;
     }
 }
@@ -96,19 +104,35 @@ fn peek(input: u32) -> u32 {
 
 fn execute(i: Instruction) {
     // Every list of inputs is followed by more words, so reading past a short one is harmless.
-    let first = peek(select(0u, code_word(i.inputs), i.input_count > 0u));
-    let second = peek(select(0u, code_word(i.inputs + 1u), i.input_count > 1u));
+    var ports = vec2(
+        peek(select(0u, code_word(i.inputs), i.input_count > 0u)),
+        peek(select(0u, code_word(i.inputs + 1u), i.input_count > 1u)),
+    );
     // A block that is kept for reuse has no header.
-    let header = header_of(select(first, 0u, i.opcode == DO_FREE));
+    let header = header_of(select(ports.x, 0u, i.opcode == DO_FREE));
+    if has_redexes && i.opcode != DO_LINK && i.opcode != DO_WIRE && i.opcode != DO_MAKE {
+        fuel = STOPPED_EARLY;
+        return;
+    }
+    wide_case = NONE;
+    if i.opcode <= DO_SWITCH {
+        let headers = vec2(header, header_of(ports.y));
+        let has_wide = is_wide_shape(shape_in(headers.x)) || is_wide_shape(shape_in(headers.y));
+        if has_wide || i.opcode == DO_BUILTIN || (i.opcode == DO_CAST && i.detail >= TYPE_U32) {
+            if !step_wide(i, &ports, headers) {
+                return;
+            }
+        }
+    }
+    let first = ports.x;
+    let second = ports.y;
     let plan = plan_for(i, first, second, header);
 
     let count = plan.offset + i.input_count;
     let is_tail = i.opcode == DO_TAIL_CALL || i.opcode == DO_TAIL_APPLY;
     let suspends = plan.callee != NONE && !is_tail;
     let words = select(2u, 2u << class_of(1u + count), plan.builds != NONE);
-    if has_redexes && i.opcode != DO_LINK && i.opcode != DO_WIRE && i.opcode != DO_MAKE {
-        fuel = STOPPED_EARLY;
-    } else if has_room(words, plan.fields + 1u, select(1u, record_slots(i), suspends)) {
+    if has_room(words, plan.fields + 1u, select(1u, record_slots(i), suspends)) {
         fuel -= i32(count + plan.fields);
         mode = MODE_RUNNING;
         carry_out(i, plan, first, second, header, is_tail);
@@ -121,10 +145,10 @@ fn plan_for(i: Instruction, first: u32, second: u32, header: u32) -> Plan {
     switch i.opcode {
         case DO_OPERATE, DO_OPERATE_LEFT: {
             if is_number(first) && is_number(second) {
-                plan.result = mix_and_operate(i.detail, i.opcode == DO_OPERATE_LEFT, first, second);
+                plan.result = mix_and_operate(i.detail % OP_RECORD, i.opcode == DO_OPERATE_LEFT, first, second);
                 if plan.result == DIVIDED_BY_ZERO {
                     // The site is the last input.
-                    fail(FAULT_DIVISION, peek(code_word(i.inputs + 2u)));
+                    fail(FAULT_DIVISION, peek(code_word(i.inputs + 2u)), vec4u());
                     fuel = STOPPED_EARLY;
                 }
             } else if spreads(max(first, second)) && is_number(min(first, second)) {
@@ -157,14 +181,14 @@ fn plan_for(i: Instruction, first: u32, second: u32, header: u32) -> Plan {
         case DO_DROP: {
             plan.drops = 0u;
         }
-        case DO_CALL, DO_TAIL_CALL: {
+        case DO_CALL, DO_TAIL_CALL, DO_BUILTIN: {
             plan.callee = i.rule;
         }
         case DO_APPLY, DO_TAIL_APPLY: {
             plan_application(&plan, i, first, shape);
         }
         case DO_SWITCH, DO_MATCH: {
-            let key = select(shape, select(NONE, first & MASK, is_number(first)), i.opcode == DO_SWITCH);
+            let key = select(shape, select(wide_case, first & MASK, is_number(first)), i.opcode == DO_SWITCH);
             plan.next = choose_arm(i.detail, key);
         }
         case DO_WRAP: {
@@ -201,6 +225,9 @@ fn plan_application(plan: ptr<function, Plan>, i: Instruction, function: u32, sh
         (*plan).builds = select(SHAPE_CLOSURE + 1u + given, NONE, given == params);
     } else if i.input_count == 2u && spreads(function) {
         (*plan).drops = 1u;
+    } else if is_flat(shape) {
+        fail(FAULT_NOT_A_NET, 0u, vec4u());
+        fuel = STOPPED_EARLY;
     } else if i.input_count == 2u && is_ctor(shape) {
         (*plan).callee = ctor_of(shape).y;
     } else {
@@ -314,9 +341,8 @@ fn gather(i: Instruction, plan: Plan) {
         let input = code_word(i.inputs + index);
         let value = peek(input);
         // A fallback owns what it is given.
-        if adds_owner(input) || (i.opcode == DO_SPLIT_BORROWED && plan.callee != NONE) {
-            share(value);
-        }
+        let is_lent = i.opcode == DO_SPLIT_BORROWED || (i.opcode == DO_BUILTIN && !is_among(i, ARGUMENTS_OWNED, index));
+        share(select(0u, value, adds_owner(input) || (is_lent && plan.callee != NONE)));
         set_operand(plan.offset + index, value);
     }
 }

@@ -57,11 +57,16 @@ fn agent_meets_value(shape: u32, header: u32, fields: u32) {
     if shape == SHAPE_OPR && is_numeral(value) {
         let result = combine(value, ports.x, true);
         if result == DIVIDED_BY_ZERO {
-            fail(FAULT_DIVISION, ports.z);
+            fail(FAULT_DIVISION, ports.z, vec4u());
             fuel = STOPPED_EARLY;
         } else {
             go_on_with(ports.y, result, LINKS);
         }
+    } else if shape == SHAPE_WAIT && is_wide_shape(shape_in(header)) {
+        go_on_with(ports.x, new_agent(SHAPE_CON, value, ports.y, 0u), LINKS);
+    } else if shape >= SHAPE_OPR && is_wide_shape(shape_in(header)) {
+        fail(FAULT_NOT_A_NET, ports.z, vec4u());
+        fuel = STOPPED_EARLY;
     } else if shape == SHAPE_CON {
         let call = new_frame(2u, 0u, rule_of(control.tables.applied).start, ports.y, LINK);
         set_word(call, FRAME_REGISTERS, value);

@@ -48,6 +48,7 @@ fn prepare_lane() -> u32 {
     load_job();
     let was_busy = executor != 0u;
     var garbage = lanes[slot(SLOT_GARBAGE)];
+    finish_slice();
     perform_posts();
 
     var frame = 0u;
@@ -72,9 +73,7 @@ fn prepare_lane() -> u32 {
     }
 
     let has_work = mode != MODE_IDLE || depth != bottom;
-    if has_work && region_end - region < max(wanted, LEAST_ROOM) {
-        replace_region();
-    }
+    find_memory(has_work);
     let quota = work_asked_for();
     unwind(quota);
     give_backlog(quota, has_work);
@@ -147,26 +146,43 @@ fn start_frame(frame: u32) {
     mode = MODE_RUNNING;
 }
 
-// Frees the rest of the region, and claims a larger one from the top of the heap. The claim that passes the heap's
-// limit gets what is left, and the tick puts the top back.
-fn replace_region() {
-    while region < region_end {
-        let size_class = firstLeadingBit(region_end - region) - 1u;
-        free(node_at(region), size_class);
-        region += 2u << size_class;
+// Replaces a region that is too small, from the top of the heap. The claim that passes the heap's limit gets what is
+// left, and the tick puts the top back. After that the lane asks the tick for a run, as it does for a large array.
+fn find_memory(has_work: bool) {
+    var run = lanes[slot(SLOT_RUN)];
+    let is_granted = run.y != 0u && run.z != 0u;
+    if is_granted || (has_work && region_end - region < max(wanted, LEAST_ROOM)) {
+        while region < region_end {
+            let size_class = firstLeadingBit(region_end - region) - 1u;
+            free(node_at(region), size_class);
+            region += 2u << size_class;
+        }
+        var size = max(region_size, (wanted + CHUNK_WORDS - 1u) & ~(CHUNK_WORDS - 1u)) + CHUNK_WORDS;
+        region_size = min(2u * size, control.most_region);
+        var start = atomicLoad(&control.top);
+        if is_granted {
+            start = run.y;
+            size = run.x;
+            run = vec4u();
+        } else if start < control.heap_limit {
+            start = atomicAdd(&control.top, size);
+        }
+        region = min(start, control.heap_limit);
+        region_end = min(region + size, control.heap_limit);
+        if region_end - region >= max(wanted, LEAST_ROOM) {
+            wanted = 0u;
+        } else if control.run_count == 0u {
+            atomicMax(&control.starved, 1u);
+        } else if run.x == 0u {
+            run = vec4(size, 0u, 1u, 0u);
+        }
+        lanes[slot(SLOT_RUN)] = run;
     }
-    let size = max(region_size, (wanted + CHUNK_WORDS - 1u) & ~(CHUNK_WORDS - 1u)) + CHUNK_WORDS;
-    region_size = min(2u * size, control.most_region);
-    var start = atomicLoad(&control.top);
-    if start < control.heap_limit {
-        start = atomicAdd(&control.top, size);
-    }
-    region = min(start, control.heap_limit);
-    region_end = min(region + size, control.heap_limit);
-    if region_end - region < max(wanted, LEAST_ROOM) {
-        atomicStore(&control.starved, 1u);
-    } else {
-        wanted = 0u;
+    if run.x != 0u && run.y == 0u {
+        let ticket = atomicAdd(&control.claim_count, 1u);
+        if ticket < RUN_REQUESTS {
+            control.claims[ticket] = slot(SLOT_RUN);
+        }
     }
 }
 
@@ -227,10 +243,53 @@ fn choose_executor() -> u32 {
         return NONE;
     }
     let at = select(pc, top + 1u, mode == MODE_RETURNING);
-    let kernels = select(code_word(control.tables.routes + at), 0u, mode == MODE_DEOPTIMISED);
+    let routes = select(code_word(control.tables.routes + at), 0u, mode == MODE_DEOPTIMISED);
+    if (routes & RANGE_ROUTES) != 0u && region_end - region >= 2u && logged < sizes.log_capacity {
+        let items = items_between(get_register(0u), get_register(1u));
+        if items >= control.least_range {
+            return choose_range_kernel(routes, items);
+        }
+    }
+    let kernels = routes & ~RANGE_ROUTES;
     if kernels != 0u {
         return firstTrailingBit(select(kernels, executor, (kernels & executor) != 0u));
     }
     atomicStore(&control.samples[lane_number % SAMPLES], at + 1u);
     return EXECUTOR_INTERPRETER;
+}
+
+// A range goes to each kernel of its rule in turn, until one is for arguments like its own. With none left, the lane asks
+// the host for one.
+fn choose_range_kernel(routes: u32, items: u32) -> u32 {
+    let untried = routes & RANGE_ROUTES & ~(lanes[slot(SLOT_RANGE)].y | ROUTE_TO_HOST);
+    if untried == 0u {
+        lanes[slot(SLOT_RANGE)] = vec4u();
+        atomicStore(&control.asker, lane_number);
+        ask(ASK_RANGE);
+        return NONE;
+    }
+    let chosen = firstTrailingBit(select(untried, executor, (untried & executor) != 0u));
+    atomicMax(&control.paces[chosen - EXECUTOR_FIRST_RANGE].longest, items);
+    return chosen;
+}
+
+// Moves a range's index past the turns that its kernel has run, unless any turn of that dispatch was left undone. When
+// the last is run, the rule itself goes on, and finds nothing left to do. The room for this was there when it was routed.
+fn finish_slice() {
+    if executor < 1u << EXECUTOR_FIRST_RANGE {
+        return;
+    }
+    let count = lanes[slot(SLOT_RANGE)].x;
+    if count == 0u {
+        return;
+    }
+    lanes[slot(SLOT_RANGE)] = vec4u();
+    if atomicLoad(&control.paces[firstTrailingBit(executor) - EXECUTOR_FIRST_RANGE].trouble) == 0u {
+        let index = allocate(0u);
+        set_word(index, 0u, SHAPE_FIRST_WIDE);
+        set_field(index, 0u, field(get_register(0u), 0u) + count);
+        release(get_register(0u));
+        set_register(0u, index);
+        interactions += count;
+    }
 }

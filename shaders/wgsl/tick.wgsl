@@ -3,6 +3,8 @@
 // The workgroups of each executor's next dispatch, and then those of `collect` and `schedule`, as `x, y, z`.
 @group(0) @binding(1) var<storage, read_write> dispatches: array<u32>;
 
+@group(0) @binding(2) var<storage, read_write> lanes: array<vec4u>;
+
 var<workgroup> spare_here: atomic<u32>;
 var<workgroup> tallies_here: array<u32, TALLIES>;
 var<workgroup> goes_on: u32;
@@ -20,6 +22,9 @@ fn tick(@builtin(local_invocation_index) index: u32) {
     }
     if is_running && index < TALLIES {
         tallies_here[index] = atomicExchange(&control.tallies[index], 0u);
+        if index >= EXECUTOR_FIRST_RANGE && index < EXECUTORS {
+            pace_range(index, tallies_here[index]);
+        }
     }
     storageBarrier();
     workgroupBarrier();
@@ -34,8 +39,35 @@ fn tick(@builtin(local_invocation_index) index: u32) {
             invocations = tallies_here[index];
             control.routed[index] = invocations;
         }
-        dispatches[3u * index] = goes_on * ((invocations + WORKGROUP - 1u) / WORKGROUP);
+        var groups = vec3((invocations + WORKGROUP - 1u) / WORKGROUP, 1u, 1u);
+        if index >= EXECUTOR_FIRST_RANGE && index < EXECUTORS {
+            let stride = control.paces[index - EXECUTOR_FIRST_RANGE].stride;
+            groups = vec3(stride / WORKGROUP, clamp(invocations, 1u, RANGES_PER_LAYER), invocations / RANGES_PER_LAYER + 1u);
+        }
+        dispatches[3u * index] = goes_on * groups.x;
+        dispatches[3u * index + 1u] = groups.y;
+        dispatches[3u * index + 2u] = groups.z;
     }
+}
+
+// Sizes the next dispatch of a range kernel, which has `ranges` lanes' ranges to run. A slice of each is run at a time,
+// so that the dispatch takes about as long as any other. An item that ran out of turns gets more in the next try.
+fn pace_range(executor: u32, ranges: u32) {
+    let pace = &control.paces[executor - EXECUTOR_FIRST_RANGE];
+    let trouble = atomicExchange(&(*pace).trouble, 0u);
+    if trouble >= TROUBLE_FAILED || (trouble != 0u && (*pace).turns >= MOST_ITEM_TURNS) {
+        atomicOr(&control.failed_ranges, 1u << executor);
+        ask(ASK_RETIRE);
+    } else if trouble != 0u {
+        (*pace).turns *= 4u;
+    }
+    let lanes_each = max(control.sizes.lanes / max(ranges, 1u), 1u);
+    let items_each = max(RANGE_FUEL * control.most_fuel / max((*pace).turns, 16u), 1u);
+    let slice = min(atomicExchange(&(*pace).longest, 0u), clamp(lanes_each * items_each, WORKGROUP, 0xFFFFu * WORKGROUP));
+    // Short items are run a few to an invocation, which then looks at the arguments only once.
+    let together = clamp(slice / lanes_each, 1u, select(1u, 16u, (*pace).turns <= LEAST_ITEM_TURNS));
+    (*pace).slice = slice;
+    (*pace).stride = (slice + together * WORKGROUP - 1u) / (together * WORKGROUP) * WORKGROUP;
 }
 
 // Undoes the claims that failed, and gives how many items are new.
@@ -57,9 +89,16 @@ fn close_round(queued: u32, given: u32) {
     control.interactions_low += interactions;
     atomicAdd(&control.interactions_high, u32(control.interactions_low < interactions));
     control.round++;
-    control.width += busy;
+    var width = busy;
+    for (var index = 0u; index < RANGE_EXECUTORS; index++) {
+        let groups = (control.paces[index].slice + WORKGROUP - 1u) / WORKGROUP * tallies_here[EXECUTOR_FIRST_RANGE + index];
+        width += groups * WORKGROUP;
+        control.spent += groups * (max(control.paces[index].turns, 16u) / RANGE_FUEL);
+    }
+    control.width += min(width, control.sizes.lanes);
     control.spare_classes = atomicLoad(&spare_here);
     atomicMin(&control.top, control.heap_limit);
+    serve_runs();
     // Once the marks have run out, no wire is taken for private.
     if tallies_here[EXECUTOR_NETS] != 0u && control.wire_mark != 0u {
         control.wire_mark = (control.wire_mark + 1u) & MASK;
@@ -67,11 +106,13 @@ fn close_round(queued: u32, given: u32) {
     plan(busy, queued, given);
     control.spent += (busy + 63u) / 64u * control.fuel;
 
-    if atomicLoad(&control.fault) != 0u {
+    if atomicLoad(&control.faults) != 0u {
         control.stopped = STOP_FAULT;
+    } else if atomicLoad(&control.asks) != 0u {
+        control.stopped = STOP_ASKED;
     } else if tallies_here[TALLY_HOLDING] + queued == 0u {
         control.stopped = STOP_DONE;
-    } else if atomicExchange(&control.starved, 0u) != 0u {
+    } else if atomicLoad(&control.starved) != 0u {
         control.stopped = STOP_STARVED;
     } else if control.spent > control.budget {
         control.stopped = STOP_SPENT;

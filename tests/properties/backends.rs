@@ -89,7 +89,7 @@ fn cpu<const THREADS: usize, const NATIVE: bool, const UNWIND: bool>(program: Ar
 }
 
 pub fn open_device(adapter: Option<&str>) -> Arc<Device> {
-    let options = DeviceOptions { adapter: adapter.map(str::to_owned), default_limits: true };
+    let options = DeviceOptions { adapter: adapter.map(str::to_owned), default_limits: true, ..Default::default() };
     Device::open(&options).unwrap_or_else(|error| panic!("{error}; Mesa's software drivers will do"))
 }
 

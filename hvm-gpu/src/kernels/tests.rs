@@ -29,7 +29,7 @@ fn rule_named(program: &Program, name: &str) -> RuleId {
 
 fn gpu(program: &Arc<Program>, options: Options) -> Gpu {
     static DEVICE: LazyLock<Arc<Device>> =
-        LazyLock::new(|| Device::open(&DeviceOptions { adapter: None, default_limits: true }).unwrap());
+        LazyLock::new(|| Device::open(&DeviceOptions { adapter: None, default_limits: true, ..Default::default() }).unwrap());
     Gpu::new(DEVICE.clone(), program.clone(), options).unwrap()
 }
 

@@ -74,6 +74,8 @@ pub struct Translated {
     pub classes: BTreeSet<u32>,
     /// How many WGSL loops it has.
     pub loops: u32,
+    /// Whether it has wide numbers or arrays.
+    pub is_wide: bool,
 }
 
 pub struct State {

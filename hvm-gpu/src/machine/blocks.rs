@@ -1,8 +1,6 @@
 //! The blocks that the host allocates and frees between rounds. It takes free lists as a lane does, so that a long
 //! exchange with the device needs no more memory than a short one.
 
-use hvm_net::heap::{CHUNK_WORDS as RUN_WORDS, rounded_words};
-use hvm_net::node::class_of;
 use hvm_net::port::Port;
 use hvm_net::reducer::Fault;
 
@@ -24,17 +22,6 @@ impl Machine {
             self.free[class as usize].extend((next != Port::ZERO).then_some(next));
             return Ok(block.address());
         }
-    }
-
-    pub fn allocate_words(&mut self, words: u64) -> Result<u32, Fault> {
-        let words = u32::try_from(words).ok().filter(|&words| words <= self.heap.most).ok_or(self.heap.full())?;
-        if words <= RUN_WORDS {
-            return self.allocate(class_of(words));
-        }
-        let start = self.control.top;
-        self.make_room(start + rounded_words(words))?;
-        self.control.top += rounded_words(words);
-        Ok(start)
     }
 
     pub fn free(&mut self, address: u32, class: u32) -> Result<(), Fault> {

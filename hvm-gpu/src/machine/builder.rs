@@ -8,16 +8,17 @@ use std::time::Duration;
 use hvm_net::reducer::Fault;
 use hvm_net::rules::{Pc, Program};
 
-use crate::control::{Control, EXECUTORS, executor};
+use crate::control::{Control, executor};
 use crate::device::{Bindings, COMPILER_STACK_BYTES, Device, Measures, Pipeline, Reader};
 use crate::kernels::Plan;
 use crate::liveness::Liveness;
 use crate::options::{Kernels, Notice};
+use crate::probe;
 use crate::wgsl::{self, Segments};
 
 /// A run that ends sooner than this has no kernel built.
 const WARM_UP: Duration = Duration::from_millis(20);
-const MAX_KERNELS: usize = EXECUTORS - executor::FIRST_KERNEL as usize;
+const MAX_KERNELS: usize = (executor::FIRST_RANGE - executor::FIRST_KERNEL) as usize;
 
 pub struct Builder {
     shared: Arc<Shared>,
@@ -209,7 +210,7 @@ impl Shared {
     }
 
     fn build(&self, kernel: usize, segments: Segments) -> Built {
-        let source = wgsl::kernel(segments, &self.plan().source(kernel));
+        let source = self.plan().module(kernel, segments, || probe::native_types(&self.device));
         let pipeline = self.device.pipeline(&source, Bindings::Lanes { segments: segments.count });
         Built { kernel, segments, pipeline: pipeline.and_then(|pipeline| self.try_out(pipeline, segments)) }
     }

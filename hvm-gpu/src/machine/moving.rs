@@ -4,6 +4,7 @@
 //! free blocks, so leaving needs no memory on the device.
 
 use bytemuck::Zeroable;
+use hvm_net::array::word;
 use hvm_net::node::{CLASSES, Redex, class_of, frame};
 use hvm_net::port::Port;
 use hvm_net::reducer::Fault;
@@ -11,7 +12,7 @@ use hvm_net::rules::{Pc, Program, Reg};
 
 use super::Machine;
 use crate::control::{QUEUE_SPARE, QUEUE_TASKS};
-use crate::lanes::{DEAD_FIELD, INTERLEAVE, Layout, REDEX, cell, mode, slot};
+use crate::lanes::{DEAD_ARRAY, DEAD_FIELD, INTERLEAVE, Layout, REDEX, cell, mode, slot};
 use crate::liveness::{Liveness, record_slots};
 use crate::snapshot::Snapshot;
 use crate::wgsl::CHUNK_WORDS;
@@ -23,14 +24,14 @@ impl Machine {
     /// A copy of a run before its first round. The host has all of that, so it does not need the device.
     pub fn first_snapshot(&mut self, redexes: &[Redex]) -> Result<Snapshot, Fault> {
         let words = (0..self.control.top).map(|address| self.heap.read(address)).collect::<Result<_, _>>()?;
-        Ok(Snapshot { words, free: self.free.clone(), redexes: redexes.to_vec() })
+        Ok(Snapshot { words, free: self.free.clone(), runs: self.all_runs(), redexes: redexes.to_vec() })
     }
 
     /// A copy of the run.
     pub fn snapshot(&mut self) -> Result<Snapshot, Fault> {
         let (program, liveness, sizes) = (self.program.clone(), self.liveness.clone(), self.control.sizes);
         let run =
-            Snapshot { words: self.heap.copy_out(self.control.top)?, free: self.free.clone(), redexes: Vec::new() };
+            Snapshot { words: self.heap.copy_out(self.control.top)?, free: self.free.clone(), runs: self.all_runs(), redexes: Vec::new() };
         let mut unwinder = Unwinder { run, program: &program, liveness: &liveness, sizes };
         for class in 0..CLASSES {
             unwinder.run.free[class].extend(self.peek_queue(QUEUE_SPARE + class as u32, u32::MAX)?);
@@ -54,6 +55,7 @@ impl Machine {
     pub fn release(&mut self) {
         self.heap.release();
         (self.free, self.likely_pages) = Default::default();
+        self.keep_runs(Vec::new());
     }
 
     /// Takes a run, but for its redexes, after [`Machine::release`].
@@ -66,6 +68,8 @@ impl Machine {
             self.replace_queue(QUEUE_SPARE + class as u32, &snapshot.free[class]);
         }
         (self.control.top, self.control.routed) = (snapshot.words.len() as u32, Zeroable::zeroed());
+        self.control.paces.iter_mut().for_each(|pace| pace.stride = 0);
+        self.keep_runs(snapshot.runs.clone());
         self.make_room(self.control.top)?;
         self.heap.copy_in(&snapshot.words)
     }
@@ -125,7 +129,9 @@ impl Unwinder<'_> {
         let [region, region_end, _, logged] = lane.slot(slot::MEMORY);
         let [parent, caller, backlog, posted] = lane.slot(slot::JOB);
         let [dead, doomed, ..] = lane.slot(slot::GARBAGE);
+        let [words, granted, ..] = lane.slot(slot::RUN);
         self.run.free_words(region..region_end);
+        self.run.runs.extend((granted != 0).then_some(granted..granted + words));
         for (class, heads) in (0..).zip(&mut self.run.free) {
             heads.extend(Some(Port::from_bits(lane.word(slot::FREE, class))).filter(|&head| head != Port::ZERO));
         }
@@ -149,11 +155,19 @@ impl Unwinder<'_> {
     fn dead_list(&mut self, mut dead: Port) {
         while dead != Port::ZERO {
             let (header, next) = (*self.word(dead, 0), *self.word(dead, 1));
-            for index in 1..=header / DEAD_FIELD {
-                let field = *self.word(dead, 1 + index);
-                self.release(field);
+            let places = match header {
+                DEAD_ARRAY => word::ITEMS..word::ITEMS + *self.word(dead, word::LENGTH),
+                _ => 2..2 + header / DEAD_FIELD,
+            };
+            for place in places {
+                let value = *self.word(dead, place);
+                self.release(value);
             }
-            self.run.free_block(dead.address(), header % DEAD_FIELD);
+            let words = if header == DEAD_ARRAY { *self.word(dead, word::CAPACITY) } else { 0 };
+            match header {
+                DEAD_ARRAY => self.run.free_array(dead.address(), words),
+                _ => self.run.free_block(dead.address(), header % DEAD_FIELD),
+            }
             dead = Port::from_bits(next);
         }
     }

@@ -6,7 +6,7 @@ use wgpu::Buffer;
 use super::Machine;
 use crate::control::{EXECUTORS, executor};
 use crate::device::{Bindings, Pipeline, Stage, bytes};
-use crate::wgsl::Fixed;
+use crate::wgsl::{Fixed, Reach};
 
 pub struct Stages {
     /// Each with its place among the dispatches that the tick sizes.
@@ -20,6 +20,7 @@ pub struct Stages {
 struct Configuration {
     heap_generation: u32,
     kernels_generation: u32,
+    reach: Reach,
     /// The executor of redexes is only built once a lane needs it.
     has_nets: bool,
 }
@@ -37,24 +38,28 @@ impl Machine {
     /// Makes the stages anew if the buffers or the executors have changed.
     pub(super) fn bind(&mut self) -> Result<(), Fault> {
         self.kernels.update(self.heap.shape());
+        self.ranges.update(self.heap.shape());
         let before = self.stages.as_ref().map(|stages| stages.made_for);
         let made_for = Configuration {
             heap_generation: self.heap.generation,
-            kernels_generation: self.kernels.generation,
+            kernels_generation: self.kernels_generation(),
+            reach: self.reach,
             has_nets: before.is_some_and(|before| before.has_nets) || self.control.routed[executor::NETS as usize] != 0,
         };
         if before == Some(made_for) {
             return Ok(());
         }
         if before.map_or(0, |before| before.kernels_generation) != made_for.kernels_generation {
-            self.device.write(&self.buffers.code, self.control.tables.routes, &self.kernels.routes());
+            let mut routes = self.kernels.routes();
+            self.ranges.add_routes(&mut routes);
+            self.device.write(&self.buffers.code, self.control.tables.routes, &routes);
         }
 
-        let mut sized_by_tick = vec![(executor::INTERPRETER, self.fixed_stage(Fixed::Interpret)?)];
+        let mut sized_by_tick = vec![(executor::INTERPRETER, self.fixed_stage(Fixed::Interpret(self.reach))?)];
         if made_for.has_nets {
             sized_by_tick.push((executor::NETS, self.fixed_stage(Fixed::Interact)?));
         }
-        for (number, pipeline) in self.kernels.pipelines() {
+        for (number, pipeline) in self.kernels.pipelines().chain(self.ranges.ready().map(|(number, _, pipeline)| (number, pipeline))) {
             let own_number = self.device.buffer(4)?;
             self.device.write(&own_number, 0, &[number]);
             sized_by_tick.push((number, self.lane_stage(pipeline, &own_number)?));
@@ -62,8 +67,8 @@ impl Machine {
         for module in [Fixed::Collect, Fixed::Schedule] {
             sized_by_tick.push((EXECUTORS as u32, self.fixed_stage(module)?));
         }
-        let tick = self.device.pipeline(&Fixed::Tick.source(self.heap.shape()), Bindings::Plain(2))?;
-        let tick = self.device.stage(&tick, &[&self.buffers.control, &self.buffers.dispatches])?;
+        let tick = self.device.pipeline(&Fixed::Tick.source(self.heap.shape()), Bindings::Plain(3))?;
+        let tick = self.device.stage(&tick, &[&self.buffers.control, &self.buffers.dispatches, &self.buffers.lanes])?;
         self.stages = Some(Stages { sized_by_tick, tick, made_for });
         Ok(())
     }

@@ -41,22 +41,42 @@ fn rule_of(port: u32) -> Rule {
     return Rule(row.x, row.y, row.z, row.w);
 }
 
-fn is_ctor(shape: u32) -> bool {
-    return shape >= SHAPE_FIRST_CTOR && shape < SHAPE_NONE;
+// A constructor's number of fields, the rule that applies a function to them, and if it is packed, the list of their
+// places and the words that they take.
+fn ctor_of(shape: u32) -> vec4u {
+    return code[control.tables.ctors + shape - SHAPE_FIRST_CTOR];
 }
 
-// A constructor's number of fields, and the rule that applies a function to them.
-fn ctor_of(shape: u32) -> vec2u {
-    return code[control.tables.ctors + shape - SHAPE_FIRST_CTOR].xy;
-}
-
-// How many fields a box, a tuple, data or a closure has.
+// How many fields a value has.
 fn fields_of(shape: u32) -> u32 {
     var fields = select(shape - SHAPE_CLOSURE, select(2u, 1u, shape == SHAPE_BOX), shape < SHAPE_FIRST_CTOR);
     if is_ctor(shape) {
         fields = ctor_of(shape).x;
     }
-    return fields;
+    return select(fields, 0u, is_flat(shape));
+}
+
+// The words of an item in an array whose layout has this code. It is 0 for bytes.
+fn item_words(its_layout: u32) -> u32 {
+    var words = select(1u + u32(its_layout >= TYPE_U64), u32(its_layout == LAYOUT_VALUES), its_layout >= LAYOUT_BYTES);
+    if is_ctor(its_layout) {
+        words = ctor_of(its_layout).w;
+    }
+    return words;
+}
+
+// The words that an array takes, or more than any heap has.
+fn array_words(its_layout: u32, capacity: u32) -> u32 {
+    let each = item_words(its_layout);
+    let words = select(min(capacity, (TOO_MANY_WORDS - 1u) / max(each, 1u) + 1u) * each, capacity / 4u + u32(capacity % 4u != 0u), each == 0u);
+    return ARRAY_ITEMS + words;
+}
+
+const TOO_MANY_WORDS = 0x7F000000u;
+
+// Whether one of a builtin's arguments is in one of the `ARGUMENTS` sets.
+fn is_among(i: Instruction, arguments: u32, index: u32) -> bool {
+    return (i.detail & (arguments << index)) != 0u;
 }
 
 // An input is a constant, or names a register. No constant is a wire, so that tag is free for the purpose.

@@ -27,6 +27,19 @@ struct Tables {
     applied: u32,
 }
 
+struct Run {
+    start: u32,
+    end: u32,
+}
+
+struct Pace {
+    turns: u32,
+    slice: u32,
+    stride: u32,
+    longest: atomic<u32>,
+    trouble: atomic<u32>,
+}
+
 struct Control {
     sizes: Layout,
     tables: Tables,
@@ -36,6 +49,7 @@ struct Control {
     least_fuel: u32,
     most_fuel: u32,
     budget: u32,
+    least_range: u32,
 
     stopped: u32,
     round: u32,
@@ -51,9 +65,20 @@ struct Control {
 
     top: atomic<u32>,
     starved: atomic<u32>,
-    fault: atomic<u32>,
-    fault_site: atomic<u32>,
+    asks: atomic<u32>,
+    asker: atomic<u32>,
+    failed_ranges: atomic<u32>,
+    faults: atomic<u32>,
+    fault: array<u32, 6>,
     tallies: array<atomic<u32>, TALLIES>,
+
+    run_count: u32,
+    runs: array<Run, RUNS>,
+    freed_count: atomic<u32>,
+    freed: array<Run, RUN_REQUESTS>,
+    claim_count: atomic<u32>,
+    claims: array<u32, RUN_REQUESTS>,
+    paces: array<Pace, RANGE_EXECUTORS>,
 
     routed: array<u32, EXECUTORS>,
     samples: array<atomic<u32>, SAMPLES>,
@@ -64,11 +89,21 @@ struct Control {
 
 @group(0) @binding(0) var<storage, read_write> control: Control;
 
-// Ends the run. Of several divisions by zero, the first is the one that is reported.
-fn fail(fault: u32, site: u32) {
-    if atomicMax(&control.fault, fault) < fault && fault == FAULT_DIVISION {
-        atomicStore(&control.fault_site, site);
+// Ends the run. Of several faults, the first is the one that is reported.
+fn fail(fault: u32, site: u32, details: vec4u) {
+    if atomicAdd(&control.faults, 1u) == 0u {
+        control.fault = array(fault, site, details.x, details.y, details.z, details.w);
     }
+}
+
+// Stops the rounds, for the host to see to one of the `ASK` constants.
+fn ask(request: u32) {
+    atomicOr(&control.asks, request);
+}
+
+// A lane's first slot. Lanes are interleaved, so that neighbours touch neighbouring slots.
+fn origin_of(lane: u32) -> u32 {
+    return lane / INTERLEAVE * INTERLEAVE * control.sizes.lane_slots + lane % INTERLEAVE;
 }
 
 // Where the numbers of the lanes that an executor is to run start, among the slots.
@@ -78,12 +113,10 @@ fn executor_list(executor: u32) -> u32 {
 
 // Some drivers give an invocation a fixed number of turns for all its loops, and then end each after one turn. Every
 // shader that loops calls this last.
-fn check_loops() {
+fn are_loops_cut() -> bool {
     var turns = 0u;
     for (var rest = min(control.sizes.stack_capacity, 2u); rest != 0u; rest >>= 1u) {
         turns++;
     }
-    if turns < 2u {
-        fail(FAULT_LOOP_CUT, 0u);
-    }
+    return turns < 2u;
 }

@@ -37,14 +37,13 @@ var<private> backlog: u32;
 // How many links in the outbox wait for the next dispatch.
 var<private> posted: u32;
 
-// Lanes are interleaved, so that neighbours touch neighbouring slots.
 fn slot(index: u32) -> u32 {
     return origin + index * INTERLEAVE;
 }
 
 fn load_lane(lane: u32) {
     sizes = control.sizes;
-    origin = lane / INTERLEAVE * INTERLEAVE * sizes.lane_slots + lane % INTERLEAVE;
+    origin = origin_of(lane);
     let place = lanes[slot(SLOT_PLACE)];
     mode = place.x;
     pc = place.y;
@@ -71,7 +70,9 @@ fn store_lane() {
     lanes[slot(SLOT_ACCOUNT)] = vec4(u32(fuel), interactions, executor, region_size);
     lanes[slot(SLOT_FREE)] = small_lists;
     lanes[slot(SLOT_SURPLUS)] = vec4u(surplus);
-    check_loops();
+    if are_loops_cut() {
+        ask(ASK_LOOPS);
+    }
 }
 
 fn load_job() {
@@ -142,6 +143,13 @@ fn push_ranked(left: u32, right: u32, rank: u32) {
     depth++;
 }
 
+// Adds an owner. A count that reaches the header's top bit has made the node immortal.
+fn share(value: u32) {
+    if is_node(value) && word_of(value, 0u) < IMMORTAL {
+        heap_add(address_of(value), ONE_OWNER);
+    }
+}
+
 // Has `collect` remove an owner of the value.
 fn release(value: u32) {
     if is_node(value) {
@@ -165,6 +173,12 @@ fn has_room(words: u32, releases: u32, slots: u32) -> bool {
     wanted = select(words, wanted, has_words);
     fuel = select(STOPPED_EARLY, fuel, fits);
     return fits;
+}
+
+// Stops until the host has done something for the run.
+fn wait_for(request: u32) {
+    ask(request);
+    fuel = STOPPED_EARLY;
 }
 
 // Low enough that charging for the step that stopped leaves it plain to see.

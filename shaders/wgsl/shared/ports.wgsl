@@ -83,9 +83,38 @@ fn is_unique(header: u32) -> bool {
     return header < ONE_OWNER;
 }
 
-// Adds an owner. A count that reaches the header's top bit has made the node immortal.
-fn share(value: u32) {
-    if is_node(value) && word_of(value, 0u) < IMMORTAL {
-        heap_add(address_of(value), ONE_OWNER);
+fn is_ctor(shape: u32) -> bool {
+    return shape - SHAPE_FIRST_CTOR < SHAPE_NONE - SHAPE_FIRST_CTOR;
+}
+
+// An array or a wide number.
+fn is_flat(shape: u32) -> bool {
+    return shape - SHAPE_ARRAY < SHAPE_FIRST_CTOR - SHAPE_ARRAY;
+}
+
+fn is_wide_shape(shape: u32) -> bool {
+    return shape - SHAPE_FIRST_WIDE < SHAPE_FIRST_CTOR - SHAPE_FIRST_WIDE;
+}
+
+// What an array that is larger than a chunk takes.
+fn whole_chunks(words: u32) -> u32 {
+    return (words + RUN_CHUNK - 1u) & ~(RUN_CHUNK - 1u);
+}
+
+// How many turns a range has left, given its first two arguments. It is 0 if they are not u32s.
+fn items_between(index: u32, end: u32) -> u32 {
+    var count = 0u;
+    if shape_in(header_of(index)) == SHAPE_FIRST_WIDE && shape_in(header_of(end)) == SHAPE_FIRST_WIDE {
+        count = field(end, 0u) - min(field(index, 0u), field(end, 0u));
     }
+    return count;
+}
+
+// An item of an array of bytes, whose items start at this address.
+fn byte_at(items: u32, index: u32) -> u32 {
+    return (heap_load(items + index / 4u) >> (index % 4u * 8u)) & 0xFFu;
+}
+
+fn set_byte(items: u32, index: u32, byte: u32) {
+    heap_store(items + index / 4u, insertBits(heap_load(items + index / 4u), byte, index % 4u * 8u, 8u));
 }

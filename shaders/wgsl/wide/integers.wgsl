@@ -80,6 +80,14 @@ fn i64_shr(a: Long, b: Long) -> Long {
     return u64_shr(a ^ signs, b) ^ signs;
 }
 
+// A comparison of two sign-extended integers by their values.
+fn compare_integers(op: u32, a: Long, is_a_signed: bool, b: Long, is_b_signed: bool) -> bool {
+    let signs = vec2(is_a_signed & has_top_bit(a), is_b_signed & has_top_bit(b));
+    let less = select(signs.x, u64_lt(a, b), signs.x == signs.y);
+    let equal = (signs.x == signs.y) & u64_eq(a, b);
+    return holds(op, less, equal, !less & !equal);
+}
+
 // The case of a switch that an integer takes, as in `Scalar::case`.
 fn integer_case(a: Long, is_signed: bool) -> u32 {
     let is_small = u64_lt(a, long_of(MASK + 1u)) | (is_signed & u64_lt(~a, long_of(SIGN)));

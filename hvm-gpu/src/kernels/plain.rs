@@ -1,0 +1,160 @@
+//! Compiles a range to a plain dispatch: straight WGSL for one turn, with no stack, no allocation and no counts.
+//!
+//! It is compiled for the kinds of the arguments that a lane has brought, so every number's type is known, and the
+//! prelude's tests of layouts are decided here. All calls are inlined, and tail calls that come round again become loops.
+//! Tuples, records and closures are only ever their fields. A turn gives back every owner that it adds, so none is counted.
+//!
+//! What cannot be done so, or goes against a guard, clears `ok`. The lanes then run the range instead, and it is they
+//! that report any fault.
+//!
+//! ```text
+//! sample     the kinds of values in the heap
+//! values     what a register holds, and how a port is taken apart
+//! steps      the instructions
+//! builtins   those on arrays
+//! calls      inlining, loops, and where several ways join
+//! ```
+
+mod builtins;
+mod calls;
+mod sample;
+mod steps;
+mod values;
+
+use hvm_net::num::ScalarType;
+use hvm_net::reducer::Fault;
+use hvm_net::rules::{Pc, Program, RuleId};
+
+use self::calls::Frame;
+pub use self::sample::{Kind, Sample};
+use self::steps::Path;
+use self::values::Value;
+use super::scalars::{Number, Steps};
+use super::writer::Writer;
+
+/// What a way through a turn ends with, until it is known to lead somewhere.
+const FAILURE: &str = "ok = false;";
+
+pub struct Kernel {
+    /// Its `run_turns`, for `kernel/range.wgsl`.
+    pub source: String,
+    pub has_loops: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Refusal {
+    #[error("has a recursion that is no loop")]
+    Recurs,
+    #[error("is too large for a GPU's driver to compile quickly")]
+    TooLarge,
+    #[error("makes or changes an array in each turn")]
+    MakesArrays,
+    #[error("keeps items that are neither numbers nor packed records")]
+    KeepsNodes,
+    #[error("uses values whose kinds are not known, or builds classic nets")]
+    Unknown,
+    /// It could not be sampled.
+    #[error(transparent)]
+    Failed(#[from] Fault),
+}
+
+struct Compiler<'a, 'b> {
+    program: &'a Program,
+    sample: &'a mut Sample<'b>,
+    out: Writer,
+    names: u32,
+    /// The text for each line that was left blank, as it depends on what came later.
+    blanks: Vec<String>,
+    /// The calls that are being inlined, the innermost last.
+    frames: Vec<Frame>,
+    /// How many instructions have been visited, and how deeply this is nested in itself.
+    work: u32,
+    nesting: u32,
+    has_loops: bool,
+    /// Why the first way that was given up was.
+    doubt: Option<Refusal>,
+}
+
+/// The places at which a lane may start on a range of this rule.
+pub fn starts(program: &Program, id: RuleId) -> impl Iterator<Item = Pc> {
+    [id].into_iter().chain(program.rule(id).parallel_variant).map(|rule| program.rule(rule).start)
+}
+
+pub fn compile(program: &Program, rule: RuleId, arguments: &[Kind], sample: &mut Sample) -> Result<Kernel, Refusal> {
+    let (out, names, blanks, frames, work, nesting, has_loops, doubt) = Default::default();
+    let mut compiler = Compiler { program, sample, out, names, blanks, frames, work, nesting, has_loops, doubt };
+    compiler.run_turns(rule, arguments)?;
+    Ok(Kernel { source: compiler.filled_in(), has_loops: compiler.has_loops })
+}
+
+impl Compiler<'_, '_> {
+    fn run_turns(&mut self, rule: RuleId, arguments: &[Kind]) -> Result<(), Refusal> {
+        self.out.comment(&self.program.rule(rule).name);
+        self.out.open("fn run_turns(pc: u32, first: u32, offset: u32, count: u32, stride: u32) -> bool");
+        self.require(starts(self.program, rule).map(|pc| format!("(pc == {pc}u)")).collect::<Vec<_>>().join(" | "));
+        let mut values = Vec::new();
+        for (index, kind) in arguments.iter().enumerate() {
+            let port = self.name(format!("argument({index}u)"), 0);
+            values.push(self.unpack(&port, kind));
+        }
+        self.out.line("if !ok { return false; }");
+        self.out.open("for (var at = offset; at < count && ok; at += stride)");
+        self.out.line("fuel = turns;");
+        values[0] = Value::Number(Number::new(ScalarType::U32, self.name("first + at".to_owned(), 0)));
+
+        self.frames.push(Frame { returns: Vec::new(), loops: vec![(rule, Vec::new())] });
+        self.block(self.program.rule(rule).start, Path::of(values.clone()))?;
+        let mut turns = self.frames.pop().and_then(|mut frame| frame.loops.pop()).map_or(Vec::new(), |turns| turns.1);
+        // A turn that passes anything new on, other than its index, has made a misfit.
+        turns.retain(|turn| turn.values[1..] == values[1..]);
+        if turns.is_empty() {
+            return Err(self.doubt.take().unwrap_or(Refusal::KeepsNodes));
+        }
+        turns.into_iter().for_each(|turn| self.blanks[turn.blank].clear());
+        self.out.close();
+        self.out.line("return true;");
+        self.out.close();
+        Ok(())
+    }
+
+    /// Leaves a line to be changed later, and gives its number.
+    fn blank(&mut self, text: &str) -> usize {
+        self.out.line(format_args!("@{}", self.blanks.len()));
+        self.blanks.push(text.to_owned());
+        self.blanks.len() - 1
+    }
+
+    fn filled_in(&self) -> String {
+        let filled = |line: &str| match line.trim_start().strip_prefix('@').and_then(|number| number.parse::<usize>().ok()) {
+            Some(blank) if self.blanks[blank].is_empty() => String::new(),
+            Some(blank) => format!("{}{}\n", &line[..line.len() - line.trim_start().len()], self.blanks[blank]),
+            None => format!("{line}\n"),
+        };
+        self.out.text.lines().map(filled).collect()
+    }
+
+    fn fresh_name(&mut self) -> String {
+        self.names += 1;
+        format!("t{}", self.names)
+    }
+
+    /// Ends a way that cannot be compiled.
+    fn give_up<T>(&mut self, reason: Refusal) -> Option<T> {
+        self.out.line(FAILURE);
+        self.doubt.get_or_insert(reason);
+        None
+    }
+}
+
+impl Steps for Compiler<'_, '_> {
+    fn name(&mut self, expression: String, price: u32) -> String {
+        let name = self.fresh_name();
+        self.out.line(format_args!("let {name} = {expression};"));
+        self.out.price += price;
+        name
+    }
+
+    fn require(&mut self, condition: String) {
+        self.out.line(format_args!("ok &= {condition};"));
+    }
+}
