@@ -236,7 +236,8 @@ impl Machine {
         }
 
         let starved = std::mem::take(&mut self.control.starved);
-        let progress = match self.control.stopped {
+        let stopped = self.control.stopped;
+        let progress = match stopped {
             stop::FAULT => Err(self.fault()),
             stop::STARVED if !self.feed(starved) => Ok(Progress::Full),
             stop::DONE => {
@@ -244,7 +245,7 @@ impl Machine {
                 self.usual_rounds = self.control.round.wrapping_sub(self.started).min(16);
                 Ok(Progress::Done)
             }
-            stopped => {
+            _ => {
                 if stopped == stop::ASKED {
                     self.answer()?;
                 }

@@ -132,11 +132,12 @@ impl Compiler<'_, '_> {
                 self.unpack(&port, array.item.as_ref()?)
             }
             Layout::Records(shape) => {
+                let fields = 0..self.program.fields(shape);
                 let field = |field| {
                     let (offset, ty) = self.program.packed_field(shape, field);
                     Value::Number(Number::load(ty, &format!("{address} + {offset}u"), self))
                 };
-                Value::Node(shape, (0..self.program.fields(shape)).map(field).collect())
+                Value::Node(shape, fields.map(field).collect())
             }
         })
     }
