@@ -37,12 +37,12 @@ impl Snapshot {
 
     /// Puts the run in the CPU's heap, which must have no free list and no higher top. Gives the redexes.
     pub fn put(self, heap: &Heap) -> Vec<Redex> {
+        heap.raise_top(self.words.len() as u32);
         (0..).zip(&self.words).for_each(|(address, &word)| heap.write(address, word));
         for (class, heads) in (0..).zip(self.free) {
             heads.into_iter().for_each(|head| heap.add_spare(class, head));
         }
         self.runs.into_iter().for_each(|run| heap.add_run(run));
-        heap.raise_top(self.words.len() as u32);
         for gap in (self.words.len() as u32..heap.top()).step_by(CHUNK_WORDS as usize) {
             heap.write(gap, Port::ZERO.bits());
             heap.add_spare(class_of(CHUNK_WORDS), Port::node(gap));
