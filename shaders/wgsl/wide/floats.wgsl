@@ -56,6 +56,6 @@ fn f64_floor(a: Long) -> Long {
     let exponent = i32((long_high(a) >> 20u) & 0x7FFu) - 1023;
     let fraction = long_right(~Long(), u32(12 + clamp(exponent, 0, 51)));
     let whole = u64_add(a, select(Long(), fraction, has_top_bit(a))) & ~fraction;
-    let small = select(Long(), f64_one() | long_top(), has_top_bit(a));
+    let small = long(0u, 0xBFF00000u & i32_shr(long_high(a), 31u));
     return select(select(whole, small, exponent < 0), a, (exponent >= 52) | f64_is_zero(a));
 }
