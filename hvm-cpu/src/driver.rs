@@ -11,6 +11,7 @@ use hvm_net::worker::{Driver, Flow, Worker};
 use crate::Tiering;
 use crate::constants::Constants;
 use crate::context::{Context, stack_pointer};
+use crate::grains::turns_left;
 use crate::jit::{self, Tier, Tiered};
 use crate::shared::Shared;
 use crate::templates::Templates;
@@ -170,8 +171,7 @@ fn enter_variant(worker: &mut Worker<Native>, variant: RuleId, base: usize) -> F
 
 /// Splits a range that is known to be long without waiting to be asked, and times one that runs whole.
 fn enter_range(worker: &mut Worker<Native>, range: RuleId, halves: RuleId, base: usize) -> Option<Flow> {
-    let [index, end] = [0, 1].map(|arg| worker.scalar(worker.stack[base + arg]).map_or(0, |number| number.bits as u32));
-    let (shared, turns) = (&*worker.driver.shared, end.saturating_sub(index));
+    let (shared, turns) = (&*worker.driver.shared, turns_left(worker, base));
     let is_long = turns >= shared.grains.of(range).load(Relaxed) && shared.idle_threads() > 0;
     if turns > 1 && (is_long || worker.driver.wants_parallel_variant()) {
         return Some(enter_variant(worker, halves, base));

@@ -4,6 +4,7 @@ use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
 use hvm_net::rules::{Program, RuleId};
+use hvm_net::worker::{Driver, Worker};
 
 /// A range that takes this long gains more from a second thread than waking it costs.
 const WORTHWHILE_NANOS: u64 = 40_000;
@@ -28,4 +29,10 @@ impl Grains {
             self.of(range).store(grain, Relaxed);
         }
     }
+}
+
+/// Of a range whose arguments are at `base`.
+pub fn turns_left(worker: &Worker<impl Driver>, base: usize) -> u32 {
+    let [index, end] = [0, 1].map(|arg| worker.scalar(worker.stack[base + arg]).map_or(0, |number| number.bits as u32));
+    end.saturating_sub(index)
 }

@@ -33,7 +33,7 @@ use self::feedback::Feedback;
 use self::module::{Batch, Code};
 use crate::constants::Constants;
 use crate::context::{Context, Jobs, SCRATCH_WORDS};
-use crate::grains::Grains;
+use crate::grains::{Grains, turns_left};
 use crate::{Options, Profile, Tiering};
 
 /// Larger rules stay in the interpreter.
@@ -48,6 +48,7 @@ const _: () = assert!(MAX_REGISTERS as usize * (MAX_INLINING + 1) + MAX_RECORD_W
 /// Roughly what interpreting one instruction costs.
 const NANOS_PER_INSTRUCTION: u64 = 15;
 const FIRST_THRESHOLD: u64 = 30_000;
+const LONG_RANGE: u32 = 512;
 
 /// Whether Cranelift can write code for this machine.
 pub fn has_native_code() -> bool {
@@ -157,14 +158,18 @@ impl Jit {
     }
 
     pub fn summary(&self) -> String {
-        let rules = (0..self.table.len()).filter(|&index| self.code(RuleId(index as u32)).is_some()).count();
+        let codes: Vec<&Code> = (0..self.table.len() as u32).filter_map(|index| self.code(RuleId(index))).collect();
+        let rules = match codes.iter().filter(|code| code.translated.uses_vectors).count() {
+            0 => format!("{} rules", codes.len()),
+            count => format!("{} rules ({count} in vector registers)", codes.len()),
+        };
         let history = self.history.lock().unwrap_or_else(PoisonError::into_inner);
         let failure = history
             .failure
             .as_ref()
             .map(|reason| format!("; the rest is interpreted, as {reason}"))
             .unwrap_or_default();
-        format!("{rules} rules, compiled in {:.1} ms{failure}", history.time.as_secs_f64() * 1e3)
+        format!("{rules}, compiled in {:.1} ms{failure}", history.time.as_secs_f64() * 1e3)
     }
 
     fn code(&self, rule: RuleId) -> Option<&Code> {
@@ -222,6 +227,10 @@ pub fn enter(worker: &mut Worker<impl Tiered>, rule: RuleId, base: usize) -> Opt
     let flow = jit.code(rule).and_then(|code| boundary::run(worker, code, base));
     if flow.is_none() {
         jit.feedback.entered(rule, worker, base);
+        // A range that is still long will repay compiling, and its inner loops only run in vectors once it is compiled.
+        if jit.program.rule(rule).is_range && turns_left(worker, base) >= LONG_RANGE {
+            worker.driver.tier_mut().interpreted += FIRST_THRESHOLD / 64;
+        }
     }
     flow
 }

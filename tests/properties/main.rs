@@ -10,6 +10,7 @@ mod gpu;
 mod instructions;
 mod numbers;
 mod oracle;
+mod vectors;
 
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -29,11 +30,7 @@ const SEEDS: Range<u64> = 0..20;
 
 #[test]
 fn every_back_end_agrees_with_the_evaluator() {
-    let seeds = std::env::var("BEND_SEEDS").map_or(SEEDS, |text| {
-        let (start, end) = text.split_once("..").expect("BEND_SEEDS is START..END");
-        start.parse().unwrap()..end.parse().unwrap()
-    });
-    let backends = chosen_backends();
+    let (seeds, backends) = (seeds(SEEDS), chosen_backends());
     let check_all = move || seeds.filter_map(|seed| check(seed, &backends).err()).collect::<Vec<Failure>>();
     let failures = std::thread::Builder::new().stack_size(1 << 30).spawn(check_all).unwrap().join().unwrap();
     if let Some(shortest) = failures.iter().min_by_key(|failure| failure.source.len()) {
@@ -47,6 +44,13 @@ fn chosen_backends() -> Vec<&'static Backend> {
     let backends: Vec<&Backend> = BACKENDS.iter().filter(|backend| backend.name.contains(&wanted)).collect();
     assert!(!backends.is_empty(), "no back end is called {wanted:?}");
     backends
+}
+
+fn seeds(usual: Range<u64>) -> Range<u64> {
+    std::env::var("BEND_SEEDS").map_or(usual, |text| {
+        let (start, end) = text.split_once("..").expect("BEND_SEEDS is START..END");
+        start.parse().unwrap()..end.parse().unwrap()
+    })
 }
 
 struct Failure {

@@ -14,7 +14,7 @@ use super::abi::{machine_signature, scratch_offset};
 use super::exit::Exit;
 use super::plan::Plan;
 use super::rep::Signature;
-use super::translate::{self, Surroundings};
+use super::translate::{self, Surroundings, Translated};
 use super::{Jit, release};
 use crate::context::Context;
 
@@ -23,8 +23,7 @@ type Error = Box<dyn std::error::Error>;
 /// One rule's native code.
 pub struct Code {
     pub signature: Signature,
-    /// The rules whose code it calls or has inlined.
-    pub callees: Vec<RuleId>,
+    pub translated: Translated,
     pub batch: usize,
     pub address: usize,
     /// Calls code of this signature with the arguments in the context's scratch, and leaves the results there.
@@ -123,14 +122,14 @@ pub fn compile(jit: &Jit, plan: &Plan, batch: usize) -> Result<Batch, Error> {
         module.define_function(id, &mut codegen)?;
         module.clear_context(&mut codegen);
     }
-    let (mut exits, mut callees) = (Vec::new(), Vec::new());
+    let (mut exits, mut translations) = (Vec::new(), Vec::new());
     let mut adapters: FxHashMap<ir::Signature, FuncId> = FxHashMap::default();
     for &rule in &plan.rules {
         let signature = machine_signature(&plan.signatures[&rule]);
         codegen.func.signature = signature.clone();
         let builder = FunctionBuilder::new(&mut codegen.func, &mut builder_context);
         let outside = Surroundings { module: &mut module, ids: &ids, exits: &mut exits, batch, release, refill };
-        callees.push(translate::rule(jit, plan, rule, builder, outside));
+        translations.push(translate::rule(jit, plan, rule, builder, outside));
         module.define_function(ids[&rule], &mut codegen)?;
         module.clear_context(&mut codegen);
         if let Entry::Vacant(adapter) = adapters.entry(signature) {
@@ -143,14 +142,17 @@ pub fn compile(jit: &Jit, plan: &Plan, batch: usize) -> Result<Batch, Error> {
         }
     }
     module.finalize_definitions()?;
-    let code = |(&rule, callees): (&RuleId, Vec<RuleId>)| {
+    let code = |(&rule, translated): (&RuleId, Translated)| {
         let signature = plan.signatures[&rule].clone();
         let adapter = module.get_finalized_function(adapters[&machine_signature(&signature)]);
         // SAFETY: it was compiled with the platform's convention, to take two addresses and give nothing.
         let adapter = unsafe { std::mem::transmute::<*const u8, unsafe extern "C" fn(*const Context, usize)>(adapter) };
-        (rule, Code { signature, callees, batch, address: module.get_finalized_function(ids[&rule]).addr(), adapter })
+        (
+            rule,
+            Code { signature, translated, batch, address: module.get_finalized_function(ids[&rule]).addr(), adapter },
+        )
     };
-    let codes = plan.rules.iter().zip(callees).map(code).collect();
+    let codes = plan.rules.iter().zip(translations).map(code).collect();
     Ok(Batch { module: Some(module), codes, _exits: exits })
 }
 

@@ -136,7 +136,7 @@ pub fn plan(jit: &Jit) -> Option<Plan> {
     // Code calls other code by its address, so whatever calls a rule that is replaced must be replaced too.
     let mut callers: FxHashMap<RuleId, Vec<RuleId>> = FxHashMap::default();
     for (rule, code) in all().filter_map(|rule| Some((rule, jit.code(rule)?))) {
-        code.callees.iter().for_each(|&callee| callers.entry(callee).or_default().push(rule));
+        code.translated.callees.iter().for_each(|&callee| callers.entry(callee).or_default().push(rule));
     }
     let mut plan = Plan { rules: Vec::new(), studies: FxHashMap::default(), signatures: FxHashMap::default() };
     let mut met = FxHashSet::default();

@@ -56,8 +56,15 @@ pub struct Surroundings<'a> {
     pub refill: FuncId,
 }
 
-/// Writes the function, and gives the rules that it calls or has inlined.
-pub fn rule(jit: &Jit, plan: &Plan, rule: RuleId, mut builder: FunctionBuilder, outside: Surroundings) -> Vec<RuleId> {
+/// What has gone into a function.
+pub struct Translated {
+    /// The rules whose code it calls or has inlined.
+    pub callees: Vec<RuleId>,
+    pub uses_vectors: bool,
+}
+
+/// Writes the function.
+pub fn rule(jit: &Jit, plan: &Plan, rule: RuleId, mut builder: FunctionBuilder, outside: Surroundings) -> Translated {
     let (entry, study) = (builder.create_block(), &plan.studies[&rule]);
     builder.append_block_params_for_function_params(entry);
     builder.switch_to_block(entry);
@@ -91,6 +98,7 @@ pub fn rule(jit: &Jit, plan: &Plan, rule: RuleId, mut builder: FunctionBuilder, 
     }
     let hole = slot.map(|slot| translator.b.ins().stack_addr(I64, slot, 0));
     translator.turn(&args, hole);
+    let mut uses_vectors = false;
     // Translating one head may call for another.
     for index in 0.. {
         let Some((reps, head)) = translator.heads.get(index).cloned() else { break };
@@ -104,14 +112,14 @@ pub fn rule(jit: &Jit, plan: &Plan, rule: RuleId, mut builder: FunctionBuilder, 
         (translator.head, translator.inlined_size, translator.contents) = (head, 0, Contents::default());
         translator.count(1);
         if jit.program.rule(rule).is_range && jit.profile.is_none() {
-            translator.vectorise(&params);
+            uses_vectors |= translator.vectorise(&params);
         }
         translator.walk(Path::new(rule, start, params.into_iter()));
     }
     translator.write_exits();
     translator.b.seal_all_blocks();
     translator.b.finalize(translator.outside.module.target_config());
-    translator.callees
+    Translated { callees: translator.callees, uses_vectors }
 }
 
 struct Translator<'a, 'f> {

@@ -119,7 +119,13 @@ impl Translator<'_, '_> {
     }
 
     /// The place at an [index](Translator::index), behind a guard if the builtin checks it.
-    pub(super) fn place_of(&mut self, builtin: Builtin, (array, layout): (Val, Layout), index: Val, path: &mut Path) -> Place {
+    pub(super) fn place_of(
+        &mut self,
+        builtin: Builtin,
+        (array, layout): (Val, Layout),
+        index: Val,
+        path: &mut Path,
+    ) -> Place {
         if matches!(builtin, Builtin::Get | Builtin::ItemKind | Builtin::Take | Builtin::Set) {
             let length = Val::new(Rep::U32, self.array_word(array.ir, word::LENGTH));
             let length = self.integer(length, machine_type(index.rep));

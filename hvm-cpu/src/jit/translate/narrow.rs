@@ -67,7 +67,7 @@ impl Translator<'_, '_> {
         let (result, is_clean) = match op {
             IntegerOp::Add => (ins.iadd(rough_a, rough_b), false),
             IntegerOp::Sub => (ins.isub(rough_a, rough_b), false),
-            IntegerOp::Mul => (ins.imul(rough_a, rough_b), false),
+            IntegerOp::Mul => (self.multiply([rough_a, rough_b], [a.number, b.number]), false),
             IntegerOp::Shl => (ins.ishl(rough_a, rough_b), false),
             IntegerOp::And if b.unmasked.is_none() => (ins.band(rough_a, b.ir), true),
             IntegerOp::And => (ins.band(a.ir, rough_b), true),

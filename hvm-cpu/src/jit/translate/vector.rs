@@ -76,13 +76,15 @@ struct Vectoriser<'t, 'a, 'f> {
 }
 
 impl Translator<'_, '_> {
-    /// At the head of a range, writes the code for four turns if that pays. The plain code comes next.
-    pub(super) fn vectorise(&mut self, params: &[Val]) {
-        let [Rep::U32, Rep::U32, Rep::Array(Layout::Numbers(_) | Layout::Records(_))] = [0, 1, 2].map(|at| params[at].rep)
+    /// At the head of a range, writes the code for four turns if that pays, and says whether it has. The plain code comes next.
+    pub(super) fn vectorise(&mut self, params: &[Val]) -> bool {
+        let [Rep::U32, Rep::U32, Rep::Array(Layout::Numbers(_) | Layout::Records(_))] =
+            [0, 1, 2].map(|at| params[at].rep)
         else {
-            return;
+            return false;
         };
-        let [head, start, plain] = [(); 3].map(|()| self.b.create_block());
+        let [head, start, plain, one_turn] = [(); 4].map(|()| self.b.create_block());
+        self.b.set_cold_block(plain);
         self.jump(head, &[]);
         self.b.switch_to_block(start);
         let mut vectoriser =
@@ -91,8 +93,11 @@ impl Translator<'_, '_> {
         vectoriser.close_blocks();
         self.b.switch_to_block(head);
         // Cranelift drops the code that nothing jumps to.
-        self.jump(if pays { start } else { plain }, &[]);
+        self.jump(if pays { start } else { one_turn }, &[]);
         self.b.switch_to_block(plain);
+        self.jump(one_turn, &[]);
+        self.b.switch_to_block(one_turn);
+        pays
     }
 }
 
@@ -129,7 +134,8 @@ impl Vectoriser<'_, '_, '_> {
     }
 
     fn frame(&self, rule: RuleId, args: Vec<Lanes>, caller: Option<&Frame>) -> Frame {
-        let path = Path { exit: Some(self.plain), ..Path::new(rule, self.t.program.rule(rule).start, std::iter::empty()) };
+        let path =
+            Path { exit: Some(self.plain), ..Path::new(rule, self.t.program.rule(rule).start, std::iter::empty()) };
         let (is_masked, depth) = caller.map_or((false, 0), |caller| (caller.is_masked, caller.depth + 1));
         Frame { path, registers: args.into_iter().map(Some).collect(), is_masked, depth, item: None }
     }
@@ -189,7 +195,8 @@ impl Vectoriser<'_, '_, '_> {
             }
             let mut operands = Vec::new();
             instr.for_each_input(|input| operands.push(input));
-            let inputs = operands.into_iter().zip(&observed.inputs).map(|(input, &seen)| self.operand(input, seen, &mut frame));
+            let inputs =
+                operands.into_iter().zip(&observed.inputs).map(|(input, &seen)| self.operand(input, seen, &mut frame));
             let mut inputs: Vec<Lanes> = inputs.collect::<Option<_>>()?;
             let results = match *instr {
                 Instr::Op { arithmetic, .. } => vec![self.operate(arithmetic, &inputs[0], &inputs[1], &mut frame)?],
@@ -222,8 +229,12 @@ impl Vectoriser<'_, '_, '_> {
                     (!frame.is_masked).then(|| self.t.poll(&mut frame.path))?;
                     return self.enter_loop(inputs, &frame, exits);
                 }
-                Instr::TailCall { target: Target::Rule(callee), .. } => return self.call(callee, inputs, &frame, exits),
-                Instr::Return { .. } if frame.depth == 0 => return if frame.is_masked { None } else { self.give_way() },
+                Instr::TailCall { target: Target::Rule(callee), .. } => {
+                    return self.call(callee, inputs, &frame, exits);
+                }
+                Instr::Return { .. } if frame.depth == 0 => {
+                    return if frame.is_masked { None } else { self.give_way() };
+                }
                 Instr::Return { .. } => return self.leave(inputs, exits),
                 Instr::Switch { ref cases, default, .. } => {
                     return self.switch(inputs.remove(0), cases, default, frame, exits);
@@ -235,7 +246,8 @@ impl Vectoriser<'_, '_, '_> {
                     frame.path.pc = arm;
                     continue;
                 }
-                Instr::Call { target: Target::Value { .. }, .. } | Instr::TailCall { target: Target::Value { .. }, .. } => {
+                Instr::Call { target: Target::Value { .. }, .. }
+                | Instr::TailCall { target: Target::Value { .. }, .. } => {
                     return None;
                 }
                 Instr::Wire { .. } | Instr::Link { .. } | Instr::Wrap { .. } | Instr::Yield | Instr::Fill { .. } => {
@@ -325,9 +337,11 @@ impl Vectoriser<'_, '_, '_> {
 
     /// Goes on after all the exits. One whose types are unlike the others' is left to go to the plain code.
     fn join(&mut self, mut exits: Exits) -> Option<Vec<Lanes>> {
-        let mut forms: Vec<Form> = exits.iter().max_by_key(|exit| forms::weight(&exit.1))?.1.iter().map(Form::of).collect();
+        let mut forms: Vec<Form> =
+            exits.iter().max_by_key(|exit| forms::weight(&exit.1))?.1.iter().map(Form::of).collect();
         exits.retain(|(_, results)| {
-            let common: Option<Vec<Form>> = forms.iter().zip(results).map(|(form, it)| form.with(&Form::of(it))).collect();
+            let common: Option<Vec<Form>> =
+                forms.iter().zip(results).map(|(form, it)| form.with(&Form::of(it))).collect();
             common.map(|common| forms = common).is_some()
         });
         if let [(block, results)] = &exits[..] {

@@ -31,7 +31,7 @@ impl Translator<'_, '_> {
         match op {
             IntegerOp::Add => ins.iadd(a.ir, b.ir),
             IntegerOp::Sub => ins.isub(a.ir, b.ir),
-            IntegerOp::Mul => ins.imul(a.ir, b.ir),
+            IntegerOp::Mul => self.multiply([a.ir, b.ir], [a.number, b.number]),
             IntegerOp::And => ins.band(a.ir, b.ir),
             IntegerOp::Or => ins.bor(a.ir, b.ir),
             IntegerOp::Xor => ins.bxor(a.ir, b.ir),
@@ -51,6 +51,17 @@ impl Translator<'_, '_> {
                 self.convert(Val::new(Rep::Num(ScalarType::U64), result), ty).ir
             }
         }
+    }
+
+    /// A product by 3, 5 or 9 is one instruction on x86-64, which takes a third of the time.
+    pub(super) fn multiply(&mut self, [a, b]: [Value; 2], known: [Option<Scalar>; 2]) -> Value {
+        let (value, factor) = match known.map(|number| number.map(|number| number.bits)) {
+            [_, Some(factor @ (3 | 5 | 9))] => (a, factor),
+            [Some(factor @ (3 | 5 | 9)), _] => (b, factor),
+            _ => return self.b.ins().imul(a, b),
+        };
+        let shifted = self.b.ins().ishl_imm_u(value, i64::from(factor.ilog2()));
+        self.b.ins().iadd(value, shifted)
     }
 
     fn divide(&mut self, wants_quotient: bool, ty: ScalarType, a: Val, b: Val, path: &mut Path) -> Value {

@@ -97,7 +97,9 @@ impl Vectoriser<'_, '_, '_> {
             Form::Same(rep) => Lanes::Same(self.t.block_param(block, rep)),
             Form::Run => Lanes::Run(self.t.b.append_block_param(block, I32)),
             Form::Varying(ty) => match vector_type(ty) {
-                Some(vector) => Lanes::Packed(ty, (0..ty.words()).map(|_| self.t.b.append_block_param(block, vector)).collect()),
+                Some(vector) => {
+                    Lanes::Packed(ty, (0..ty.words()).map(|_| self.t.b.append_block_param(block, vector)).collect())
+                }
                 None => Lanes::Each([(); WIDTH].map(|()| self.t.block_param(block, Rep::Num(ty)))),
             },
             Form::Record(shape, ref fields) => {
@@ -123,7 +125,8 @@ impl Vectoriser<'_, '_, '_> {
             }
             Lanes::Mask(mask) => vec![t.b.ins().ushr_imm_u(*mask, 31)],
             Lanes::Each(values) => {
-                let scalars = values.map(|value| if value.rep == Rep::F24 { t.b.ins().extractlane(value.ir, 0) } else { value.ir });
+                let scalars = values
+                    .map(|value| if value.rep == Rep::F24 { t.b.ins().extractlane(value.ir, 0) } else { value.ir });
                 let pack = |scalars: &[Value]| {
                     let first = t.b.ins().splat(vector, scalars[0]);
                     (1..).zip(&scalars[1..]).fold(first, |all, (lane, &scalar)| t.b.ins().insertlane(all, scalar, lane))

@@ -1,7 +1,7 @@
 //! The builtins on lanes: mostly reading arrays, and writing the range's own.
 
-use cranelift_codegen::ir::types::{F32X4, I32, I32X4};
 use cranelift_codegen::ir::InstBuilder;
+use cranelift_codegen::ir::types::{F32X4, I32, I32X4};
 use hvm_net::array::{Layout, word};
 use hvm_net::num::ScalarType;
 use hvm_net::port::Port;
@@ -66,10 +66,15 @@ impl Vectoriser<'_, '_, '_> {
 
     fn read(&mut self, builtin: Builtin, array: (Val, Layout), args: &[Lanes], frame: &mut Frame) -> Option<Lanes> {
         let ty = args[1].number_type().filter(|ty| !ty.is_float() && !frame.is_masked)?;
-        let field = if let Lanes::Same(Val { constant: Some(field), .. }) = args[2] { Some(field.payload()) } else { None };
+        let field =
+            if let Lanes::Same(Val { constant: Some(field), .. }) = args[2] { Some(field.payload()) } else { None };
         let field = field.filter(|_| builtin == Builtin::ItemField);
         let mut place = |this: &mut Self, builtin, index: Val| {
-            let index = if matches!(ty, ScalarType::U24 | ScalarType::U32) { index } else { this.t.convert(index, ScalarType::U64) };
+            let index = if matches!(ty, ScalarType::U24 | ScalarType::U32) {
+                index
+            } else {
+                this.t.convert(index, ScalarType::U64)
+            };
             this.t.place_of(builtin, array, index, &mut frame.path)
         };
         match (&args[1], array.1) {
@@ -101,10 +106,12 @@ impl Vectoriser<'_, '_, '_> {
     /// Reads at one place for all lanes, or at one for each.
     fn gather(&mut self, builtin: Builtin, places: &[Place], field: Option<u32>) -> Option<Lanes> {
         if let (Builtin::Get | Builtin::Peek, Layout::Records(shape)) = (builtin, places[0].layout) {
-            let fields = (0..self.t.program.fields(shape)).map(|field| self.gather(Builtin::ItemField, places, Some(field)));
+            let fields =
+                (0..self.t.program.fields(shape)).map(|field| self.gather(Builtin::ItemField, places, Some(field)));
             return Some(Lanes::Record(shape, fields.collect::<Option<_>>()?));
         }
-        let values: Vec<Val> = places.iter().map(|&place| self.t.read_at(builtin, place, field)).collect::<Option<_>>()?;
+        let values: Vec<Val> =
+            places.iter().map(|&place| self.t.read_at(builtin, place, field)).collect::<Option<_>>()?;
         Some(match values.as_slice().try_into() {
             Ok(each) if builtin != Builtin::ItemKind => Lanes::Each(each),
             _ => Lanes::Same(values[0]),
@@ -129,9 +136,10 @@ impl Vectoriser<'_, '_, '_> {
         let path = &mut self.frame(self.t.rule, Vec::new(), None).path;
         let place = self.t.place_of(Builtin::Init, (array, layout), index, path);
         let fields: Vec<(u32, &Lanes)> = match item {
-            Lanes::Record(shape, fields) => {
-                (0..).zip(&**fields).map(|(field, lanes)| (self.t.program.packed_field(*shape, field).0, lanes)).collect()
-            }
+            Lanes::Record(shape, fields) => (0..)
+                .zip(&**fields)
+                .map(|(field, lanes)| (self.t.program.packed_field(*shape, field).0, lanes))
+                .collect(),
             // An f24's NaN has one form in memory, which the plain code sees to.
             _ if layout == Layout::Numbers(ScalarType::F24) || matches!(item, Lanes::Each(_)) => vec![(0, item)],
             _ => match self.packed(item) {

@@ -24,7 +24,9 @@ impl Vectoriser<'_, '_, '_> {
             return Some(Lanes::Same(self.t.operate(arithmetic, *a, *b, &mut frame.path)));
         }
         let [x, y] = [(Side::Left, a), (Side::Right, b)].map(|(side, lanes)| match (arithmetic.digits(side), mix) {
-            (Some(digits), Mix::Convert(_)) => Some(Lanes::Same(self.t.literal(arithmetic.literal_in(digits, mix).ok()?))),
+            (Some(digits), Mix::Convert(_)) => {
+                Some(Lanes::Same(self.t.literal(arithmetic.literal_in(digits, mix).ok()?)))
+            }
             (_, Mix::Convert(ty)) => self.convert(lanes, ty),
             _ => Some(lanes.clone()).filter(|lanes| lanes.number_type() == Some(mix.ty())),
         });
@@ -48,7 +50,6 @@ impl Vectoriser<'_, '_, '_> {
         };
         let is_rare = other.number.is_none_or(|number| number.bits + 1 >= LONG_RUN);
         let (t, path) = (&mut *self.t, &mut frame.path);
-        let last = t.b.ins().iadd_imm_s(first, LAST);
         let mut at = |index: Value| {
             let index = Val::new(Rep::U32, index);
             let (a, b) = if is_left { (index, other) } else { (other, index) };
@@ -70,19 +71,16 @@ impl Vectoriser<'_, '_, '_> {
                 let holds = t.compare(room, IntCC::UnsignedGreaterThan, LAST as u32);
                 (if op == Op::Div { Lanes::Same(result) } else { Lanes::Run(result.ir) }, holds)
             }
-            Op::Eq | Op::Ne => {
-                let distance = t.b.ins().isub(other.ir, first);
-                let answer = t.literal(Scalar::of_integer(ScalarType::U24, (op == Op::Ne).into()));
+            Op::Eq | Op::Ne | Op::Lt | Op::Gt | Op::Le | Op::Ge => {
+                let (answer, distance) = (at(first), t.b.ins().isub(other.ir, first));
                 (Lanes::Same(answer), t.compare(distance, IntCC::UnsignedGreaterThan, LAST as u32))
-            }
-            Op::Lt | Op::Gt | Op::Le | Op::Ge => {
-                let (answer, same) = (at(first), at(last));
-                (Lanes::Same(answer), t.b.ins().icmp(IntCC::Equal, answer.ir, same.ir))
             }
             _ => return None,
         };
         t.continue_if(holds, self.plain);
-        if !matches!(op, Op::And | Op::Eq | Op::Ne) {
+        // The range's own index is under its end.
+        if !matches!(op, Op::And | Op::Eq | Op::Ne) && first != self.params[0].ir {
+            let last = t.b.ins().iadd_imm_s(first, LAST);
             let does_not_wrap = t.b.ins().icmp(IntCC::UnsignedLessThan, first, last);
             t.continue_if(does_not_wrap, self.plain);
         }
@@ -190,7 +188,11 @@ impl Vectoriser<'_, '_, '_> {
                 let high = t.b.ins().bitcast(I32X4, LANES, swapped);
                 let convert = |half| {
                     let wide = if from == U32 { t.b.ins().uwiden_low(half) } else { t.b.ins().swiden_low(half) };
-                    if from == U32 { t.b.ins().fcvt_from_uint(F64X2, wide) } else { t.b.ins().fcvt_from_sint(F64X2, wide) }
+                    if from == U32 {
+                        t.b.ins().fcvt_from_uint(F64X2, wide)
+                    } else {
+                        t.b.ins().fcvt_from_sint(F64X2, wide)
+                    }
                 };
                 [x, high].map(convert).into()
             }
