@@ -1,16 +1,19 @@
 //! The Rust API: compile source text, and call its functions.
 
+pub mod binding;
+
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use bend_compile::Constructor;
 use bend_compile::view::View;
 use bend_desugar::core::{Body, Ctor, CtorId, Def, DefId, Global, Origin, Term, TermKind, Type, TypeId};
-use bend_desugar::{Disk, Level, Warning};
+use bend_desugar::{Disk, Files, Level, Warning};
 use bend_syntax::{Diagnostic, FileId, SourceMap};
 use hvm_net::port::Port;
-use hvm_net::reducer::Fault;
+use hvm_net::reducer::{Fault, Monitor};
 
 use crate::backend::{Backend, Settings, Target};
 use crate::error::{Error, ErrorKind};
@@ -44,6 +47,7 @@ pub struct Function {
     def: DefId,
     executable: Executable,
     settings: Settings,
+    should_stop: Option<fn() -> bool>,
     /// `None` after a failed call, which leaves the heap of no use.
     backend: Option<Backend>,
 }
@@ -62,17 +66,18 @@ impl Program {
     /// assert!(error.to_string().contains("<source>:2:10"));
     /// ```
     pub fn compile(source: &str) -> Result<Program, Error> {
-        Program::of(None, |sources| sources.add_bytes("<source>", source.as_bytes()))
+        Program::of(None, &Disk, |sources| sources.add_bytes("<source>", source.as_bytes()))
     }
 
     /// Compiles a file. Imports are looked for beside it.
     pub fn load(path: impl AsRef<Path>) -> Result<Program, Error> {
         let path = path.as_ref();
-        Program::of(path.parent(), |sources| read_file(path, sources))
+        Program::of(path.parent(), &Disk, |sources| read_file(path, sources))
     }
 
     fn of(
         folder: Option<&Path>,
+        files: &(dyn Files + Sync),
         add: impl FnOnce(&mut SourceMap) -> Result<FileId, Diagnostic> + Send,
     ) -> Result<Program, Error> {
         stack::deep(|| {
@@ -83,7 +88,7 @@ impl Program {
             options.takes_arrays = true;
             options.warnings.set(Warning::MissingMain, Level::Allow);
             options.warnings.set(Warning::UnusedDefinition, Level::Allow);
-            let (unit, diagnostics) = Unit::load(file, &options, &Disk, true, &mut sources);
+            let (unit, diagnostics) = Unit::load(file, &options, files, true, &mut sources);
             let shown = diagnostics.iter().filter(|diagnostic| unit.is_some() || diagnostic.is_error());
             let messages: Vec<_> = shown.map(|diagnostic| diagnostic.render(&sources, false)).collect();
             let unit = unit.ok_or_else(|| Error::new(ErrorKind::Compile, messages.join("\n\n")))?;
@@ -113,14 +118,18 @@ impl Program {
     /// # Ok::<(), bend::Error>(())
     /// ```
     pub fn function(&self, name: &str, options: &Options) -> Result<Function, Error> {
+        self.stoppable(name, options, None)
+    }
+
+    fn stoppable(&self, name: &str, options: &Options, should_stop: Option<fn() -> bool>) -> Result<Function, Error> {
         let def = self.0.unit.function(name).map_err(|error| self.error(ErrorKind::Compile, &error))?;
         let executable = stack::deep(|| {
             let (unit, entry) = with_entry(&self.0.unit, def);
             Ok(Executable::new(&unit.program, unit.compile(entry, Form::Rules { inline: true })?))
         });
         let executable = executable.map_err(|error| self.error(ErrorKind::Compile, &error))?;
-        let mut function =
-            Function { program: self.clone(), def, executable, settings: options.0.clone(), backend: None };
+        let settings = options.0.clone();
+        let mut function = Function { program: self.clone(), def, executable, settings, should_stop, backend: None };
         function.backend = Some(function.start()?);
         Ok(function)
     }
@@ -222,7 +231,8 @@ impl Function {
         })?;
         match ended {
             Ended::With(value) => {
-                self.backend = Some(backend);
+                // An interrupt may have come too late to stop this call, and must not stop the next.
+                self.backend = Some(backend).filter(|backend| !backend.monitor.interrupt.load(Relaxed));
                 Ok(value)
             }
             Ended::ByExit(0) => Ok(Value::None),
@@ -259,7 +269,8 @@ impl Function {
     }
 
     fn start(&self) -> Result<Backend, Error> {
-        Backend::start(&self.executable.program, &self.settings, Arc::default()).map_err(|fault| self.explain(&fault))
+        let monitor = Arc::new(Monitor { should_stop: self.should_stop, ..Monitor::default() });
+        Backend::start(&self.executable.program, &self.settings, monitor).map_err(|fault| self.explain(&fault))
     }
 
     fn explain(&self, fault: &Fault) -> Error {

@@ -13,7 +13,6 @@ mod wait;
 
 use std::io::ErrorKind;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use bend_compile::Builtin;
@@ -118,7 +117,7 @@ impl World {
                     (continuation, World::result_of(net, answer)?)
                 }
             };
-            if self.monitor.interrupt.load(Relaxed) {
+            if self.monitor.poll() {
                 return Err(Fault::Interrupted.into());
             }
             action = net.host.apply(continuation, answer)?;

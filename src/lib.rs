@@ -33,6 +33,8 @@ mod value;
 /// The `bend` command. It is public only for the binary, and no part of the API.
 #[doc(hidden)]
 pub use cli::main as command_line;
+#[doc(hidden)]
+pub use embed::binding;
 pub use embed::{Function, Options, Program};
 pub use error::{Error, ErrorKind};
 pub use value::{Argument, Array, Value};

@@ -5,8 +5,8 @@ mod array;
 use bend_syntax::with_article;
 use hvm_net::num::{Scalar, ScalarType};
 
-pub use self::array::Array;
 pub(crate) use self::array::Items;
+pub use self::array::{Array, ForeignNumbers};
 use crate::error::{Error, ErrorKind};
 
 /// An argument or a result of a Bend function.

@@ -12,7 +12,7 @@ use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::Ordering::{AcqRel, Relaxed};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use hvm_net::node::Redex;
 use hvm_net::reducer::Fault;
@@ -36,6 +36,8 @@ const MAX_REST_NANOS: u64 = 4_000_000_000;
 /// How many items of a sequence one poke may turn into redexes, for each idle thread and in all.
 const ITEMS_PER_THREAD: usize = 256;
 const MAX_ITEMS: usize = 4096;
+/// How often the caller polls the monitor as it waits.
+const POLL: Duration = Duration::from_millis(50);
 
 pub struct Team {
     pool: ThreadPool,
@@ -90,8 +92,7 @@ impl Team {
         shared.deadline.store(deadline.map_or(u64::MAX, nanos), Relaxed);
         shared.jobs.0.store(1, Relaxed);
         self.pool.spawn(move || crew.job(redexes));
-        let waited = self.crew.has_ended.wait_while(lock(&self.crew.outcome), |outcome| !outcome.is_final);
-        let mut outcome = waited.unwrap_or_else(PoisonError::into_inner);
+        let mut outcome = self.crew.wait();
         outcome.is_final = false;
         shared.deadline.store(u64::MAX, Relaxed);
         if let Some(panic) = outcome.panic.take() {
@@ -102,6 +103,18 @@ impl Team {
 }
 
 impl Crew {
+    fn wait(&self) -> MutexGuard<'_, Outcome> {
+        loop {
+            let waited = self.has_ended.wait_timeout_while(lock(&self.outcome), POLL, |outcome| !outcome.is_final);
+            let (outcome, _) = waited.unwrap_or_else(PoisonError::into_inner);
+            if outcome.is_final {
+                return outcome;
+            }
+            drop(outcome);
+            self.shared.options.monitor.poll();
+        }
+    }
+
     fn job(self: Arc<Self>, mut redexes: Vec<Redex>) {
         let (shared, index) = (&*self.shared, rayon::current_thread_index().unwrap_or(0));
         let mut was_set_aside = false;

@@ -18,7 +18,7 @@ use crate::snapshot::Snapshot;
 /// How many of the CPU's frames are looked at, to see which kernels the device would need.
 const SAMPLED_FRAMES: usize = 32;
 
-type MakePartner = Box<dyn FnOnce() -> Result<Box<dyn Partner>, Fault>>;
+type MakePartner = Box<dyn FnOnce() -> Result<Box<dyn Partner>, Fault> + Send>;
 
 /// Reduces on a device.
 pub struct Gpu {
@@ -68,7 +68,7 @@ impl Gpu {
 
     /// Lets the run move to a new reducer of the same program, which is only made if it is needed. It must count its
     /// interactions.
-    pub fn with_partner(mut self, make: impl FnOnce() -> Result<Box<dyn Partner>, Fault> + 'static) -> Gpu {
+    pub fn with_partner(mut self, make: impl FnOnce() -> Result<Box<dyn Partner>, Fault> + Send + 'static) -> Gpu {
         self.make_partner = Some(Box::new(make));
         self
     }
@@ -115,7 +115,7 @@ impl Gpu {
         }
         self.machine.start(redexes)?;
         loop {
-            if self.options.monitor.interrupt.load(Relaxed) {
+            if self.options.monitor.poll() {
                 return Err(Fault::Interrupted);
             }
             let (progress, is_leaving) = self.advance()?;

@@ -1,6 +1,7 @@
 //! What every back end offers to the code that starts runs, performs IO and reads results.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::time::Duration;
 
@@ -35,7 +36,7 @@ pub trait Reducer {
 }
 
 /// A reducer in the CPU's memory, to which a device can hand the narrow stretches of a run.
-pub trait Partner: Reducer {
+pub trait Partner: Reducer + Send {
     /// The heap, with every free list made spare, so that the run can be moved in or out.
     fn heap(&mut self) -> &Heap;
 
@@ -66,4 +67,16 @@ pub struct Monitor {
     /// Brought up to date now and then.
     pub interactions: AtomicU64,
     pub heap_bytes: AtomicU64,
+    /// Asked now and then on the thread that started the run, for a host that can hear of an interrupt only there.
+    pub should_stop: Option<fn() -> bool>,
+}
+
+impl Monitor {
+    /// Whether the run is interrupted. The thread that started it asks this as it waits.
+    pub fn poll(&self) -> bool {
+        if !self.interrupt.load(Relaxed) && self.should_stop.is_some_and(|should_stop| should_stop()) {
+            self.interrupt.store(true, Relaxed);
+        }
+        self.interrupt.load(Relaxed)
+    }
 }

@@ -2,7 +2,6 @@
 
 use std::io::{self, BufRead, ErrorKind, IsTerminal, Read, StdinLock};
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -15,7 +14,7 @@ const SLICE: Duration = Duration::from_millis(50);
 
 pub fn sleep(duration: Duration, monitor: &Monitor) {
     let start = Instant::now();
-    while let Some(left) = duration.checked_sub(start.elapsed()).filter(|_| !monitor.interrupt.load(Relaxed)) {
+    while let Some(left) = duration.checked_sub(start.elapsed()).filter(|_| !monitor.poll()) {
         thread::sleep(left.min(SLICE));
     }
 }
@@ -47,10 +46,10 @@ impl BufRead for Locked<'_> {
         if stdin.buffered == 0 {
             stdin.output.flush();
         }
-        let mut must_wait = stdin.is_terminal;
+        let mut must_wait = stdin.is_terminal || stdin.monitor.should_stop.is_some();
         while stdin.buffered == 0 {
             while must_wait && !input_arrives() {
-                if stdin.monitor.interrupt.load(Relaxed) {
+                if stdin.monitor.poll() {
                     return Ok(&[]);
                 }
             }

@@ -13,7 +13,7 @@ use hvm_net::num::{Scalar, ScalarType};
 use hvm_net::port::Port;
 
 use super::{LIST, Moved, Refusal, Transfer};
-use crate::value::{Items, Value};
+use crate::value::{self, ForeignNumbers, Items, Value};
 
 /// What the source says of its types.
 pub trait Declarations {
@@ -39,6 +39,7 @@ impl Transfer<'_> {
                     return this.build_array(parts);
                 }
                 Value::List(_) => return Ok(this.build_chain(LIST, parts.into_iter())?),
+                Value::Array(value::Array::Foreign(numbers)) => return this.build_foreign(&**numbers),
                 Value::Array(array) => {
                     return match array.items() {
                         Ok(items) => this.build_numbers(items),
@@ -70,6 +71,15 @@ impl Transfer<'_> {
                 array.write(host, 0, words.collect::<Moved<Vec<u32>>>()?);
             }
         }
+        Ok(array.port)
+    }
+
+    fn build_foreign(&mut self, numbers: &dyn ForeignNumbers) -> Moved<Port> {
+        let (array, mut written) = (self.new_array(numbers.layout(), numbers.count())?, 0);
+        numbers.words(&mut |words| {
+            array.write(&mut self.host, written, words.iter().copied());
+            written += words.len() as u32;
+        });
         Ok(array.port)
     }
 

@@ -1,10 +1,29 @@
 //! Arrays as Rust holds them: numbers of one type side by side, or any values.
 
+use std::fmt;
+use std::sync::Arc;
+
 use hvm_net::array::Layout;
 use hvm_net::num::{Scalar, ScalarType};
 
 use super::{Argument, Borrowed, Value};
 use crate::error::Error;
+
+/// Numbers of an argument that stay in another language's memory until they are written into the heap.
+pub trait ForeignNumbers: fmt::Debug + Send + Sync {
+    /// Either bytes, or numbers of one type.
+    fn layout(&self) -> Layout;
+    /// How many there are.
+    fn count(&self) -> usize;
+    /// Hands over all the words of the items in that layout, in order, some at a time.
+    fn words(&self, take: &mut dyn FnMut(&[u32]));
+}
+
+impl PartialEq for dyn ForeignNumbers {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::addr_eq(self, other)
+    }
+}
 
 /// Defines all that has a case for each way to hold numbers. A row is the variant, the Rust type, the layout, the
 /// variant of one item, and the way from an item's bits.
@@ -17,6 +36,8 @@ macro_rules! arrays {
             $($(#[$doc])* $variant(Vec<$rust>),)*
             /// Anything but numbers of one type.
             Values(Vec<Value>),
+            #[doc(hidden)]
+            Foreign(Arc<dyn ForeignNumbers>),
         }
 
         /// Numbers that are borrowed, from an [`Array`] or a slice.
@@ -39,7 +60,7 @@ macro_rules! arrays {
             pub(crate) fn push_bits(&mut self, bits: u64) {
                 match self {
                     $(Array::$variant(items) => items.push($of_bits(bits)),)*
-                    Array::Values(_) => unreachable!("only numbers have bits"),
+                    Array::Values(_) | Array::Foreign(_) => unreachable!("only numbers have bits"),
                 }
             }
 
@@ -48,6 +69,7 @@ macro_rules! arrays {
                 match self {
                     $(Array::$variant(items) => Ok(Items::$variant(items)),)*
                     Array::Values(values) => Err(values),
+                    Array::Foreign(_) => Err(&[]),
                 }
             }
 
@@ -58,6 +80,7 @@ macro_rules! arrays {
                         items.into_iter().map(|item| T::try_from(Value::$item(item.into()))).collect()
                     })*
                     Array::Values(values) => values.into_iter().map(T::try_from).collect(),
+                    Array::Foreign(_) => unreachable!("only an argument is foreign"),
                 }
             }
         }
