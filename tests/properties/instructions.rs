@@ -162,7 +162,7 @@ fn each_builtin_runs_everywhere() {
             ItemField => "match p = (Array/get (x [|(Point 1 2)|]) 0) { Point: p.x }" is "1u32",
             Own => "(Array/set (x [|[1], [2]|]) one [3])" is "[|[1], [3]|]",
             IsUnique => "let a = (x [|1, 2|]); ((Array/set a 0 7), a)" is "([|7, 2|], [|1, 2|])",
-            Set => "(Array/set (Array/new 2 (Point one 2)) one (Point 3 4))" is "[|(Point 1 2), (Point 3 4)|]",
+            Set => "(Array/set (Array/new 2 (Point (u32 one) 2)) one (Point 3 4))" is "[|(Point 1 2), (Point 3 4)|]",
             Take => "(Array/update (Array/new 2 (upto one)) one (List/Cons 2))" is "[|[1], [2, 1]|]",
             Init => "(Array/from_list (upto (x 2)))" is "[|2, 1|]",
             Copy => "(Array/slice (Array/tabulate 3 λi (upto (+ one (u24 i)))) 1 2)" is "[|[2, 1]|]",
