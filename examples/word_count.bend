@@ -33,5 +33,6 @@ def main() -> IO(None):
       case Result/Ok:
         return IO/print(String/concat(summary(input.val), "\n"))
       case Result/Err:
-        * <- IO/eprint(String/join(["cannot read the input: error ", u24/to_string(input.val), "\n"], ""))
+        reason <- IO/error_text(input.val)
+        * <- IO/eprint(String/join(["cannot read the input: ", reason, "\n"], ""))
         return IO/exit(1)

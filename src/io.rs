@@ -150,6 +150,15 @@ impl World {
                 let fd = unsigned(net, argument)?;
                 return self.read_list(net, fd, if name == "READ_ALL" { Extent::All } else { Extent::Line });
             }
+            "NEXT_LINE" => {
+                let fd = unsigned(net, argument)?;
+                return self.read_list(net, fd, Extent::WholeLine);
+            }
+            "ERROR_TEXT" => {
+                let number = i32::try_from(integer(net, argument)?).map_err(|_| Failure::Type)?;
+                let text = files::error(number).to_string();
+                return Ok(net.build_string(text.split(" (os error").next().unwrap_or(&text))?);
+            }
             "READ_ARRAY" => {
                 let fd = unsigned(net, argument)?;
                 return self.read_array(net, fd);

@@ -8,6 +8,7 @@
 #   "READ"       (fd, count)           `count` bytes, or fewer if the input ends first
 #   "READ_LINE"  fd                    the bytes up to the next newline, which is read and dropped, or up to the end
 #                                      of the input; no bytes once it has ended. It never seeks, so pipes work
+#   "NEXT_LINE"  fd                    the same with the newline kept, so that only the end gives no bytes
 #   "READ_ALL"   fd                    the bytes up to the end of the input
 #   "READ_ARRAY" fd                    the same, as an array
 #   "WRITE"      (fd, bytes)           *; the bytes may also be an array
@@ -22,6 +23,7 @@
 #   "DL_CLOSE"   id                    *
 #   "ARGS"       *                     the program's arguments, as a list of strings
 #   "ENV"        name                  the variable's value; it fails if there is none
+#   "ERROR_TEXT" number                the system's words for an error number
 #   "IS_TTY"     fd                    1 or 0
 #   "EXIT"       status                none: the run ends
 #   "RUN"        (step, action)        the value of `action`, once it has been performed. `step` numbers the place
@@ -152,6 +154,23 @@ def IO/input/decode(line: Result(List(u24), u24)) -> Result(String, u24):
   with Result:
     bytes <- line
     return wrap(String/line_from(String/reverse(String/decode_utf8(bytes))))
+
+#{
+  As `IO/input`, but the end of the input gives `Maybe/None`, and so can be told from an empty line.
+#}
+def IO/next_line() -> IO(Result(Maybe(String), u24)):
+  return IO/map(IO/call/checked("NEXT_LINE", IO/FS/STDIN), IO/next_line/decode)
+
+def IO/next_line/decode(line: Result(List(u24), u24)) -> Result(Maybe(String), u24):
+  with Result:
+    bytes <- line
+    return wrap(List/nth(String/lines(String/decode_utf8(bytes)), 0))
+
+#{
+  The system's words for the error of a file function, such as `"No such file or directory"`.
+#}
+def IO/error_text(error: u24) -> IO(String):
+  return IO/call/or("ERROR_TEXT", error, "unknown error")
 
 #{
   The words after the file on the command line, less the command's own flags and a `--`. A program that uses this is

@@ -109,6 +109,38 @@ def List/all(xs: List(T), pred: T -> u24) -> u24:
   return not List/any(xs, lambda item: not pred(item))
 
 #{
+  The first item for which `pred` is not 0, if there is one.
+#}
+def List/find(xs: List(T), pred: T -> u24) -> Maybe(T):
+  return List/nth(List/drop_while(xs, lambda item: not pred(item)), 0)
+
+#{
+  The items before the first for which `pred` is 0.
+#}
+def List/take_while(xs: List(T), pred: T -> u24) -> List(T):
+  match xs:
+    case List/Nil:
+      return List/Nil
+    case List/Cons:
+      if pred(xs.head):
+        return List/Cons(xs.head, List/take_while(xs.tail, pred))
+      else:
+        return List/Nil
+
+#{
+  The items from the first for which `pred` is 0.
+#}
+def List/drop_while(xs: List(T), pred: T -> u24) -> List(T):
+  match xs:
+    case List/Nil:
+      return List/Nil
+    case List/Cons:
+      if pred(xs.head):
+        return List/drop_while(xs.tail, pred)
+      else:
+        return List/Cons(xs.head, xs.tail)
+
+#{
   Keeps the items for which `pred` is not 0.
 #}
 def List/filter(xs: List(T), pred: T -> u24) -> List(T):

@@ -94,6 +94,19 @@ def String/replace/next(s: String, old: String, size: u24, new: String) -> Strin
       return String/Cons(s.head, String/replace/go(s.tail, old, size, new))
 
 #{
+  The first `count` characters, or all of a shorter string.
+#}
+def String/take(s: String, count: u24) -> String:
+  match s:
+    case String/Nil:
+      return String/Nil
+    case String/Cons:
+      if count == 0:
+        return String/Nil
+      else:
+        return String/Cons(s.head, String/take(s.tail, count - 1))
+
+#{
   All but the first `count` characters.
 #}
 def String/drop(s: String, count: u24) -> String:

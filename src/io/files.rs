@@ -38,6 +38,8 @@ pub enum Extent {
     Bytes(u32),
     /// Up to a newline, which is read and dropped.
     Line,
+    /// The same, with the newline kept.
+    WholeLine,
     All,
 }
 
@@ -166,7 +168,7 @@ fn read(source: &mut dyn BufRead, extent: Extent, limit: u64) -> io::Result<Vec<
     let mut bytes = Vec::new();
     match extent {
         Extent::Bytes(count) => source.take(limit.min(count.into())).read_to_end(&mut bytes)?,
-        Extent::Line => source.take(limit).read_until(b'\n', &mut bytes)?,
+        Extent::Line | Extent::WholeLine => source.take(limit).read_until(b'\n', &mut bytes)?,
         Extent::All => source.take(limit).read_to_end(&mut bytes)?,
     };
     bytes.pop_if(|last| matches!(extent, Extent::Line) && *last == b'\n');

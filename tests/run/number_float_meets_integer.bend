@@ -1,4 +1,6 @@
-# warns: number_float_meets_integer.bend:4:
+# skip classic: nets read the integer's bits as a float
+def half(n):
+  return n / 2.0
+
 def main():
-  # The integer's bits are read as a float, and the sum is a float.
-  return 0x400000 + 1.0
+  return [0x400000 + 1.0, 3.0 / 2, half(3), half(-3), 2 < 2.5]
