@@ -12,6 +12,7 @@ mod formatter;
 mod io;
 #[cfg(unix)]
 mod language_server;
+mod languages;
 mod programs;
 mod repl;
 mod scripts;

@@ -2,9 +2,11 @@
 
 import ../lib/console
 import ./cells
+import ./flow
 import ./syntax
 import ./values
 from ./cells import Cell
+from ./flow import Flow
 from ./values import Value
 from ./wiring import (Machine, Split, Stream)
 
@@ -23,8 +25,8 @@ type Feed:
 def MAX_DEPTH() -> u24:
   return 1000000
 
-def next(stream: Stream, frame: Frame, state: Array(Cell)) -> IO((Value, Array(Cell))):
-  with IO:
+def next(stream: Stream, frame: Frame, state: Array(Cell)) -> Flow((Value, Array(Cell))):
+  with Flow:
     match stream:
       case Stream/Input:
         match feed = frame.feed:
@@ -52,7 +54,7 @@ def next(stream: Stream, frame: Frame, state: Array(Cell)) -> IO((Value, Array(C
             return fail(stream.name.line, ["`", stream.name.text, "` ", result.val])
       case Stream/Print:
         (value, state) <- next(stream.source, frame, state)
-        * <- console/print_line(values/to_string(value))
+        * <- flow/perform(console/print_line(values/to_string(value)))
         return wrap((value, state))
       case Stream/Read:
         (*, state) <- next(stream.source, frame, state)
@@ -70,8 +72,8 @@ def next(stream: Stream, frame: Frame, state: Array(Cell)) -> IO((Value, Array(C
 
 def next_of_each(
   streams: List(Stream), frame: Frame, state: Array(Cell), seen: List(Value)
-) -> IO((Value, Array(Cell))):
-  with IO:
+) -> Flow((Value, Array(Cell))):
+  with Flow:
     match streams:
       case List/Nil:
         return wrap((Value/Tuple(List/reverse(seen)), state))
@@ -80,9 +82,9 @@ def next_of_each(
         return next_of_each(streams.tail, frame, state, List/Cons(value, seen))
 
 # Takes from one name's queue. If that is empty, the next tuple is first dealt out to all the names.
-def next_part(split: Split, cell: u32, frame: Frame, state: Array(Cell)) -> IO((Value, Array(Cell))):
+def next_part(split: Split, cell: u32, frame: Frame, state: Array(Cell)) -> Flow((Value, Array(Cell))):
   (queued, state) = cells/dequeue(state, frame.start + cell)
-  with IO:
+  with Flow:
     match queued:
       case Maybe/Some:
         return wrap((queued.value, state))
@@ -104,15 +106,15 @@ deal (List/Cons part parts) (List/Cons * wanted) cell state =
   (deal parts wanted (+ cell 1) (cells/enqueue state cell part))
 deal * * * state = state
 
-def read(state: Array(Cell), blame: String -> String) -> IO((Value, Array(Cell))):
-  with IO:
-    line <- console/read_line()
+def read(state: Array(Cell), blame: String -> String) -> Flow((Value, Array(Cell))):
+  with Flow:
+    line <- flow/perform(console/read_line())
     match line:
       case Maybe/None:
-        return IO/exit(0)
+        return flow/perform(IO/exit(0))
       case Maybe/Some:
-        value <- console/or_fail(Result/map_err(values/from_line(line.value), blame))
+        value <- flow/perform(console/or_fail(Result/map_err(values/from_line(line.value), blame)))
         return wrap((value, state))
 
-def fail(line: u24, why: List(String)) -> IO(T):
-  return console/fail(syntax/error(line, why))
+def fail(line: u24, why: List(String)) -> Flow(T):
+  return flow/perform(console/fail(syntax/error(line, why)))

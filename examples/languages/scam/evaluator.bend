@@ -13,15 +13,18 @@ from ./task import (Global, Module, Step, Task)
 
 #{
   `frames` are the running function's, the innermost first, and each starts with `$0`. `automatics` are the variables of
-  the loops that are under way, in any function. `location` is that of the top-level expression.
+  the loops that are under way, in any function. `expanding` are the variables that are being expanded since the last
+  call. `location` is that of the top-level expression.
 #}
-object Context { frames: List(List(String)), automatics: List((String, String)), calls: u24, location: String }
+object Context {
+  frames: List(List(String)), automatics: List((String, String)), expanding: List(String), calls: u24, location: String
+}
 
 def MAX_CALLS() -> u24:
   return 1000000
 
 def run_step(step: Step) -> Task(String):
-  return evaluate(Context([], [], 0, step.location), step.body)
+  return evaluate(Context([], [], [], 0, step.location), step.body)
 
 def evaluate(context: Context, c: Code) -> Task(String):
   with Task:
@@ -56,6 +59,13 @@ def or_fail(context: Context, result: Result(T, String)) -> Task(T):
 
 def frame(context: Context, hops: u24) -> List(String):
   return Maybe/unwrap_or(List/nth(context.frames, hops), [])
+
+def with_frame(c: Context, values: List(String)) -> Context:
+  return Context(List/Cons(values, c.frames), c.automatics, c.expanding, c.calls, c.location)
+
+def with_automatic(c: Context, name: String, value: String) -> Context:
+  others = [(bound, old) for (bound, old) in c.automatics if not String/equals(bound, name)]
+  return Context(c.frames, List/Cons((name, value), others), c.expanding, c.calls, c.location)
 
 def apply_builtin(context: Context, builtin: Builtin, given: List(String)) -> Task(String):
   match action = builtin.action:
@@ -97,25 +107,33 @@ def expand_reference(context: Context, reference: String) -> Task(String):
   (name, rule) = text/span(reference, lambda char: char != ':')
   (old, new) = text/span(String/drop(rule, 1), lambda char: char != '=')
   if text/is_empty(new):
-    return expand(context, reference, context.frames)
+    return expand(context, reference)
   else:
-    return task/map(expand(context, name, context.frames), patterns/substitute_ends(old, String/drop(new, 1)))
+    return task/map(expand(context, name), patterns/substitute_ends(old, String/drop(new, 1)))
 
-def expand(context: Context, name: String, frames: List(List(String))) -> Task(String):
+def expand(context: Context, name: String) -> Task(String):
   with Task:
     found <- variable(context, name)
     match found:
       case Global/Simple:
         return wrap(found.value)
       case Global/Recursive:
-        return enter(context, name, frames, found.body)
+        if text/is_among(name, context.expanding):
+          return fail(context, text/cat(["Recursive variable '", name, "' references itself (eventually)"]))
+        else:
+          expanding = List/Cons(name, context.expanding)
+          return evaluate(
+            Context(context.frames, context.automatics, expanding, context.calls, context.location), found.body
+          )
 
-def enter(context: Context, name: String, frames: List(List(String)), body: Code) -> Task(String):
+def enter(context: Context, name: String, given: List(String), body: Code) -> Task(String):
   if context.calls == MAX_CALLS:
     where = "a function" if text/is_empty(name) else name
     return fail(context, text/cat(["calls are nested ", u24/to_string(MAX_CALLS), " deep, in ", where]))
   else:
-    return evaluate(Context(frames, context.automatics, context.calls + 1, context.location), body)
+    return evaluate(
+      Context([List/Cons(name, given)], context.automatics, [], context.calls + 1, context.location), body
+    )
 
 def assign(context: Context, name: String, value: Global, result: String) -> Task(String):
   if text/is_empty(name):
@@ -135,10 +153,10 @@ def perform(context: Context, effect: Effect, given: List(String)) -> Task(Strin
       case Effect/Forward:
         return call(context, first, List/drop(frame(context, 0), 1))
       case Effect/Apply:
-        return enter(context, "", [List/Cons("", others)], make_text/read(first))
+        return enter(context, "", others, make_text/read(first))
       case Effect/Invoke:
         found <- variable(context, first)
-        return enter(context, first, [given], body_of(found))
+        return enter(context, first, others, as_function(found))
       case Effect/Value:
         return task/map(variable(context, first), lambda found: found.value)
       case Effect/Flavor:
@@ -160,9 +178,14 @@ def perform(context: Context, effect: Effect, given: List(String)) -> Task(Strin
       case Effect/Require:
         return require(context, first)
 
-body_of : Global -> Code
-body_of (Global/Simple value) = (make_text/read value)
-body_of (Global/Recursive * body) = body
+# SCAM runs the text of a variable of either flavor, where Make's `call` only gives a simple one's.
+as_function : Global -> Code
+as_function (Global/Simple value) = (make_text/read value)
+as_function (Global/Recursive * body) = body
+
+as_expansion : Global -> Code
+as_expansion (Global/Simple value) = (Code/Text value)
+as_expansion (Global/Recursive * body) = body
 
 def print(parts: List(String)) -> Task(String):
   return task/map(task/perform(console/print_line(text/cat(parts))), lambda *: "")
@@ -170,7 +193,9 @@ def print(parts: List(String)) -> Task(String):
 def call(context: Context, name: String, given: List(String)) -> Task(String):
   match builtin = code/find(name):
     case Maybe/None:
-      return expand(context, name, [List/Cons(name, given)])
+      with Task:
+        found <- variable(context, name)
+        return enter(context, name, given, as_expansion(found))
     case Maybe/Some:
       if List/size(given) < builtin.value.least:
         return fail(context, code/too_few(builtin.value, List/size(given)))
@@ -220,8 +245,7 @@ def control(context: Context, kind: Control, arguments: List(Code)) -> Task(Stri
         return wrap(make_text/write(argument(0), context.frames))
       case Control/Let:
         values <- evaluate_all(context, List/drop(arguments, 1))
-        frames = List/Cons(List/Cons("", values), context.frames)
-        return evaluate(Context(frames, context.automatics, context.calls, context.location), argument(0))
+        return evaluate(with_frame(context, List/Cons("", values)), argument(0))
       case Control/LetGlobal:
         names <- evaluate_all(context, List/drop(arguments, 1))
         kept <- task/map_all(names, task/global)
@@ -255,6 +279,4 @@ def loop(context: Context, name: Code, list: Code, split: String -> List(String)
   with Task:
     name <- task/map(evaluate(context, name), strings/firstword)
     list <- evaluate(context, list)
-    others = [(bound, value) for (bound, value) in context.automatics if not String/equals(bound, name)]
-    inside = lambda item: Context(context.frames, List/Cons((name, item), others), context.calls, context.location)
-    return task/map_all(split(list), lambda item: evaluate(inside(item), body))
+    return task/map_all(split(list), lambda item: evaluate(with_automatic(context, name, item), body))

@@ -66,7 +66,7 @@ starts_with_space : String -> u24
 starts_with_space "" = 0
 starts_with_space (String/Cons char *) = (text/is_space char)
 
-# No code holds a character that needs one, but for its `!`. So closures within closures do not double in size.
+# Encoding a second time adds one character for each `!`, so closures within closures do not double in size.
 encode : u24 -> String
 encode '!' = "!1"
 encode '$' = "!S"
