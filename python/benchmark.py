@@ -151,7 +151,7 @@ def row(name: str, size: int, repeats: int) -> str:
     # Floats may be added in another order, which can change an answer's last digit.
     if max(answers) - min(answers) > (0 if name == "matmul" else 1):
         raise SystemExit(f"the answers of {name} differ: {dict(zip(WAYS, answers, strict=True))}")
-    return " | ".join([f"| `{name}`", str(size), *(f"{seconds:.3f}" for seconds in firsts + laters)]) + " |"
+    return " | ".join([f"| `{name}`", str(size), *(f"{seconds * 1000:.1f}" for seconds in firsts + laters)]) + " |"
 
 
 def microseconds(function: Callable[..., object], *arguments: object) -> float:
@@ -165,7 +165,7 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=3, help="how many later calls to make")
     options = parser.parse_args()
 
-    columns = ["Program", "Size", *(f"{way}, {call}" for call in ("first", "later") for way in WAYS)]
+    columns = ["Program", "Size", *(f"{way}, {call} (ms)" for call in ("first", "later") for way in WAYS)]
     print("| " + " | ".join(columns) + " |\n" + "|---" * len(columns) + "|")
     for name, case in CASES.items():
         print(row(name, case.sizes[options.size], options.repeats), flush=True)

@@ -22,6 +22,15 @@ class _Options(NamedTuple):
     memory: int | None
 
 
+class _Recipe(NamedTuple):
+    """All that it takes to make a program again."""
+
+    path: str | None
+    content: bytes
+    imports: tuple[tuple[str, bytes], ...]
+    options: _Options
+
+
 def compile(
     source: str, *, backend: Backend = "cpu", threads: int | None = None, memory: int | None = None
 ) -> "Program":
@@ -64,18 +73,18 @@ class Program:
     __iter__ = None
 
     def __init__(self, path: str | None, content: bytes, imports: dict[str, bytes] | None, options: _Options) -> None:
-        self._imports, self._warnings, self._names, self._find = _native.compile(path, content, imports)
-        self._path, self._content, self._options = path, content, options
+        imports, self._warnings, self._names, self._find = _native.compile(path, content, imports)
+        self._recipe = _Recipe(path, content, tuple(imports.items()), options)
         self._functions: dict[str, Function] = {}
 
     def __getitem__(self, name: str) -> "Function":
         """A function of the program, its imports or the prelude, such as `program["List/sum"]`."""
         if name not in self._functions:
             try:
-                parameters, call = self._find(name, *self._options)
+                parameters, call = self._find(name, *self._recipe.options)
             except CompileError as error:
                 raise KeyError(str(error)) from None
-            self._functions.setdefault(name, Function(self, name, parameters, call))
+            self._functions.setdefault(name, Function(self._recipe, name, parameters, call))
         return self._functions[name]
 
     def __getattr__(self, name: str) -> "Function":
@@ -93,23 +102,28 @@ class Program:
         return sorted({*super().__dir__(), *filter(str.isidentifier, self._names)})
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickle, (self._path, self._content, tuple(self._imports.items()), self._options)
+        return _restore_program, (self._recipe,)
 
     def __repr__(self) -> str:
-        return f"<bend.Program {self._path or '<source>'} on {self._options.backend}>"
+        return f"<bend.Program {self._recipe.path or '<source>'} on {self._recipe.options.backend}>"
 
 
 @functools.lru_cache(maxsize=8)
-def _unpickle(path: str | None, content: bytes, imports: tuple[tuple[str, bytes], ...], options: _Options) -> Program:
+def _restore_program(recipe: _Recipe) -> Program:
     """A worker is sent the same program with task after task, and should compile it and warm it up only once."""
-    return Program(path, content, dict(imports), options)
+    return Program(recipe.path, recipe.content, dict(recipe.imports), recipe.options)
+
+
+def _restore_function(recipe: _Recipe, name: str) -> "Function":
+    return _restore_program(recipe)[name]
 
 
 class Function:
     """A function of a `Program`. Its first call compiles it."""
 
-    def __init__(self, program: Program, name: str, parameters: list[str | None], call: Callable[..., Any]) -> None:
-        self._program, self._call = program, call
+    def __init__(self, recipe: _Recipe, name: str, parameters: list[str | None], call: Callable[..., Any]) -> None:
+        # To hold the program would make a cycle, and leave its heaps and threads waiting for the garbage collector.
+        self._recipe, self._call = recipe, call
         self.__name__ = name
         self.__signature__ = _signature(parameters)
 
@@ -120,7 +134,7 @@ class Function:
         return self._call(*arguments)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return operator.getitem, (self._program, self.__name__)
+        return _restore_function, (self._recipe, self.__name__)
 
     def __repr__(self) -> str:
         return f"<bend.Function {self.__name__}{self.__signature__}>"

@@ -90,9 +90,11 @@ impl Buffer {
         let start = self.memory.buf_ptr().cast::<u32>();
         let is_alike = type_of_element(self.element) == Some(self.ty) && self.memory.item_size() >= 4;
         let is_plain = cfg!(target_endian = "little") && self.memory.is_c_contiguous() && start.is_aligned();
+        if !is_alike || !is_plain || self.count() == 0 {
+            return None;
+        }
         // SAFETY: the buffer is held, and is these aligned words. As in NumPy's own loops, no other thread may write to it.
-        (is_alike && is_plain && self.count() > 0)
-            .then(|| unsafe { std::slice::from_raw_parts(start, self.memory.len_bytes() / 4) })
+        Some(unsafe { std::slice::from_raw_parts(start, self.memory.len_bytes() / 4) })
     }
 }
 
@@ -114,9 +116,9 @@ impl ForeignNumbers for Buffer {
         for start in (0..self.count()).step_by(BATCH) {
             words.clear();
             self.visit(start..self.count().min(start + BATCH), |index, number| {
-                let bits = number.wrapped(self.ty).bits;
+                let (bits, shift) = (number.wrapped(self.ty).bits, index % 4 * 8);
                 match words.last_mut() {
-                    Some(word) if layout == Layout::Bytes && index % 4 > 0 => *word |= (bits as u32) << (index % 4 * 8),
+                    Some(word) if layout == Layout::Bytes && shift > 0 => *word |= (bits as u32) << shift,
                     _ => push_words(&mut words, self.ty, bits),
                 }
             });

@@ -3,6 +3,7 @@
 import doctest
 import inspect
 import re
+import weakref
 from pathlib import Path
 from typing import Any
 
@@ -64,6 +65,16 @@ def test_functions_are_attributes_and_items(program: bend.Program) -> None:
         program.divid(1, 1)
     with pytest.raises(KeyError, match="no definition named `Internal/kind`"):
         program["Internal/kind"]
+
+
+def test_a_function_outlives_its_program_and_both_go_at_once() -> None:
+    program = bend.compile(SOURCE)
+    seven = program.seven
+    references = weakref.ref(program), weakref.ref(seven)
+    del program
+    assert seven() == 7
+    del seven
+    assert [reference() for reference in references] == [None, None]
 
 
 def test_io_is_performed(program: bend.Program, capfd: pytest.CaptureFixture[str]) -> None:
