@@ -121,6 +121,8 @@ pub struct Ctor {
     pub ty: TypeId,
     /// The position among its type's constructors.
     pub tag: u32,
+    /// Whether it was declared as its type's only constructor.
+    pub is_object: bool,
     pub fields: Vec<Field>,
 }
 

@@ -131,7 +131,8 @@ impl<'a> Globals<'a> {
         let mut ctors = Vec::new();
         for (source, tag) in sources.iter().zip(0..) {
             let (ctor, name, span) = (CtorId(self.ctors.len() as u32), ctor_name(name, def, source), source.name.span);
-            self.ctors.push(Ctor { name: join(&module.name, &name), span, ty, tag, fields: fields(source, report) });
+            let (is_object, fields) = (sources.len() == 1, fields(source, report));
+            self.ctors.push(Ctor { name: join(&module.name, &name), span, ty, tag, is_object, fields });
             self.add_value(id, name, span, Global::Ctor(ctor), report);
             ctors.push(ctor);
         }

@@ -77,6 +77,7 @@ pub struct Callbacks {
     deoptimise: unsafe extern "C" fn(&Context, &Exit),
     release: unsafe extern "C" fn(&Context, u32),
     refill: unsafe extern "C" fn(&Context, u32),
+    allocate: unsafe extern "C" fn(&Context, u32, u32) -> u32,
     layout_for: unsafe extern "C" fn(&Context, u32) -> u32,
 }
 
@@ -92,6 +93,7 @@ impl Callbacks {
             deoptimise: boundary::deoptimise::<D>,
             release: boundary::release::<D>,
             refill: boundary::refill::<D>,
+            allocate: boundary::allocate::<D>,
             layout_for: boundary::layout_for::<D>,
         }
     }

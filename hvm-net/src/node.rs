@@ -31,11 +31,13 @@ pub mod wide {
         [shape, low, low, high].into_iter().take(2 << class(scalar.ty))
     }
 
+    #[inline]
     pub const fn class(ty: ScalarType) -> u32 {
         ty.words() - 1
     }
 
     /// The word that its bits start at. The low word of 64 bits comes first.
+    #[inline]
     pub const fn bits_at(ty: ScalarType) -> u32 {
         ty.words()
     }

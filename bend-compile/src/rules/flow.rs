@@ -3,7 +3,7 @@
 
 use bend_desugar::core::TypeId;
 use hvm_net::node::Shape;
-use hvm_net::num::{Arithmetic, ScalarType};
+use hvm_net::num::{Arithmetic, Op, ScalarType};
 use hvm_net::port::{Kind, Port};
 use hvm_net::rules::{Builtin, RuleId, Wanted};
 use rustc_hash::FxHashSet;
@@ -185,6 +185,19 @@ impl Stmt {
     }
 }
 
+impl Arm {
+    /// Whether it is a fallback, or starts with the division by zero that stands for a missing field.
+    pub fn is_cold(&self) -> bool {
+        let fails = |stmt: &Stmt| match stmt.action {
+            Action::Op { arithmetic, .. } => {
+                arithmetic.op == Op::Div && stmt.args == [Port::u24(1), Port::ZERO].map(Atom::Const)
+            }
+            _ => false,
+        };
+        self.label == Label::Fallback || self.body.stmts.first().is_some_and(fails)
+    }
+}
+
 impl Branch {
     pub fn has_fallback(&self) -> bool {
         self.arms.last().is_some_and(|arm| arm.label == Label::Fallback)
@@ -238,10 +251,10 @@ impl Block {
         self.end.arms().iter().for_each(|arm| arm.body.walk(visit));
     }
 
-    /// The same, leaving out the arms that are fallbacks.
+    /// The same, leaving out the cold arms.
     pub fn walk_hot<'a>(&'a self, visit: &mut impl FnMut(&'a Block)) {
         visit(self);
-        self.end.arms().iter().filter(|arm| arm.label != Label::Fallback).for_each(|arm| arm.body.walk_hot(visit));
+        self.end.arms().iter().filter(|arm| !arm.is_cold()).for_each(|arm| arm.body.walk_hot(visit));
     }
 
     /// Has it read `by` wherever it reads `var`. Its free variables are then out of date.

@@ -148,7 +148,9 @@ impl<'a> Module<'a> {
     /// Whether a node of this shape is a tuple, or data of a type that is not declared to hold itself.
     pub fn is_record(&self, shape: Shape) -> bool {
         let Some(index) = shape.as_ctor() else { return shape == Shape::TUPLE };
-        let ctors = &self.source.data_type(self.source.ctor(self.ctors[index]).ty).ctors;
+        // Reading a field joins an object's type to others.
+        let ctor = self.source.ctor(self.ctors[index]);
+        let ctors = if ctor.is_object { &self.ctors[index..=index] } else { &self.source.data_type(ctor.ty).ctors };
         ctors.iter().all(|&ctor| self.source.ctor(ctor).fields.iter().all(|field| !field.recursive))
     }
 
@@ -230,8 +232,8 @@ impl<'a> Module<'a> {
     pub fn packed(&self, ctor: CtorId) -> Option<Box<[ScalarType]>> {
         let ctor = self.source.ctor(ctor);
         let number = |field: &core::Field| if let core::Type::Num(ty) = field.ty { Some(ty) } else { None };
-        let is_object = self.source.data_type(ctor.ty).ctors.len() == 1 && !ctor.fields.is_empty();
-        ctor.fields.iter().map(number).collect::<Option<_>>().filter(|_| is_object)
+        let types = ctor.fields.iter().map(number).collect::<Option<Box<[_]>>>()?;
+        (ctor.is_object && !types.is_empty()).then_some(types)
     }
 
     /// The shape and the fields of a constant. A function is a closure with no captures.

@@ -50,7 +50,10 @@ fn matched_as(
     if let End::Branch(branch) = &block.end
         && let Some(ty) = branch.ty.filter(|_| branch.scrutinee == var)
     {
-        return Some(module.source.data_type(ty).ctors[0]).filter(|&ctor| module.packed(ctor).is_some());
+        let ctor = |arm: &Arm| {
+            if let Label::Case(tag) = arm.label { Some(module.source.data_type(ty).ctors[tag as usize]) } else { None }
+        };
+        return branch.arms.iter().filter_map(ctor).find(|&ctor| module.packed(ctor).is_some());
     }
     for (action, args) in block.steps().filter(|_| depth > 0) {
         if let Some(Action::Call(Callee::Function(callee))) = action

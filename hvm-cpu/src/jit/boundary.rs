@@ -7,6 +7,7 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
+use hvm_net::array::Layout;
 use hvm_net::node::class_of;
 use hvm_net::port::Port;
 use hvm_net::rules::{Instr, Pc};
@@ -171,6 +172,20 @@ pub unsafe extern "C" fn refill<D: Tiered>(context: &Context, class: u32) {
     if worker.heap.is_exhausted() {
         context.poke();
     }
+}
+
+/// Gives an array with no items yet, or 0 if there is no room.
+///
+/// # Safety
+///
+/// As for [`deoptimise`].
+pub unsafe extern "C" fn allocate<D: Tiered>(context: &Context, layout: u32, capacity: u32) -> u32 {
+    // SAFETY: `run` has handed the worker to the code that is calling.
+    let worker = unsafe { &mut *context.worker.load(Relaxed).cast::<Worker<D>>() };
+    if worker.heap.is_exhausted() {
+        context.poke();
+    }
+    worker.new_array(Layout::of_code(layout), capacity).map_or(0, Port::bits)
 }
 
 /// The code of the layout that a value wants.

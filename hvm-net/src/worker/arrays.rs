@@ -31,7 +31,7 @@ impl<D: Driver> Worker<D> {
         (0..length).map(move |index| Port::from_bits(self.array_word(array, word::ITEMS + index)))
     }
 
-    pub(super) fn new_array(&mut self, layout: Layout, capacity: u32) -> Result<Port, Fault> {
+    pub fn new_array(&mut self, layout: Layout, capacity: u32) -> Result<Port, Fault> {
         let words = array::words(capacity, self.program.item_bytes(layout));
         let address = self.heap.allocate_words(self.driver.free_lists(), words)?;
         (address..).zip([Shape::ARRAY.0, layout.code(), 0, capacity]).for_each(|(at, word)| self.heap.write(at, word));

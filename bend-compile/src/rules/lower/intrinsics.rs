@@ -1,15 +1,15 @@
 //! The prelude's functions that the compiler knows by name.
 
-use bend_desugar::core::{Body, Def, DefId, Global, Term};
+use bend_desugar::core::{Body, Def, DefId, Global, Term, TermKind};
 use hvm_net::node::Shape;
 use hvm_net::num::ScalarType;
 use hvm_net::port::Port;
 use hvm_net::rules::Builtin;
 use hvm_net::text::{Numeral, Tree};
 
-use super::super::flow::{Action, Arm, Atom, Block, Branch, End, FnId, Label, Stmt};
+use super::super::flow::{Action, Arm, Atom, Block, Branch, Callee, End, FnId, Label, Stmt};
 use super::super::module::Hint;
-use super::{Lowering, Scope, lambdas};
+use super::{Lowering, lambdas};
 
 /// These are lowered in the place of each call, so that a fault in them names the caller's line.
 const IN_PLACE: [&str; 7] =
@@ -33,6 +33,10 @@ fn cast_in(body: &Body) -> Option<ScalarType> {
         (Tree::Num(Numeral::Cast(ty)), Tree::Var(_)) if right == result && net.redexes.is_empty() => Some((*ty).into()),
         _ => None,
     }
+}
+
+fn is_number(term: &Term) -> bool {
+    matches!(term.kind, TermKind::Num(_))
 }
 
 impl Lowering<'_, '_> {
@@ -63,6 +67,11 @@ impl Lowering<'_, '_> {
     ) -> Option<End> {
         let def = self.module.source.def(def);
         let (name, (binders, body)) = (def.prelude_name()?, lambdas(def.term()?));
+        if name == "Array/from_list"
+            && matches!(args, [Term { kind: TermKind::List(items), .. }] if items.iter().all(is_number))
+        {
+            return Some(self.constant_array(&args[0]));
+        }
         if binders.len() != args.len() || !IN_PLACE.contains(&name) && action(def, 0).is_none() {
             return None;
         }
@@ -72,11 +81,19 @@ impl Lowering<'_, '_> {
         if let Some(action) = action(def, site) {
             return Some(End::Return(vec![self.module.emit(action, values, out)]));
         }
-        let outer = (std::mem::replace(&mut self.scope, Scope::default()), self.caller.replace(site));
+        let outer = (std::mem::take(&mut self.scope), self.caller.replace(site));
         binders.into_iter().zip(values).for_each(|(binder, value)| self.bind(binder, value, out));
         let result = self.value(body, out);
         (self.scope, self.caller) = outer;
         Some(End::Return(vec![result]))
+    }
+
+    /// Makes a constant of a literal table, so that it is built only once.
+    fn constant_array(&mut self, list: &Term) -> End {
+        let mut stmts = Vec::new();
+        let (items, from_list) = (self.value(list, &mut stmts), self.prelude_function("Array/from_list"));
+        let body = Block::new(stmts, End::Tail(Callee::Function(from_list), vec![items]));
+        End::Tail(Callee::Function(self.lift("array", list, &[], body).0), Vec::new())
     }
 
     /// Writes `Internal/name`, if it is used. That must come last, when every constructor has its shape.

@@ -250,7 +250,7 @@ impl Evaluator<'_, '_, '_> {
             }
             let (mut stmts, sums) = (Vec::new(), self.sums.len());
             let was_cold = self.is_cold;
-            self.is_cold |= arm.label == Label::Fallback;
+            self.is_cold |= arm.is_cold();
             let end = self.block(&arm.body, scope, goal, &mut stmts);
             self.is_cold = was_cold;
             self.forget_sums(sums);

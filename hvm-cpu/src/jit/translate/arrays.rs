@@ -82,6 +82,16 @@ impl Translator<'_, '_> {
         }
     }
 
+    pub(super) fn new_array(&mut self, args: &[Operand], path: &mut Path) -> Option<Val> {
+        let layout = Some(self.refine(args[0], Rep::U24, path)).filter(|layout| layout.rep == Rep::U24)?;
+        let capacity = self.index(args, 1, path).filter(|capacity| machine_type(capacity.rep) == I32)?;
+        let context = self.context();
+        let array =
+            self.call_rust(self.jit.callbacks.allocate as *const (), &[context, layout.ir, capacity.ir], &[I32])[0];
+        self.guard(array, path);
+        Some(Val::new(layout.constant.map_or(Rep::Any, |code| Rep::Array(Layout::of_code(code.payload()))), array))
+    }
+
     /// The builtins that need no item, and so serve any layout.
     pub(super) fn use_array(&mut self, builtin: Builtin, args: &[Operand], path: &mut Path) -> Option<Val> {
         let (known, array) = (self.array(args, path), self.peek(args[0], path));

@@ -41,7 +41,8 @@ impl Translator<'_, '_> {
             Layout | Length | Capacity | IsUnique | Resize => self.use_array(builtin, args, path),
             Get | Peek | ItemKind | ItemField | Take => self.read_item(builtin, args, path),
             Set | Init => self.write_item(builtin, args, path),
-            Allocate | Copy | Move => None,
+            Allocate => self.new_array(args, path),
+            Copy | Move => None,
         };
         match result {
             Some(result) => path.set(dst, result),

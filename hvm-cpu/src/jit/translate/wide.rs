@@ -83,6 +83,10 @@ impl Translator<'_, '_> {
     }
 
     fn wide_float(&mut self, op: FloatOp, ty: ScalarType, a: Val, b: Val) -> Value {
+        if let Some(factor) = b.number.filter(|_| op == FloatOp::Div).and_then(exact_reciprocal) {
+            let factor = self.literal(factor);
+            return self.b.ins().fmul(a.ir, factor.ir);
+        }
         let (constant, ins) = (b.number.map(Scalar::to_f64), self.b.ins());
         match op {
             FloatOp::Add => ins.fadd(a.ir, b.ir),
@@ -120,6 +124,12 @@ impl Translator<'_, '_> {
         }
         Val::new(Rep::Num(ScalarType::U64), bits)
     }
+}
+
+/// That of a power of two that is far from the ends of the range.
+fn exact_reciprocal(divisor: Scalar) -> Option<Scalar> {
+    let value = divisor.to_f64();
+    (value.to_bits() << 12 == 0 && (1e-30..1e30).contains(&value)).then(|| Scalar::of_float(divisor.ty, 1.0 / value))
 }
 
 pub fn conditions(test: Comparison, is_signed: bool) -> (IntCC, FloatCC) {
