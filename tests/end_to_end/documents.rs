@@ -71,8 +71,5 @@ fn shell(scratch: &Scratch, command: &str) -> String {
     let mut shell = Command::new("sh");
     shell.args(["-c", command]).env("PATH", format!("{}:{}", binaries.display(), env::var("PATH").unwrap()));
     shell.current_dir(scratch.path("")).stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
-    let mut ran = finish(shell.spawn().unwrap(), b"");
-    // Whether `run-gpu` moves a run to the CPU depends on the machine's load.
-    ran.stderr = ran.stderr.lines().filter(|line| !line.starts_with("note: the CPU was faster")).collect();
-    ran.output()
+    finish(shell.spawn().unwrap(), b"").output()
 }

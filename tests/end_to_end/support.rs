@@ -111,7 +111,10 @@ impl Ran {
     /// The output of a run that succeeded with nothing to say.
     #[track_caller]
     pub fn output(self) -> String {
-        assert_eq!((self.status, &*self.stderr), (Some(0), ""), "{}", self.stdout);
+        // Whether `run-gpu` moves a run to the CPU depends on the machine's load.
+        let said: Vec<&str> =
+            self.stderr.lines().filter(|line| !line.starts_with("note: the CPU was faster")).collect();
+        assert_eq!((self.status, said), (Some(0), vec![]), "{}", self.stdout);
         self.stdout
     }
 

@@ -11,5 +11,8 @@ def main():
   with IO:
     all <- lines([])
     missing <- IO/FS/read_file("missing")
-    reason <- IO/error_text(Result/unwrap(missing))
-    return wrap((all, reason))
+    match missing:
+      case Result/Ok:
+        return wrap((all, "found"))
+      case Result/Err:
+        return IO/map(IO/error_text(missing.val), lambda reason: (all, reason))
