@@ -16,8 +16,13 @@ def unchecked Internal/write_float(bits: u64, stored: u24, span: u24) -> String:
   else:
     mantissa = fraction + (u64(biased != 0) << stored)
     exponent = i24(Math/max(biased, 1) - highest / 2 - stored)
-    (digits, point) = Internal/shortest(mantissa, exponent, (fraction == 0) & (biased > 1))
-    return String/concat(sign, Internal/place_point(digits, point))
+    # A whole number whose neighbours are floats too needs all of its digits.
+    places = 0 - u24(exponent)
+    if (places <= stored) & (mantissa >> places << places == mantissa):
+      return String/concat(sign, Internal/write_unsigned(mantissa >> places, ".0"))
+    else:
+      (digits, point) = Internal/shortest(mantissa, exponent, (fraction == 0) & (biased > 1))
+      return String/concat(sign, Internal/place_point(digits, point))
 
 # The number is `0.digits * 10 ** point`.
 def unchecked Internal/place_point(digits: String, point: i24) -> String:
@@ -92,14 +97,23 @@ def unchecked Internal/read_float(text: String, stored: u24, least: i24) -> Mayb
       fraction <- Digits/read(after)
       tens <- Digits/read(power)
       digits = List/reverse(List/concat(fraction, whole))
-      value = List/fold(digits, List/Nil, lambda n, digit: Internal/Big/times(n, 10, digit))
       # Past this, the number is 0 or infinite all the same.
       tens = Math/min(Maybe/unwrap_or(Digits/value(List/reverse(tens), 0), 0xFFFFFF), List/size(digits) + 400)
       tens = i24((0 - tens if is_small else tens) - List/size(fraction))
-      return wrap(sign * Internal/nearest(value, tens, stored, least))
+      return wrap(sign * Internal/nearest(digits, tens, stored, least))
 
-# Of `value * 10 ** tens`.
-def unchecked Internal/nearest(value: List(u24), tens: i24, stored: u24, least: i24) -> f64:
+# Of `digits * 10 ** tens`, the highest digit first.
+def unchecked Internal/nearest(digits: List(u24), tens: i24, stored: u24, least: i24) -> f64:
+  # Where both factors are exact as f64s, one operation rounds rightly.
+  if (stored == 52) & (List/size(digits) < 16) & (Math/abs(tens) < +20):
+    whole = f64(List/fold(digits, 0u64, lambda n, digit: n * 10 + digit))
+    factor = f64(10u64 ** Math/abs(tens))
+    return whole / factor if tens < +0 else whole * factor
+  else:
+    value = List/fold(digits, List/Nil, lambda n, digit: Internal/Big/times(n, 10, digit))
+    return Internal/nearest/exactly(value, tens, stored, least)
+
+def unchecked Internal/nearest/exactly(value: List(u24), tens: i24, stored: u24, least: i24) -> f64:
   over = Internal/Big/scale(value, +0, tens)
   under = Internal/Big/scale([1], +0, +0 - tens)
   guess = Internal/Big/bits(over) - Internal/Big/bits(under)

@@ -19,6 +19,7 @@ fn call<T: TryFrom<Value, Error = bend::Error>>(name: &str, argument: Value) -> 
 fn floats_are_written_as_results_print_them() {
     let mut rng = StdRng::seed_from_u64(1);
     let mut doubles = vec![0.0, -0.0, 1.0, 0.3, 1e-4, 9.9e-5, 1e15, 1e16, 1e23, 9007199254740992.0, 2.5, 0.125];
+    doubles.extend([12345.0, 16777215.0, 16777218.0, 123456789012.0, 9007199254740991.0]);
     doubles.extend([f64::MAX, f64::MIN_POSITIVE, 5e-324, f64::NAN, f64::NEG_INFINITY]);
     doubles.extend((-30..70).step_by(3).map(|power| 2f64.powi(power)));
     doubles.extend((0..60).map(|_| rng.random::<f64>() * 10f64.powi(rng.random_range(-8..20))));
@@ -43,6 +44,7 @@ fn text_is_read_as_the_nearest_float() {
     texts.extend(
         (0..60).map(|_| format!("{}.{}e{}", rng.random::<u8>(), rng.random::<u64>(), rng.random_range(-50..50))),
     );
+    texts.extend((0..40).map(|_| format!("{}e{}", rng.random_range(0..10u64.pow(15)), rng.random_range(-22..22))));
 
     for (text, (single, double)) in texts.iter().zip(call::<(f32, f64)>("read", texts.clone().into())) {
         assert_eq!(single.to_bits(), text.parse::<f32>().unwrap().to_bits(), "{text}");
