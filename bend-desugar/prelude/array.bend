@@ -74,7 +74,9 @@ def unchecked Array/filter(a: Array(T), keep: T -> u24) -> Array(T):
   ends = Array/scan(counts, 0u32, lambda x, y: x + y)
   total = Array/sum(counts)
   result = Internal/allocate(layout, total)
-  moved = Array/tabulate(Internal/length(counts), lambda block: Internal/gather(result, kept, block, size, counts, ends))
+  moved = Array/tabulate(
+    Internal/length(counts), lambda block: Internal/gather(result, kept, block, size, counts, ends)
+  )
   # Nothing is left in `kept`, whose length is still 0.
   return Internal/resize(Internal/own(result, moved), total)
 
@@ -102,11 +104,15 @@ def unchecked Array/scan(a: Array(T), zero: T, f: T -> T -> T) -> Array(T):
     size = Internal/block_size(count)
     item = lambda i: Internal/peek(a, i)
     # The last block's total is not needed.
-    totals = Internal/each_block((count - 1) / size * size, size, lambda start, end: Internal/combine(start, end, item, f))
+    totals = Internal/each_block(
+      (count - 1) / size * size, size, lambda start, end: Internal/combine(start, end, item, f)
+    )
     before = Array/scan(totals, zero, f)
     first = f(zero, item(0u32))
     result = Internal/starting_with(first, count)
-    misfits = Internal/each_block(count, size, lambda start, end: Internal/scan_block(a, start, end, result, before, size, f))
+    misfits = Internal/each_block(
+      count, size, lambda start, end: Internal/scan_block(a, start, end, result, before, size, f)
+    )
     return Array/fold(misfits, Internal/resize(Internal/own(result, misfits), count), Internal/place)
 
 #{
@@ -133,7 +139,9 @@ def unchecked Array/concat(a: Array(T), b: Array(T)) -> Array(T):
   total = Internal/count(u64(left) + right)
   if Internal/layout(a) == Internal/layout(b):
     both = Internal/allocate(Internal/layout(a), total)
-    return Internal/resize(both, Internal/copy_items(both, Internal/copy_items(both, 0u32, a, 0u32, left), b, 0u32, right))
+    return Internal/resize(
+      both, Internal/copy_items(both, Internal/copy_items(both, 0u32, a, 0u32, left), b, 0u32, right)
+    )
   else:
     return Array/tabulate(total, lambda i: Internal/peek(a, i) if i < left else Internal/peek(b, i - left))
 
@@ -265,7 +273,9 @@ def unchecked Internal/fill(index: u32, end: u32, a: Array(T), misfits: List((u3
     return misfits
 
 # The same, as one turn and two halves that can all run at once.
-def unchecked Internal/fill/halves(index: u32, end: u32, a: Array(T), misfits: List((u32, T)), f: u32 -> T) -> List((u32, T)):
+def unchecked Internal/fill/halves(
+  index: u32, end: u32, a: Array(T), misfits: List((u32, T)), f: u32 -> T
+) -> List((u32, T)):
   if index < end:
     middle = index + 1 + (end - index - 1) / 2
     first = Internal/put(a, index, f(index), misfits)
@@ -333,7 +343,9 @@ def Internal/block_size(count: u32) -> u32:
 # `f(start, end)` for each block, in parallel.
 def Internal/each_block(count: u32, size: u32, f: u32 -> u32 -> T) -> Array(T):
   blocks = count / size + u32(count % size != 0)
-  return Array/tabulate(blocks, lambda block: f(block * size, block * size + Internal/least(size, count - block * size)))
+  return Array/tabulate(
+    blocks, lambda block: f(block * size, block * size + Internal/least(size, count - block * size))
+  )
 
 def Internal/fold_items(index: u32, end: u32, item: u32 -> T, total: U, f: U -> T -> U) -> U:
   if index < end:
@@ -356,23 +368,31 @@ def Internal/reduce_items(count: u32, item: u32 -> T, is_costly: u24, zero: T, f
   elif count <= 256:
     return Internal/fold_items(0u32, count, item, zero, f)
   else:
-    totals = Internal/each_block(count, Internal/block_size(count), lambda start, end: Internal/combine(start, end, item, f))
+    totals = Internal/each_block(
+      count, Internal/block_size(count), lambda start, end: Internal/combine(start, end, item, f)
+    )
     return Array/reduce(totals, zero, f)
 
 # Writes one block's running results, and gives the misfits. `before` has the total up to the end of each block.
-def Internal/scan_block(a: Array(T), start: u32, end: u32, result: Array(T), before: Array(T), size: u32, f: T -> T -> T) -> List((u32, T)):
+def Internal/scan_block(
+  a: Array(T), start: u32, end: u32, result: Array(T), before: Array(T), size: u32, f: T -> T -> T
+) -> List((u32, T)):
   if start == 0:
     return Internal/scan_items(a, 1u32, end, result, Internal/peek(result, 0u32), List/Nil, f)
   else:
     return Internal/scan_items(a, start, end, result, Internal/peek(before, start / size - 1), List/Nil, f)
 
-def Internal/scan_items(a: Array(T), index: u32, end: u32, result: Array(T), total: T, misfits: List((u32, T)), f: T -> T -> T) -> List((u32, T)):
+def Internal/scan_items(
+  a: Array(T), index: u32, end: u32, result: Array(T), total: T, misfits: List((u32, T)), f: T -> T -> T
+) -> List((u32, T)):
   if index < end:
     next = f(total, Internal/peek(a, index))
     if Internal/fits(result, Internal/layout_for(next)):
       return Internal/scan_items(a, Internal/init(result, index, next) + 1, end, result, next, misfits, f)
     else:
-      return Internal/scan_items(a, Internal/stand_in(result, index) + 1, end, result, next, List/Cons((index, next), misfits), f)
+      return Internal/scan_items(
+        a, Internal/stand_in(result, index) + 1, end, result, next, List/Cons((index, next), misfits), f
+      )
   else:
     return misfits
 
@@ -388,7 +408,9 @@ def Internal/sift(a: Array(T), index: u32, end: u32, kept: Array(T), at: u32, ke
     return at
 
 # Moves what one block has kept to its place in the result.
-def Internal/gather(result: Array(T), kept: Array(T), block: u32, size: u32, counts: Array(u32), ends: Array(u32)) -> u32:
+def Internal/gather(
+  result: Array(T), kept: Array(T), block: u32, size: u32, counts: Array(u32), ends: Array(u32)
+) -> u32:
   end = Internal/peek(ends, block)
   return Internal/move_items(result, end - Internal/peek(counts, block), end, kept, block * size)
 

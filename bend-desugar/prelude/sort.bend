@@ -14,7 +14,9 @@ def unchecked Array/sort(a: Array(T)) -> Array(T):
     rest = (sign - 1) * u64(layout % 3 == 2)
     key = lambda x: Internal/sort_key(Internal/bits(x + 0), top, sign, rest)
     first = key(Internal/peek(a, 0u32))
-    return Internal/radix_sort(a, key, 0, Array/reduce(Array/map(a, lambda x: key(x) ^ first), 0u64, lambda x, y: x | y))
+    return Internal/radix_sort(
+      a, key, 0, Array/reduce(Array/map(a, lambda x: key(x) ^ first), 0u64, lambda x, y: x | y)
+    )
 
 #{
   The items sorted in parallel, so that `x` comes first wherever `before(x, y)` is true. Other items keep their order.
@@ -30,7 +32,9 @@ def unchecked Internal/merge_sort(a: Array(T), width: u64, before: T -> T -> u24
     return a
   else:
     merged = Internal/allocate(Internal/unpacked(Internal/layout(a)), count)
-    done = Internal/each_block(count, 1024u32, lambda start, end: Internal/merge_block(a, merged, start, end, u32(width), before))
+    done = Internal/each_block(
+      count, 1024u32, lambda start, end: Internal/merge_block(a, merged, start, end, u32(width), before)
+    )
     return Internal/merge_sort(Internal/resize(Internal/own(merged, done), count), width * 2, before)
 
 # Writes the part of the merged runs from `at` up to `stop`, which may be many merges or a piece of one.
@@ -57,7 +61,9 @@ def Internal/merge_point(a: Array(T), low: u32, high: u32, across: u32, before: 
   else:
     return low
 
-def unchecked Internal/merge(a: Array(T), merged: Array(T), at: u32, stop: u32, left: u32, middle: u32, right: u32, end: u32, before: T -> T -> u24) -> u32:
+def unchecked Internal/merge(
+  a: Array(T), merged: Array(T), at: u32, stop: u32, left: u32, middle: u32, right: u32, end: u32, before: T -> T -> u24
+) -> u32:
   if (at < stop) & (left < middle) & (right < end):
     # Arithmetic chooses, as a branch would be mispredicted half of the time.
     takes_right = u32(before(Internal/peek(a, right), Internal/peek(a, left)) != 0)
@@ -88,12 +94,24 @@ def unchecked Internal/radix_sort(a: Array(N), key: N -> u64, shift: u24, varyin
 def unchecked Internal/radix_pass(a: Array(N), key: N -> u64, shift: u24) -> Array(N):
   count = Internal/length(a)
   size = count / 512 + 16384
-  tallies = Internal/each_block(count, size, lambda start, end: Internal/tally(a, start, end, Array/new(256, 0u32), key, shift))
+  tallies = Internal/each_block(
+    count, size, lambda start, end: Internal/tally(a, start, end, Array/new(256, 0u32), key, shift)
+  )
   blocks = Internal/length(tallies)
   # The items go by digit, and for one digit by block.
-  ends = Array/scan(Array/tabulate(blocks * 256, lambda i: Internal/peek(Internal/peek(tallies, i % blocks), i / blocks)), 0u32, lambda x, y: x + y)
+  ends = Array/scan(
+    Array/tabulate(blocks * 256, lambda i: Internal/peek(Internal/peek(tallies, i % blocks), i / blocks)),
+    0u32,
+    lambda x,
+    y: x + y
+  )
   sorted = Internal/allocate(Internal/unpacked(Internal/layout(a)), count)
-  done = Internal/each_block(count, size, lambda start, end: Internal/scatter(a, start, end, sorted, Internal/places(tallies, ends, start / size), key, shift))
+  done = Internal/each_block(
+    count,
+    size,
+    lambda start,
+    end: Internal/scatter(a, start, end, sorted, Internal/places(tallies, ends, start / size), key, shift)
+  )
   return Internal/resize(Internal/own(sorted, done), count)
 
 # Where a block's first item of each digit goes.
@@ -109,7 +127,9 @@ def Internal/tally(a: Array(N), index: u32, end: u32, tally: Array(u32), key: N 
   else:
     return tally
 
-def Internal/scatter(a: Array(N), index: u32, end: u32, sorted: Array(N), places: Array(u32), key: N -> u64, shift: u24) -> u32:
+def Internal/scatter(
+  a: Array(N), index: u32, end: u32, sorted: Array(N), places: Array(u32), key: N -> u64, shift: u24
+) -> u32:
   if index < end:
     item = Internal/peek(a, index)
     digit = u32(key(item) >> shift) & 255

@@ -127,11 +127,37 @@ impl FloatOp {
             FloatOp::Rem => a % b,
             FloatOp::Atan2 => libm::atan2(a, b),
             FloatOp::Log => libm::log(b) / libm::log(a),
-            FloatOp::Pow => libm::pow(a, b),
+            FloatOp::Pow => power(a, b),
             FloatOp::Sin => libm::sin(a + b),
             FloatOp::Tan => libm::tan(a + b),
         }
     }
+}
+
+/// `libm::pow` is often a bit off, which shows in `10 ** -5`. A whole power is worked out in pairs of floats, which hold
+/// twice the digits, unless that could overflow or lose them.
+fn power(base: f64, exponent: f64) -> f64 {
+    fn times((a, a_rest): (f64, f64), (b, b_rest): (f64, f64)) -> (f64, f64) {
+        let product = a * b;
+        let rest = libm::fma(a, b, -product) + (a * b_rest + a_rest * b);
+        let sum = product + rest;
+        (sum, rest - (sum - product))
+    }
+    let rough = libm::pow(base, exponent);
+    let mut count = exponent.abs() as u32;
+    if f64::from(count) != exponent.abs() || !(1e-280..1e280).contains(&rough.abs()) {
+        return rough;
+    }
+    let (mut result, mut square) = ((1.0, 0.0), (base, 0.0));
+    while count > 0 {
+        if count % 2 == 1 {
+            result = times(result, square);
+        }
+        (square, count) = (times(square, square), count / 2);
+    }
+    let (value, rest) = result;
+    let inverse = 1.0 / value;
+    if exponent < 0.0 { inverse + inverse * (libm::fma(-inverse, value, 1.0) - inverse * rest) } else { value }
 }
 
 impl Comparison {

@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 import bend
 
 Array = NDArray[Any]
-PROGRAMS = Path(__file__).resolve().parent.parent / "benches/programs/arrays"
+PROGRAMS = Path(__file__).resolve().parents[2] / "benches/programs/arrays"
 CELLS = 512 * 512
 U24 = 1 << 24
 
