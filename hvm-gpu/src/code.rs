@@ -244,7 +244,11 @@ impl Code {
         match *instr {
             Instr::Op { arithmetic, left, right, site, fallback, .. } => {
                 let opcode = if arithmetic.left_wins { Do::OperateLeft } else { Do::Operate };
-                Parts { rule: fallback.0, detail: mixing::detail(self, arithmetic), ..plain(opcode, &[left, right, site]) }
+                Parts {
+                    rule: fallback.0,
+                    detail: mixing::detail(self, arithmetic),
+                    ..plain(opcode, &[left, right, site])
+                }
             }
             Instr::Cast { to, src, site, fallback, .. } => {
                 Parts { rule: fallback.0, detail: to as u32, ..plain(Do::Cast, &[src, site]) }
@@ -274,9 +278,10 @@ impl Code {
             Instr::Call { ref target, ref args, .. } => call([Do::Call, Do::Apply], target, args),
             Instr::TailCall { ref target, ref args } => call([Do::TailCall, Do::TailApply], target, args),
             Instr::Return { ref values } => plain(Do::Return, values),
-            Instr::Switch { src, ref cases, default, fallback } => {
-                Parts { detail: self.arms([0, NO_CASE + 1, fallback, default], cases), ..plain(Do::Switch, &[Take(src)]) }
-            }
+            Instr::Switch { src, ref cases, default, fallback } => Parts {
+                detail: self.arms([0, NO_CASE + 1, fallback, default], cases),
+                ..plain(Do::Switch, &[Take(src)])
+            },
             Instr::Match { src, first, count, ref cases, default, fallback } => Parts {
                 detail: self.arms([first.0, count, fallback, default], cases),
                 ..plain(Do::Match, &[Take(src)])
@@ -321,7 +326,8 @@ fn builtin_detail(builtin: Builtin) -> u32 {
 pub fn is_wide(program: &Program) -> bool {
     let is_flat = |port: Port| port.is_node() && Shape::of_header(program.image[port.address() as usize]).is_flat();
     program.code.iter().any(|instr| {
-        let mut is_wide = matches!(instr, Instr::Builtin { .. }) || matches!(instr, Instr::Cast { to, .. } if to.is_wide());
+        let mut is_wide =
+            matches!(instr, Instr::Builtin { .. }) || matches!(instr, Instr::Cast { to, .. } if to.is_wide());
         instr.for_each_input(|input| is_wide |= matches!(input, Operand::Const(port) if is_flat(port)));
         is_wide
     })

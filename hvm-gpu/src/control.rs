@@ -173,6 +173,8 @@ pub struct Control {
     pub spent: u32,
     /// The busy lanes, summed over this submission's rounds.
     pub width: u32,
+    /// How many of those rounds had a range kernel run.
+    pub range_rounds: u32,
     pub interactions_low: u32,
     pub interactions_high: u32,
 

@@ -100,7 +100,17 @@ impl Device {
         let shares_memory = adapter.get_info().device_type != wgpu::DeviceType::DiscreteGpu;
         let allows_threads = adapter.get_info().backend != wgpu::Backend::Gl;
         let native = OnceLock::new();
-        Ok(Arc::new(Device { device, queue, info, shares_memory, allows_threads, measured, native, failure, pipelines }))
+        Ok(Arc::new(Device {
+            device,
+            queue,
+            info,
+            shares_memory,
+            allows_threads,
+            measured,
+            native,
+            failure,
+            pipelines,
+        }))
     }
 
     pub fn info(&self) -> &AdapterInfo {

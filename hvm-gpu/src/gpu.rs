@@ -8,6 +8,7 @@ use hvm_net::node::{Redex, frame};
 use hvm_net::reducer::{Fault, Partner, Reducer, Stats};
 use hvm_net::rules::Program;
 
+use crate::constants;
 use crate::device::{Device, bytes};
 use crate::heap::PAGE_WORDS;
 use crate::machine::{Machine, Progress};
@@ -45,7 +46,7 @@ pub struct Gpu {
 
 impl Gpu {
     pub fn new(device: Arc<Device>, program: Arc<Program>, options: Options) -> Result<Gpu, Fault> {
-        let machine = Machine::new(device.clone(), program.clone(), &options)?;
+        let machine = Machine::new(device.clone(), constants::deferring_endless(program.clone()), &options)?;
         Ok(Gpu {
             placement: Placement::new(options.patience, machine.measures.advantage),
             machine,
@@ -77,7 +78,13 @@ impl Gpu {
     pub fn take_notices(&mut self) -> Vec<Notice> {
         let says_cpu_is_faster = self.placement.cpu_has_won && !self.has_left && !self.has_said_cpu_is_faster;
         self.has_said_cpu_is_faster |= says_cpu_is_faster;
-        let others = self.machine.kernels.notices.drain(..).chain(self.machine.ranges.notices.drain(..)).chain(self.notices.drain(..));
+        let others = self
+            .machine
+            .kernels
+            .notices
+            .drain(..)
+            .chain(self.machine.ranges.notices.drain(..))
+            .chain(self.notices.drain(..));
         others.chain(says_cpu_is_faster.then_some(Notice::CpuIsFaster)).collect()
     }
 
@@ -299,7 +306,8 @@ impl Reducer for Gpu {
         let percent = |part: f64, whole: f64| if whole > 0.0 { 100.0 * (part / whole) } else { 0.0 };
         let software = if info.is_software { ", a software adapter that runs on the CPU" } else { "" };
         let busy = percent(totals.busy_lanes as f64, totals.rounds as f64 * f64::from(control.sizes.lanes));
-        let kernels = Some([self.machine.kernels.names(), self.machine.ranges.names().collect()].concat().join(", ")).filter(|names| !names.is_empty());
+        let kernels = Some([self.machine.kernels.names(), self.machine.ranges.names().collect()].concat().join(", "))
+            .filter(|names| !names.is_empty());
         let mut details = vec![
             ("adapter", format!("{} on {}{software}", info.name, info.backend)),
             ("rounds", format!("{} in {} submissions", totals.rounds, totals.submissions)),

@@ -10,6 +10,7 @@
 //! None of this depends on the run, so a program always has the same kernels, and a driver's cache finds them again.
 
 mod guess;
+mod kinds;
 mod module;
 mod partition;
 pub mod plain;
@@ -34,6 +35,8 @@ use crate::wgsl::{self, Fixed, Native, Segments};
 pub struct Plan {
     pub kernels: Vec<Kernel>,
     rules: BTreeMap<RuleId, Translated>,
+    /// The functions that describe the packed constructors.
+    packed: String,
     /// By their first pc, the rules that loops reach, each with its end and its kernel or why it has none.
     homes: BTreeMap<Pc, (Pc, Result<usize, String>)>,
 }
@@ -61,7 +64,12 @@ impl Plan {
             let rule = program.rule(id);
             (rule.start, (rule.end, home.map_err(|reason| format!("`{}` {reason}", rule.name))))
         };
-        Plan { kernels: kernels.into_iter().map(kernel).collect(), homes: homes.into_iter().map(home).collect(), rules }
+        Plan {
+            kernels: kernels.into_iter().map(kernel).collect(),
+            homes: homes.into_iter().map(home).collect(),
+            rules,
+            packed: module::packed_ctors(program),
+        }
     }
 
     fn home_at(&self, pc: Pc) -> Option<&Result<usize, String>> {
@@ -83,7 +91,8 @@ impl Plan {
         let groups = self.kernels[kernel].groups.iter();
         let groups: Vec<Vec<_>> = groups.map(|group| group.iter().map(|rule| &self.rules[rule]).collect()).collect();
         let is_wide = groups.iter().flatten().any(|rule| rule.is_wide);
-        wgsl::kernel(segments, is_wide.then(native), &module::write(&groups))
+        let packed = if is_wide { &self.packed } else { "" };
+        wgsl::kernel(segments, is_wide.then(native), &(module::write(&groups) + packed))
     }
 }
 

@@ -8,6 +8,7 @@
 
 mod adapter;
 mod code;
+mod constants;
 mod control;
 mod device;
 mod gpu;

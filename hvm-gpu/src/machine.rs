@@ -51,6 +51,8 @@ const LONG_ROUND: Duration = Duration::from_millis(100);
 const MOST_ROUNDS_PER_SUBMISSION: u32 = 128;
 /// The fewest items for which a range gets a kernel: in a run that may yet be short, and in one that has kernels built.
 const LEAST_RANGE: (u32, u32) = (256, 8);
+/// The code between two plain dispatches is not worth a kernel if it takes fewer rounds than this.
+const SHORT_GAP: u32 = 32;
 
 pub struct Machine {
     device: Arc<Device>,
@@ -66,6 +68,8 @@ pub struct Machine {
     pub kernels: Builder,
     pub ranges: Ranges,
     reach: Reach,
+    /// Since the last that had a range kernel run, up to [`SHORT_GAP`].
+    rounds_without_range: u32,
 
     /// The free lists that the host holds, by class.
     free: [Vec<Port>; CLASSES],
@@ -153,6 +157,7 @@ impl Machine {
             kernels: Builder::new(device.clone(), program.clone(), liveness.clone(), measures, options.kernels),
             ranges: Ranges::new(device.clone(), program.clone()),
             reach,
+            rounds_without_range: if program.rules.iter().any(|rule| rule.is_range) { 0 } else { SHORT_GAP },
             device,
             program: program.clone(),
             liveness,
@@ -230,6 +235,8 @@ impl Machine {
         self.totals.busy_lanes += u64::from(self.control.width);
         self.totals.peak_words = self.totals.peak_words.max(self.control.top);
         self.kernels.note_time(time);
+        self.rounds_without_range = if self.control.range_rounds == 0 { self.rounds_without_range + rounds } else { 0 };
+        self.rounds_without_range = self.rounds_without_range.min(SHORT_GAP);
 
         if self.kernels.is_due() {
             self.control.least_range = self.control.least_range.min(LEAST_RANGE.1);
@@ -271,7 +278,7 @@ impl Machine {
     /// Gives the words of the likely pages.
     fn submit(&mut self) -> Result<Vec<u32>, Fault> {
         let (heap_limit, samples) = (self.heap.capacity, Zeroable::zeroed());
-        let control = Control { heap_limit, stopped: 0, spent: 0, width: 0, samples, ..self.control };
+        let control = Control { heap_limit, stopped: 0, spent: 0, width: 0, range_rounds: 0, samples, ..self.control };
         self.device.write(&self.buffers.control, 0, bytemuck::cast_slice(&[control]));
         self.device.write(&self.buffers.dispatches, 0, &control.dispatches());
         let mut commands = self.device.encoder();
@@ -292,7 +299,8 @@ impl Machine {
     /// whether one is to be expected.
     pub fn compile_hot_rules(&mut self) -> bool {
         let pcs: Vec<Pc> = self.control.samples.iter().filter_map(|sample| sample.checked_sub(1)).collect();
-        !pcs.is_empty() && (!self.kernels.is_due() || self.kernels.request(pcs, self.heap.shape()))
+        let is_worthwhile = !pcs.is_empty() && self.rounds_without_range == SHORT_GAP;
+        is_worthwhile && (!self.kernels.is_due() || self.kernels.request(pcs, self.heap.shape()))
     }
 
     /// Changes whenever the kernels of either kind do.

@@ -60,7 +60,9 @@ pub fn measures(device: &Device) -> Result<Measures, Fault> {
 pub fn native_types(device: &Device) -> Native {
     *device.native.get_or_init(|| match device.features() {
         features if !features.contains(wgpu::Features::SHADER_INT64) => Native::Neither,
-        features if features.contains(wgpu::Features::SHADER_F64) && has_exact_doubles(device) == Ok(true) => Native::Both,
+        features if features.contains(wgpu::Features::SHADER_F64) && has_exact_doubles(device) == Ok(true) => {
+            Native::Both
+        }
         _ => Native::Integers,
     })
 }
@@ -77,12 +79,18 @@ fn has_exact_doubles(device: &Device) -> Result<bool, Fault> {
     device.write(&buffer, 0, bytemuck::cast_slice(&cases));
     let stage = device.stage(&device.pipeline(&wgsl::double_probe(), Bindings::Plain(1))?, &[&buffer])?;
     let mut commands = device.encoder();
-    stage.select(&mut commands.begin_compute_pass(&Default::default())).dispatch_workgroups(DOUBLE_CASES / WORKGROUP, 1, 1);
+    stage.select(&mut commands.begin_compute_pass(&Default::default())).dispatch_workgroups(
+        DOUBLE_CASES / WORKGROUP,
+        1,
+        1,
+    );
     let found = Reader::default().read(device, commands, &[(&buffer, 0..words)])?;
 
     let found = found.chunks(2).map(|halves| f64::from_bits(u64::from(halves[1]) << 32 | u64::from(halves[0])));
     let expected = pairs.iter().flat_map(|&[a, b]| [a, b, a + b, a * b, a / b, a.sqrt(), b * b + a]);
-    Ok(found.zip(expected).all(|(found, expected)| found.to_bits() == expected.to_bits() || found.is_nan() && expected.is_nan()))
+    Ok(found
+        .zip(expected)
+        .all(|(found, expected)| found.to_bits() == expected.to_bits() || found.is_nan() && expected.is_nan()))
 }
 
 /// How many of the probe's turns all the CPU's cores would run in a second.

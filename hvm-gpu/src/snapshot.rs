@@ -95,6 +95,9 @@ impl Snapshot {
     pub fn words_in_use(&self, program: &Program) -> u64 {
         let blocks = |heads: &Vec<Port>| heads.iter().map(|&head| self.list(head).count() as u64).sum::<u64>();
         let free: u64 = (0..).zip(&self.free).map(|(class, heads)| blocks(heads) * (2u64 << class)).sum();
-        self.words.len() as u64 - u64::from(first_top(program)) - free - self.runs.iter().map(|run| run.len() as u64).sum::<u64>()
+        self.words.len() as u64
+            - u64::from(first_top(program))
+            - free
+            - self.runs.iter().map(|run| run.len() as u64).sum::<u64>()
     }
 }

@@ -226,7 +226,8 @@ fn heap_bindings(Segments { count, words }: Segments, is_atomic: bool) -> String
         let binding = FIRST_SEGMENT + index;
         let _ = writeln!(text, "@group(0) @binding({binding}) var<storage, read_write> heap{index}: array<{element}>;");
     }
-    let accesses = [("Load", "", true), ("Store", ", word", false), ("Add", ", word", true), ("Exchange", ", word", true)];
+    let accesses =
+        [("Load", "", true), ("Store", ", word", false), ("Add", ", word", true), ("Exchange", ", word", true)];
     for (name, operand, gives) in accesses.into_iter().take(if is_atomic { 4 } else { 2 }) {
         let parameter = if operand.is_empty() { "" } else { ", word: u32" };
         let (result, keep) = if gives { (" -> u32", "return ") } else { ("", "") };
@@ -277,7 +278,9 @@ pub(crate) mod tests {
     #[test]
     fn every_module_translates() {
         for count in [1, 5] {
-            Fixed::PORTABLE.iter().for_each(|(_, module)| translate(&module.source(Segments { count, words: 1 << 25 })));
+            Fixed::PORTABLE
+                .iter()
+                .for_each(|(_, module)| translate(&module.source(Segments { count, words: 1 << 25 })));
         }
     }
 
@@ -302,7 +305,7 @@ pub(crate) mod tests {
             live siblings frame_words);
         assert_eq!(layout("Instruction"), instruction);
         let mut control = offsets!(Control: sizes tables classes heap_limit most_region least_fuel most_fuel budget
-            least_range stopped round fuel hunger narrow spare_classes wire_mark spent width interactions_low interactions_high top
+            least_range stopped round fuel hunger narrow spare_classes wire_mark spent width range_rounds interactions_low interactions_high top
             starved asks asker failed_ranges faults fault tallies run_count runs freed_count freed claim_count claims paces
             routed samples queues);
         control.push(("slots".to_owned(), size_of::<Control>()));

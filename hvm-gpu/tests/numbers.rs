@@ -65,7 +65,9 @@ fn arithmetic_is_the_same_and_float_functions_are_within_one_step() {
     assert!(!adapters.is_empty(), "there is no adapter; Mesa's software drivers will do");
     for adapter in adapters {
         let name = format!("{} {}", adapter.name, adapter.backend);
-        let device = Device::open(&DeviceOptions { adapter: Some(name.clone()), default_limits: true, ..Default::default() }).unwrap();
+        let device =
+            Device::open(&DeviceOptions { adapter: Some(name.clone()), default_limits: true, ..Default::default() })
+                .unwrap();
         let mut gpu = Gpu::new(device, program.clone(), Default::default()).unwrap();
         let mut host = Host::new(&mut gpu);
         let mut calls = Vec::new();

@@ -41,12 +41,15 @@ enum Step {
 
 fn steps() -> Vec<Step> {
     let ops = Op::ALL.into_iter().chain([Op::Pow]).map(Step::Op);
-    ops.chain(ScalarType::ALL.map(Step::Cast)).chain([Builtin::Bits, Builtin::Cos, Builtin::Floor].map(Step::Builtin)).collect()
+    ops.chain(ScalarType::ALL.map(Step::Cast))
+        .chain([Builtin::Bits, Builtin::Cos, Builtin::Floor].map(Step::Builtin))
+        .collect()
 }
 
 /// A rule of two parameters for each step, which frees both.
 fn program() -> Arc<Program> {
-    let (left, right, site, fallback) = (Operand::Take(0), Operand::Take(1), Operand::Const(Port::u24(SITE)), RuleId(0));
+    let (left, right, site, fallback) =
+        (Operand::Take(0), Operand::Take(1), Operand::Const(Port::u24(SITE)), RuleId(0));
     let mut program = Program::default();
     for step in steps() {
         let start = program.code.len() as u32;
@@ -109,9 +112,27 @@ fn expected(step: Step, [a, b]: [Scalar; 2]) -> Option<(Scalar, u64)> {
             let slack = match op.on(result.ty) {
                 Operation::Integer(_) | Operation::Compare(_) => 0,
                 Operation::Float(FloatOp::Add | FloatOp::Sub | FloatOp::Mul | FloatOp::Rem) => 0,
-                Operation::Float(FloatOp::Pow) if b.to_f64() != 0.5 => if is_single { 128 } else { 4 },
-                Operation::Float(FloatOp::Div | FloatOp::Pow) => if is_single { 3 } else { 0 },
-                Operation::Float(FloatOp::Atan2 | FloatOp::Log | FloatOp::Sin | FloatOp::Tan) => if is_single { 8 } else { 2 },
+                Operation::Float(FloatOp::Pow) if b.to_f64() != 0.5 => {
+                    if is_single {
+                        128
+                    } else {
+                        4
+                    }
+                }
+                Operation::Float(FloatOp::Div | FloatOp::Pow) => {
+                    if is_single {
+                        3
+                    } else {
+                        0
+                    }
+                }
+                Operation::Float(FloatOp::Atan2 | FloatOp::Log | FloatOp::Sin | FloatOp::Tan) => {
+                    if is_single {
+                        8
+                    } else {
+                        2
+                    }
+                }
             };
             (!is_single || !(result.to_f64() as f32).is_subnormal()).then_some((result, slack))
         }
@@ -136,7 +157,10 @@ fn check_arithmetic(emulates_64_bits: bool) {
         host.discard(port);
         let are_nan = found.to_f64().is_nan() && expected.to_f64().is_nan();
         if found.ty != expected.ty || !are_nan && found.bits.abs_diff(expected.bits) > slack {
-            wrong.push(format!("{step:?} of {a} {:?} and {b} {:?} gave {found} {:?}, not {expected}", a.ty, b.ty, found.ty));
+            wrong.push(format!(
+                "{step:?} of {a} {:?} and {b} {:?} gave {found} {:?}, not {expected}",
+                a.ty, b.ty, found.ty
+            ));
         }
     }
     let shown: Vec<&str> = wrong.iter().step_by(wrong.len() / 40 + 1).map(String::as_str).collect();

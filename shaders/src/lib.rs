@@ -15,28 +15,30 @@ const CODE: &str = wgsl!("shared/code");
 const NUMBERS: &str = wgsl!("shared/numbers");
 const FUNCTIONS: &str = wgsl!("shared/functions");
 const ARITHMETIC: &str = wgsl!("kernel/arithmetic");
+const ITEM_WORDS: &str = wgsl!("shared/items");
 const BOXES: &str = wgsl!("wide/boxes");
+const ITEMS: &str = wgsl!("wide/items");
 
 /// What every module that runs lanes starts with.
 pub const SHARED: &[&str] = &[CONTROL, PORTS, wgsl!("shared/lane"), wgsl!("shared/queue"), wgsl!("shared/allocator")];
 
 /// The executor of any rule. It needs [`INTERPRET_NARROW`] or [`INTERPRET_WIDE`].
-pub const INTERPRET: &[&str] = &[CODE, NUMBERS, FUNCTIONS, wgsl!("interpret")];
+pub const INTERPRET: &[&str] = &[CODE, ITEM_WORDS, NUMBERS, FUNCTIONS, wgsl!("interpret")];
 pub const INTERPRET_NARROW: &[&str] = &[wgsl!("interpret/narrow")];
 /// Wide numbers and arrays. It needs [`WIDE`], and one of the next two.
-pub const INTERPRET_WIDE: &[&str] = &[BOXES, wgsl!("interpret/numbers"), wgsl!("interpret/builtins")];
+pub const INTERPRET_WIDE: &[&str] = &[BOXES, ITEMS, wgsl!("interpret/numbers"), wgsl!("interpret/builtins")];
 pub const INTERPRET_FUNCTIONS: &[&str] = &[wgsl!("interpret/functions")];
 pub const INTERPRET_NO_FUNCTIONS: &[&str] = &[wgsl!("interpret/no_functions")];
 
 /// The executor of redexes.
 pub const INTERACT: &[&str] =
-    &[CODE, NUMBERS, FUNCTIONS, wgsl!("interact"), wgsl!("redexes"), wgsl!("unfold"), wgsl!("rare")];
+    &[CODE, ITEM_WORDS, NUMBERS, FUNCTIONS, wgsl!("interact"), wgsl!("redexes"), wgsl!("unfold"), wgsl!("rare")];
 
 /// What comes before the generated part of a kernel.
 pub const KERNEL: &[&str] =
     &[NUMBERS, FUNCTIONS, ARITHMETIC, wgsl!("kernel/nodes"), wgsl!("kernel/window"), wgsl!("kernel/run")];
 /// What a kernel with wide numbers or arrays has as well. It needs [`WIDE`].
-pub const KERNEL_WIDE: &[&str] = &[BOXES, wgsl!("kernel/wide")];
+pub const KERNEL_WIDE: &[&str] = &[ITEM_WORDS, BOXES, ITEMS, wgsl!("kernel/wide")];
 
 /// What comes before the generated part of a range kernel. It needs [`WIDE`].
 pub const RANGE_KERNEL: &[&str] = &[CONTROL, PORTS, NUMBERS, FUNCTIONS, ARITHMETIC, wgsl!("kernel/range")];
@@ -49,10 +51,10 @@ pub const DOUBLE_NATIVE: &str = wgsl!("wide/double_native");
 pub const DOUBLE_EMULATED: &str = wgsl!("wide/double_emulated");
 
 /// Hands results on, and frees garbage.
-pub const COLLECT: &[&str] = &[CODE, wgsl!("collect")];
+pub const COLLECT: &[&str] = &[CODE, ITEM_WORDS, wgsl!("collect")];
 
 /// Shares work out, and routes each lane to an executor.
-pub const SCHEDULE: &[&str] = &[CODE, wgsl!("schedule"), wgsl!("unwind")];
+pub const SCHEDULE: &[&str] = &[CODE, ITEM_WORDS, wgsl!("schedule"), wgsl!("unwind")];
 
 /// Ends a round, and hands out the memory of large arrays.
 pub const TICK: &[&str] = &[CONTROL, wgsl!("tick"), wgsl!("runs")];

@@ -95,6 +95,7 @@ fn close_round(queued: u32, given: u32) {
         width += groups * WORKGROUP;
         control.spent += groups * (max(control.paces[index].turns, 16u) / RANGE_FUEL);
     }
+    control.range_rounds += u32(width != busy);
     control.width += min(width, control.sizes.lanes);
     control.spare_classes = atomicLoad(&spare_here);
     atomicMin(&control.top, control.heap_limit);

@@ -5,63 +5,21 @@
 //! set for each parameter, result and field. Fallbacks are not followed, and the host may pass anything. So these are
 //! only guesses: kernels guard them, and a wrong one costs time.
 
+mod builtins;
+
 use std::collections::BTreeSet;
 
-use hvm_net::node::Shape;
-use hvm_net::num::{Arithmetic, NumType};
+use hvm_net::node::{Shape, wide};
+use hvm_net::num::{Scalar, ScalarType};
 use hvm_net::port::{Kind, Port};
 use hvm_net::rules::{Instr, Operand, Pc, Program, Reg, RuleId, Target};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::builtins::Layouts;
+use super::kinds::Kinds;
+
 /// A set of closures stops growing at this size.
 const MAX_CLOSURES: usize = 48;
-
-/// A set of kinds of value. An empty one means that nothing is known.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Kinds(u8);
-
-impl Kinds {
-    const INTEGERS: Kinds = Kinds(3);
-    const NUMBERS: Kinds = Kinds(7);
-    /// An immediate that is no number.
-    const CONSTANT: Kinds = Kinds(8);
-    const NODE: Kinds = Kinds(16);
-    /// What comes from the host, or out of a classic net. So do its fields and its results.
-    const FOREIGN: Kinds = Kinds(63);
-
-    pub fn number(ty: NumType) -> Kinds {
-        Kinds(1 << Kind::number(ty).bits())
-    }
-
-    fn and(self, other: Kinds) -> Kinds {
-        Kinds(self.0 & other.0)
-    }
-
-    pub fn has(self, ty: NumType) -> bool {
-        self.and(Kinds::number(ty)).0 != 0
-    }
-
-    /// The one type of number that it holds, if it holds nothing else.
-    pub fn only_type(self) -> Option<NumType> {
-        NumType::ALL.into_iter().find(|&ty| self == Kinds::number(ty))
-    }
-
-    pub fn may_be_node(self) -> bool {
-        self.0 == 0 || self.and(Kinds::NODE).0 != 0
-    }
-
-    /// The types that an operand of these kinds is likely to have, when it meets one of the `other` kinds. Programs
-    /// hardly mix floats with integers.
-    pub fn beside(self, other: Kinds) -> Kinds {
-        let (own, other) = (self.and(Kinds::NUMBERS), other.and(Kinds::NUMBERS));
-        let alike = Kinds(if other.and(Kinds::INTEGERS).0 != 0 { other.0 | Kinds::INTEGERS.0 } else { other.0 });
-        if own.and(alike).0 != 0 { own.and(alike) } else { own }
-    }
-
-    pub fn or_any_number(self) -> Kinds {
-        if self.0 == 0 { Kinds::NUMBERS } else { self }
-    }
-}
 
 /// A set of shapes, in which some share a bit.
 type Shapes = u128;
@@ -81,6 +39,21 @@ struct Guess {
     shapes: Shapes,
     /// Known under a match, and for a block that is kept for reuse.
     shape: Option<Shape>,
+    /// For an array, or for the code of a layout, those that it may have.
+    layouts: Layouts,
+    /// Whether it has come straight out of a node.
+    is_field: bool,
+    known: Known,
+}
+
+/// A number that a rule works out from constants and types, as the prelude does to choose its code for each type.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+enum Known {
+    #[default]
+    No,
+    /// It depends on a type that nothing is known of yet.
+    NotYet,
+    Is(Scalar),
 }
 
 /// Where values gather.
@@ -91,6 +64,8 @@ enum Place {
     Field(Shape, u32),
     /// Of any closure.
     Captures,
+    /// Of any array whose items are not all numbers.
+    Items,
 }
 
 /// What is guessed at one instruction.
@@ -171,7 +146,7 @@ impl Guesses {
             let is_in_shared = |place: &Place| match *place {
                 Place::Field(shape, _) => self.is_shared(shape),
                 Place::Captures => self.is_shared(Shape::CLOSURE),
-                Place::Param(..) | Place::Result(..) => false,
+                Place::Param(..) | Place::Result(..) | Place::Items => false,
             };
             let fields = self.places.iter().filter(|(place, _)| is_in_shared(place));
             let shared = fields.fold(self.shared, |shared, (_, field)| shared | field.shapes);
@@ -184,6 +159,17 @@ impl Guesses {
     fn kinds(&self, place: Place) -> Kinds {
         self.places.get(&place).map_or(Kinds::default(), |guess| guess.kinds)
     }
+}
+
+/// The number that a constant is, if it is one.
+pub fn scalar_in(program: &Program, port: Port) -> Option<Scalar> {
+    if !port.is_node() {
+        return port.as_num().map(Scalar::from);
+    }
+    let words = &program.image[port.address() as usize..];
+    let ty = Shape::of_header(words[0]).as_wide()?;
+    let words = &words[wide::bits_at(ty) as usize..][..ty.words() as usize];
+    Some(Scalar { ty, bits: words.iter().rev().fold(0, |bits, &word| bits << 32 | u64::from(word)) })
 }
 
 fn of_kinds(kinds: Kinds) -> Guess {
@@ -201,15 +187,16 @@ fn node(shape: Shape) -> Guess {
 impl Guess {
     /// Says whether it grew.
     fn join(&mut self, other: &Guess) -> bool {
-        let before = (self.kinds, self.shapes, self.closures.len());
+        let before = (self.kinds, self.shapes, self.layouts, self.closures.len());
         self.shapes |= other.shapes;
-        self.kinds.0 |= other.kinds.0;
+        self.layouts |= other.layouts;
+        self.kinds = self.kinds.or(other.kinds);
         for &closure in &other.closures {
             if self.closures.len() < MAX_CLOSURES {
                 self.closures.insert(closure);
             }
         }
-        before != (self.kinds, self.shapes, self.closures.len())
+        before != (self.kinds, self.shapes, self.layouts, self.closures.len())
     }
 }
 
@@ -289,22 +276,30 @@ impl Flow<'_> {
             });
         });
         self.note_shares(instr, registers);
-        let narrow =
-            |registers: &mut [Guess], reg: Option<Reg>, kinds| reg.map(|reg| registers[reg as usize] = of_kinds(kinds));
+        let narrow = |registers: &mut [Guess], reg: Option<Reg>, kinds| {
+            reg.map(|reg| {
+                let Guess { known, layouts, .. } = registers[reg as usize];
+                registers[reg as usize] = Guess { known, layouts, ..of_kinds(kinds) };
+            })
+        };
         let block = |shape| Guess { shape: Some(shape), ..of_kinds(Kinds::NODE) };
         let written = match *instr {
-            Instr::Op { arithmetic: Arithmetic { op, left_wins, .. }, left, right, .. } => {
+            Instr::Op { arithmetic, left, right, .. } => {
                 let types = [inputs[0].kinds.beside(inputs[1].kinds), inputs[1].kinds.beside(inputs[0].kinds)];
                 narrow(registers, left.register(), types[0]);
                 narrow(registers, right.register(), types[1]);
-                // Until both are known, the one may yet rule out some of the other's types.
-                let result = if types.contains(&Kinds(0)) { Kinds(0) } else { types[usize::from(!left_wins)] };
-                let has_float = types.iter().any(|kinds| kinds.only_type() == Some(NumType::F24));
-                let result = if has_float { Kinds::number(NumType::F24) } else { result };
-                vec![of_kinds(if op.is_comparison() { Kinds::number(NumType::U24) } else { result })]
+                let known = match (inputs[0].known, inputs[1].known) {
+                    (Known::Is(a), Known::Is(b)) => arithmetic.apply(a, b).ok().flatten().map_or(Known::No, Known::Is),
+                    (Known::No, _) | (_, Known::No) => Known::No,
+                    (Known::NotYet, _) | (_, Known::NotYet) => Known::NotYet,
+                };
+                let is_test = arithmetic.op.is_comparison();
+                let kinds = if is_test { Kinds::number(ScalarType::U24) } else { Kinds::of_result(arithmetic, types) };
+                let layouts = if is_test { 0 } else { inputs[0].layouts | inputs[1].layouts };
+                vec![Guess { known, layouts, ..of_kinds(kinds) }]
             }
-            Instr::Cast { to, .. } => vec![of_kinds(to.narrow().map_or(Kinds::NODE, Kinds::number))],
-            Instr::Builtin { .. } => vec![foreign()],
+            Instr::Cast { to, .. } => vec![of_kinds(Kinds::number(to))],
+            Instr::Builtin { builtin, .. } => vec![self.builtin(builtin, &inputs)],
             Instr::Move { .. } => inputs.clone(),
             Instr::Make { shape, ref fields, .. } => {
                 self.guesses.sites[pc as usize].reused = inputs.get(fields.len()).and_then(|block| block.shape);
@@ -330,7 +325,14 @@ impl Flow<'_> {
             Instr::Switch { src, ref cases, default, fallback } => {
                 narrow(registers, Some(src), inputs[0].kinds.and(Kinds::NUMBERS));
                 let starts = cases.iter().map(|case| case.1).chain((default != fallback).then_some(default));
-                arms.extend(starts.map(|arm| (arm, registers.to_vec())));
+                let is_taken = |&arm: &Pc| match inputs[0].known {
+                    Known::No => true,
+                    Known::NotYet => false,
+                    Known::Is(number) => {
+                        arm == cases.iter().find(|case| Some(case.0) == number.case()).map_or(default, |case| case.1)
+                    }
+                };
+                arms.extend(starts.filter(is_taken).map(|arm| (arm, registers.to_vec())));
                 Vec::new()
             }
             Instr::Match { src, first, ref cases, default, fallback, .. } => {
@@ -372,10 +374,10 @@ impl Flow<'_> {
 
     fn field(&mut self, whole: &Guess, shape: Option<Shape>, index: u32) -> Guess {
         let mut guess = shape.map_or_else(foreign, |shape| self.read(Place::Field(shape, index)));
-        if whole.kinds == Kinds::FOREIGN {
+        if whole.kinds.is_foreign() {
             guess.join(&foreign());
         }
-        guess
+        Guess { is_field: true, ..guess }
     }
 
     fn make(&mut self, shape: Shape, fields: &[Guess]) -> Guess {
@@ -401,7 +403,16 @@ impl Flow<'_> {
     fn call(&mut self, rule: RuleId, captured: u32, args: &[Guess]) -> Vec<Guess> {
         (captured..).zip(args).for_each(|(index, value)| self.join(Place::Param(rule, index), value));
         self.reach(rule);
-        (0..self.program.rule(rule).results).map(|index| self.read(Place::Result(rule, index))).collect()
+        // A function that hands arrays through is taken to give each caller its own back.
+        let params =
+            (0..self.program.rule(rule).params).filter_map(|index| self.guesses.places.get(&Place::Param(rule, index)));
+        let others =
+            params.fold(0, |all, param| all | param.layouts) & !args.iter().fold(0, |own, arg| own | arg.layouts);
+        let own = |result: Guess| match result.layouts & !others {
+            0 => result,
+            layouts => Guess { layouts, ..result },
+        };
+        (0..self.program.rule(rule).results).map(|index| own(self.read(Place::Result(rule, index)))).collect()
     }
 
     fn enter(&mut self, pc: Pc, target: &Target, inputs: &[Guess]) -> Vec<Guess> {
@@ -410,7 +421,7 @@ impl Flow<'_> {
             Target::Value { fallback, .. } => fallback,
         };
         let (function, args) = (&inputs[0], &inputs[1..]);
-        let mut result = if function.kinds == Kinds::FOREIGN { foreign() } else { Guess::default() };
+        let mut result = if function.kinds.is_foreign() { foreign() } else { Guess::default() };
         for &(rule, captured) in &function.closures {
             let given = match (captured + args.len() as u32).cmp(&self.program.rule(rule).params) {
                 std::cmp::Ordering::Less => vec![self.capture(rule, captured, args)],
@@ -447,8 +458,8 @@ impl Flow<'_> {
     /// What a constant is, apart from its fields.
     fn outside_of(&mut self, port: Port) -> Guess {
         let closure = |kinds, closure| Guess { closures: [closure].into(), ..of_kinds(kinds) };
-        if let Some(num) = port.as_num() {
-            of_kinds(Kinds::number(num.ty))
+        if let Some(number) = scalar_in(self.program, port) {
+            Guess { known: Known::Is(number), ..of_kinds(Kinds::number(number.ty)) }
         } else if port.is_reference() {
             self.root(port.rule());
             foreign()
@@ -463,6 +474,7 @@ impl Flow<'_> {
                 shape if shape.is_closure() => {
                     closure(Kinds::NODE, (Port::from_bits(words[1]).rule(), self.program.fields(shape) - 1))
                 }
+                Shape::ARRAY => foreign(),
                 shape => node(shape),
             }
         }

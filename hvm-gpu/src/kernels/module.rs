@@ -6,7 +6,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use hvm_net::rules::Pc;
+use hvm_net::array::Layout;
+use hvm_net::node::Shape;
+use hvm_net::rules::{Pc, Program};
 
 use super::records;
 use super::translate::{Resume, State, Translated};
@@ -50,6 +52,32 @@ pub fn write(groups: &[Vec<&Translated>]) -> String {
         }
         out.close();
     }
+    out.close();
+    out.text
+}
+
+/// What `wide/items.wgsl` needs to know of constructors, which the interpreter reads from the program.
+pub fn packed_ctors(program: &Program) -> String {
+    let mut out = Writer::default();
+    let shapes = || (0..program.ctors.len() as u32).map(Shape::ctor).filter(|&shape| !program.packed(shape).is_empty());
+    out.open("\nfn ctor_of(shape: u32) -> vec4u");
+    out.line("var row = vec4u();");
+    for shape in shapes() {
+        let (fields, words) = (program.fields(shape), program.item_bytes(Layout::Records(shape)) / 4);
+        out.line(format_args!("row = select(row, vec4({fields}u, 0u, 0u, {words}u), shape == {}u);", shape.0));
+    }
+    out.line("return row;");
+    out.close();
+    out.open("\nfn packed_field(shape: u32, index: u32) -> vec2u");
+    out.line("var place = vec2(0u, NONE);");
+    for (shape, index) in shapes().flat_map(|shape| (0..program.fields(shape)).map(move |index| (shape, index))) {
+        let (word, ty) = program.packed_field(shape, index);
+        out.line(format_args!(
+            "place = select(place, vec2({word}u, {}u), (shape == {}u) & (index == {index}u));",
+            ty as u32, shape.0
+        ));
+    }
+    out.line("return place;");
     out.close();
     out.text
 }

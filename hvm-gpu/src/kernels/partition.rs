@@ -63,7 +63,10 @@ impl Calls {
                 continue;
             }
             let callees = match translate(cx, rule) {
-                Ok(translated) => calls.rules.entry(rule).or_insert(translated).callees.clone(),
+                Ok(translated) => {
+                    let translated = calls.rules.entry(rule).or_insert(translated);
+                    &translated.callees | &translated.later_callees
+                }
                 Err(refusal) => {
                     calls.refusals.insert(rule, refusal);
                     interpreted_callees(cx, rule)
@@ -94,7 +97,8 @@ impl Calls {
             let mut next = 0;
             while let Some(&member) = members.get(next) {
                 next += 1;
-                for &callee in self.callees[&member].iter().filter(|&&callee| is_of_cycle(callee) == takes_cycle) {
+                for &callee in self.rules[&member].callees.iter().filter(|&&callee| is_of_cycle(callee) == takes_cycle)
+                {
                     let more = self.reached(callee, !takes_cycle, &members, MAX_PRICE - price);
                     price += more.iter().map(|rule| self.rules[rule].price).sum::<u32>();
                     members.extend(more);

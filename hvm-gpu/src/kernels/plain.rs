@@ -125,11 +125,12 @@ impl Compiler<'_, '_> {
     }
 
     fn filled_in(&self) -> String {
-        let filled = |line: &str| match line.trim_start().strip_prefix('@').and_then(|number| number.parse::<usize>().ok()) {
-            Some(blank) if self.blanks[blank].is_empty() => String::new(),
-            Some(blank) => format!("{}{}\n", &line[..line.len() - line.trim_start().len()], self.blanks[blank]),
-            None => format!("{line}\n"),
-        };
+        let filled =
+            |line: &str| match line.trim_start().strip_prefix('@').and_then(|number| number.parse::<usize>().ok()) {
+                Some(blank) if self.blanks[blank].is_empty() => String::new(),
+                Some(blank) => format!("{}{}\n", &line[..line.len() - line.trim_start().len()], self.blanks[blank]),
+                None => format!("{line}\n"),
+            };
         self.out.text.lines().map(filled).collect()
     }
 

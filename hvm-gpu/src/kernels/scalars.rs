@@ -82,7 +82,11 @@ impl Number {
 
     /// The port of a 24-bit number.
     pub fn port(&self) -> String {
-        if self.ty == ScalarType::U24 { self.bits.clone() } else { format!("{}_to_port({})", self.ty.name(), self.bits) }
+        if self.ty == ScalarType::U24 {
+            self.bits.clone()
+        } else {
+            format!("{}_to_port({})", self.ty.name(), self.bits)
+        }
     }
 
     /// An integer's low 32 bits, once it is sign-extended.
@@ -143,7 +147,9 @@ impl Number {
             (true, true) if from == F64 => (format!("f64_to_f32({bits})"), price::FUNCTION),
             (true, true) if to == F64 => (format!("f32_to_f64({bits})"), price::FUNCTION),
             (true, true) => (bits.clone(), 0),
-            (true, false) if from != F64 && to.words() == 1 => (format!("f32_to_word({bits}, {limits})"), price::DIVISION),
+            (true, false) if from != F64 && to.words() == 1 => {
+                (format!("f32_to_word({bits}, {limits})"), price::DIVISION)
+            }
             (true, false) => {
                 let double = if from == F64 { bits.clone() } else { format!("f32_to_f64({bits})") };
                 let long = format!("f64_to_long({double}, {limits})");
@@ -193,7 +199,9 @@ pub fn calculate(arithmetic: Arithmetic, [left, right]: [&Number; 2], steps: &mu
     let (a, b) = (operand(Side::Left, left)?, operand(Side::Right, right)?);
     let (result, price) = match arithmetic.op.on(mix.ty()) {
         Operation::Compare(_) if mix == Mix::Signs => (compare_signs(arithmetic.op, &a, &b), price::DIVISION),
-        Operation::Compare(test) => (compare(test, &a, &b), if a.ty.is_float() { price::DIVISION } else { price::ARITHMETIC }),
+        Operation::Compare(test) => {
+            (compare(test, &a, &b), if a.ty.is_float() { price::DIVISION } else { price::ARITHMETIC })
+        }
         Operation::Integer(op) => on_integers(op, &a, &b, steps),
         Operation::Float(_) if a.ty == ScalarType::F24 => {
             (format!("f24_function({}u, {}, {})", arithmetic.op.in_net() as u32, a.bits, b.bits), price::FUNCTION)
@@ -227,14 +235,22 @@ fn compare(test: Comparison, left: &Number, right: &Number) -> String {
 
 /// Of a u64 and a signed integer.
 fn compare_signs(op: Op, a: &Number, b: &Number) -> String {
-    format!("u32(compare_integers({}u, {}, {}, {}, {}))", op as u32, a.long(), a.ty.is_signed(), b.long(), b.ty.is_signed())
+    format!(
+        "u32(compare_integers({}u, {}, {}, {}, {}))",
+        op as u32,
+        a.long(),
+        a.ty.is_signed(),
+        b.long(),
+        b.ty.is_signed()
+    )
 }
 
 fn on_integers(op: IntegerOp, left: &Number, right: &Number, steps: &mut impl Steps) -> (String, u32) {
     let (ty, a, b) = (left.ty, &left.bits, &right.bits);
     let (mut has_sign, mut price) = (true, price::ARITHMETIC * ty.words().pow(2));
     match op {
-        IntegerOp::Div | IntegerOp::Rem if right.constant.is_some_and(|divisor| divisor.bits != 0) && ty.words() == 1 => {}
+        IntegerOp::Div | IntegerOp::Rem
+            if right.constant.is_some_and(|divisor| divisor.bits != 0) && ty.words() == 1 => {}
         IntegerOp::Div | IntegerOp::Rem if ty.words() == 1 => {
             steps.require(format!("{b} != 0u"));
             price = price::DIVISION;

@@ -11,6 +11,8 @@ use hvm_net::rules::{Program, RuleId};
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 
+mod wide;
+
 use super::modules;
 use crate::wgsl::tests::translate;
 use crate::{Device, DeviceOptions, Gpu, Kernels, Options};
@@ -19,7 +21,8 @@ fn compile(source: &str) -> Arc<Program> {
     let mut sources = bend_syntax::SourceMap::new();
     let file = sources.add_text("test.bend", source);
     let loaded = bend_desugar::load(file, &Default::default(), &bend_desugar::Disk, &mut sources);
-    let program = loaded.program.unwrap_or_else(|| panic!("{:?}", loaded.diagnostics));
+    let mut program = loaded.program.unwrap_or_else(|| panic!("{:?}", loaded.diagnostics));
+    bend_desugar::expand_markers(&mut program);
     bend_compile::rules::compile(&program, program.main.unwrap(), &Default::default()).unwrap().program
 }
 
@@ -28,8 +31,9 @@ fn rule_named(program: &Program, name: &str) -> RuleId {
 }
 
 fn gpu(program: &Arc<Program>, options: Options) -> Gpu {
-    static DEVICE: LazyLock<Arc<Device>> =
-        LazyLock::new(|| Device::open(&DeviceOptions { adapter: None, default_limits: true, ..Default::default() }).unwrap());
+    static DEVICE: LazyLock<Arc<Device>> = LazyLock::new(|| {
+        Device::open(&DeviceOptions { adapter: None, default_limits: true, ..Default::default() }).unwrap()
+    });
     Gpu::new(DEVICE.clone(), program.clone(), options).unwrap()
 }
 
@@ -259,6 +263,19 @@ main = (all 4 1)";
     let modules = modules(&program);
     assert!(modules.kernels.len() > 1 && modules.refusals.is_empty());
     assert_eq!(run(&mut gpu(&program, eager())), run(&mut reference(&program)));
+}
+
+#[test]
+fn a_constant_that_never_ends_is_passed_on_and_dropped() {
+    let source = "
+count n = (List/Cons n (count (+ n 1)))
+naturals = (count 0)
+pick n a b = switch n { 0: a; _: (pick n-1 b a) }
+main = (+ (pick 2 1 naturals) (pick 3 naturals 2))";
+    assert_eq!(
+        run(&mut gpu(&compile(source), Options { memory_bytes: 1 << 20, ..Options::default() })),
+        Ok(Port::u24(3))
+    );
 }
 
 #[test]

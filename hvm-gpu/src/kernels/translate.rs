@@ -14,7 +14,9 @@
 //! which is the first instruction after the effect before.
 
 mod arithmetic;
+mod boxes;
 mod branches;
+mod builtins;
 mod calls;
 mod inline;
 mod loops;
@@ -24,7 +26,7 @@ mod path;
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 
-use hvm_net::rules::{Instr, Pc, Program, Reg, Role, RuleId};
+use hvm_net::rules::{Builtin, Instr, Pc, Program, Reg, Role, RuleId};
 use rustc_hash::FxHashMap;
 
 use self::branches::SMALL_ARM;
@@ -59,6 +61,8 @@ pub enum Refusal {
     TooManyValues,
     #[error("is too large for a GPU's driver to compile quickly")]
     TooLarge,
+    #[error("always makes an array, or goes through the fields of any data")]
+    NeedsInterpreter,
 }
 
 #[derive(Default)]
@@ -68,6 +72,8 @@ pub struct Translated {
     pub states: Vec<State>,
     /// The rules that it calls, other than those that are always inlined.
     pub callees: BTreeSet<RuleId>,
+    /// Those that it calls after it has left a lane to the interpreter.
+    pub later_callees: BTreeSet<RuleId>,
     pub price: u32,
     pub registers: u32,
     /// The classes that it allocates.
@@ -108,6 +114,8 @@ struct Translator<'a> {
     calls: bool,
     /// The most that any path of the present state needs.
     room: Room,
+    /// The most that a lane needs besides, to box what it holds as it leaves.
+    spare: Room,
     /// The classes that the present state allocates.
     classes: BTreeSet<u32>,
     in_loop: Option<Loop>,
@@ -136,6 +144,7 @@ pub fn translate(cx: &Context, id: RuleId) -> Result<Translated, Refusal> {
         is_leaf: false,
         calls: false,
         room: Room::default(),
+        spare: Room::default(),
         classes: BTreeSet::new(),
         in_loop: None,
         inlining: Vec::new(),
@@ -152,7 +161,7 @@ impl Translator<'_> {
     fn state(&mut self, pc: Pc) -> Result<(), Refusal> {
         let Context { program, liveness, guesses, .. } = self.cx;
         let rule = program.rule(self.rule);
-        (self.room, self.classes) = Default::default();
+        (self.room, self.spare, self.classes) = Default::default();
         let mut path = Path::at(pc);
         let is_small = self.size_from(rule.start) <= 2 * SMALL_ARM;
         if is_small {
@@ -171,7 +180,7 @@ impl Translator<'_> {
             );
         }
         if pc == rule.start && self.is_loop(self.rule) {
-            self.write_loop(path)?;
+            self.write_loops(path)?;
         } else {
             self.block(path)?;
         }
@@ -185,7 +194,7 @@ impl Translator<'_> {
             ));
         }
         out.open("");
-        match self.room {
+        match self.all_room() {
             Room { words: 0, releases: 0 } => out.line(format_args!("let here = state == {pc}u;")),
             Room { words, releases } => {
                 out.line(format_args!("let here = has_room_if(state == {pc}u, {words}u, {releases}u);"))
@@ -209,11 +218,15 @@ impl Translator<'_> {
             is_leaf: self.is_leaf,
             text: out.text,
         });
-        if self.translated.price > MAX_PRICE || self.room.releases > LEAST_LOG {
+        if self.translated.price > MAX_PRICE || self.all_room().releases > LEAST_LOG {
             Err(Refusal::TooLarge)
         } else {
             Ok(())
         }
+    }
+
+    fn all_room(&self) -> Room {
+        Room { words: self.room.words + self.spare.words, releases: self.room.releases + self.spare.releases }
     }
 
     /// Writes the instructions from the path's pc on, up to where each way from there leaves the state.
@@ -237,14 +250,23 @@ impl Translator<'_> {
         }
         path.mark_checkpoint(self.cx.liveness);
         self.load_fields_for(Some(instr), path);
+        if self.fork_by_type(instr, path)? {
+            return Ok(false);
+        }
         match *instr {
-            Instr::Builtin { .. } => return Err(Refusal::BuildsNets),
             Instr::Op { arithmetic, dst, left, right, .. } => {
-                let result = self.operate(arithmetic.op, arithmetic.left_wins, [left, right], path);
+                let result = self.operate(arithmetic, [left, right], path);
                 path.set(dst, result);
             }
             Instr::Cast { to, dst, src, .. } => {
-                let result = self.cast(to.narrow().ok_or(Refusal::BuildsNets)?, src, path);
+                let result = self.cast(to, src, path);
+                path.set(dst, result);
+            }
+            Instr::Builtin { builtin: Builtin::Allocate | Builtin::Arity | Builtin::Field, .. } => {
+                return self.leave_to_interpreter(path).map(|()| false);
+            }
+            Instr::Builtin { builtin, dst, ref args, .. } => {
+                let result = self.builtin(builtin, args, path);
                 path.set(dst, result);
             }
             Instr::Move { dst, src } => {

@@ -30,8 +30,12 @@ impl Machine {
     /// A copy of the run.
     pub fn snapshot(&mut self) -> Result<Snapshot, Fault> {
         let (program, liveness, sizes) = (self.program.clone(), self.liveness.clone(), self.control.sizes);
-        let run =
-            Snapshot { words: self.heap.copy_out(self.control.top)?, free: self.free.clone(), runs: self.all_runs(), redexes: Vec::new() };
+        let run = Snapshot {
+            words: self.heap.copy_out(self.control.top)?,
+            free: self.free.clone(),
+            runs: self.all_runs(),
+            redexes: Vec::new(),
+        };
         let mut unwinder = Unwinder { run, program: &program, liveness: &liveness, sizes };
         for class in 0..CLASSES {
             unwinder.run.free[class].extend(self.peek_queue(QUEUE_SPARE + class as u32, u32::MAX)?);

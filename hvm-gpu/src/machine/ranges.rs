@@ -65,7 +65,8 @@ impl Ranges {
     pub fn serve(&mut self, pc: Pc, registers: &[u32], heap: &mut DeviceHeap, paces: &mut [Pace]) -> Result<(), Fault> {
         let Some(&rule) = self.places.get(&pc) else { return Ok(()) };
         let program = self.program.clone();
-        let ports: Vec<Port> = registers[..program.rule(rule).params as usize].iter().map(|&word| Port::from_bits(word)).collect();
+        let ports: Vec<Port> =
+            registers[..program.rule(rule).params as usize].iter().map(|&word| Port::from_bits(word)).collect();
         let segments = heap.shape();
         let mut read = |address| heap.read(address);
         let mut sample = Sample::new(&program, &mut read);

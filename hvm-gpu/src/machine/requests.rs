@@ -26,7 +26,10 @@ impl Machine {
             fault::NOT_A_NET => Some(Misuse::NotANet),
             _ => None,
         };
-        misuse.map_or_else(|| Fault::Backend("the GPU reported an unknown fault".to_owned()), |misuse| Fault::Misuse { site, misuse })
+        misuse.map_or_else(
+            || Fault::Backend("the GPU reported an unknown fault".to_owned()),
+            |misuse| Fault::Misuse { site, misuse },
+        )
     }
 
     /// Only the operands' types matter to it.

@@ -59,7 +59,9 @@ impl Machine {
         if made_for.has_nets {
             sized_by_tick.push((executor::NETS, self.fixed_stage(Fixed::Interact)?));
         }
-        for (number, pipeline) in self.kernels.pipelines().chain(self.ranges.ready().map(|(number, _, pipeline)| (number, pipeline))) {
+        for (number, pipeline) in
+            self.kernels.pipelines().chain(self.ranges.ready().map(|(number, _, pipeline)| (number, pipeline)))
+        {
             let own_number = self.device.buffer(4)?;
             self.device.write(&own_number, 0, &[number]);
             sized_by_tick.push((number, self.lane_stage(pipeline, &own_number)?));

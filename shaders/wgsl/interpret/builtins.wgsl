@@ -1,24 +1,6 @@
 // The interpreter's builtins, as `hvm_net::rules::Builtin` defines them. An instruction's detail is the builtin, and
 // then sets of its arguments: those that it owns, looks at, wants to be arrays, and wants to be numbers.
 
-// What is known of the items of an array.
-struct Items {
-    code: u32,
-    // The words of one. It is 0 for bytes.
-    words: u32,
-    start: u32,
-}
-
-fn items_of(its_array: u32) -> Items {
-    let code = word_of(its_array, ARRAY_LAYOUT);
-    return Items(code, item_words(code), address_of(its_array) + ARRAY_ITEMS);
-}
-
-// The word that an item starts in.
-fn item_address(items: Items, index: u32) -> u32 {
-    return items.start + select(index * items.words, index / 4u, items.code == LAYOUT_BYTES);
-}
-
 // The word of a packed record that a field starts at, and its type.
 fn packed_field(shape: u32, index: u32) -> vec2u {
     let entry = code_word(ctor_of(shape).z + index);
@@ -81,7 +63,7 @@ fn run_builtin(i: Instruction, ports: vec2u, header: u32, a: Number, b: Number, 
     if is_among(i, ARGUMENTS_ARRAYS, 0u) {
         items = items_of(first);
     }
-    let fields = select(0u, fields_of(items.code), is_ctor(items.code));
+    let fields = packed_fields(items);
     if !has_room(4u + 6u * fields, 4u, 0u) || !is_in_range(i, builtin, first, b) {
         return 0u;
     }
@@ -91,14 +73,8 @@ fn run_builtin(i: Instruction, ports: vec2u, header: u32, a: Number, b: Number, 
     var number = Number(NONE, Long());
     *unused = 0u;
     switch builtin {
-        case BUILTIN_KIND, BUILTIN_ITEM_KIND: {
-            var value = first;
-            if builtin == BUILTIN_ITEM_KIND {
-                value = heap_load(item_address(items, index));
-            }
-            let is_packed = builtin == BUILTIN_ITEM_KIND && items.code != LAYOUT_VALUES;
-            port = select(kind_for(select(value, 0u, is_packed)), items.code, is_packed && items.code != LAYOUT_BYTES);
-        }
+        case BUILTIN_KIND: { port = kind_with(first, header); }
+        case BUILTIN_ITEM_KIND: { port = item_kind(items, index); }
         case BUILTIN_ARITY: { port = select(fields_of(shape_in(header)), 0u, header == NO_HEADER); }
         case BUILTIN_FIELD: {
             port = field(first, index);
@@ -178,23 +154,6 @@ fn canonical_bits(n: Number) -> Long {
     return select(whole, select(single, f64_bits(n.bits), n.ty == TYPE_F64), is_float_type(n.ty));
 }
 
-fn kind_for(value: u32) -> u32 {
-    return kind_with(value, header_of(value));
-}
-
-fn layout_for(value: u32, header: u32) -> u32 {
-    let shape = shape_in(header);
-    if !is_ctor(shape) {
-        return min(type_of(value, header), LAYOUT_VALUES);
-    }
-    var fits = ctor_of(shape).w != 0u;
-    for (var index = 0u; fits && index < ctor_of(shape).x; index++) {
-        fits = kind_for(field(value, index)) == packed_field(shape, index).y;
-        fuel--;
-    }
-    return select(LAYOUT_VALUES, shape, fits);
-}
-
 // An array of up to a chunk is a block. For a larger one the lane asks the tick, and tries again in the next round.
 fn new_array(code: u32, capacity: u32) -> u32 {
     let words = array_words(code, capacity);
@@ -220,79 +179,4 @@ fn new_array(code: u32, capacity: u32) -> u32 {
     set_word(block, ARRAY_LENGTH, 0u);
     set_word(block, ARRAY_CAPACITY, capacity);
     return block;
-}
-
-// An item, or `only` one of its fields, with an owner added.
-fn read_item(items: Items, index: u32, fields: u32, only: u32, takes: bool) -> u32 {
-    let address = item_address(items, index);
-    if items.code == LAYOUT_BYTES {
-        return byte_at(items.start, index);
-    }
-    if items.code == LAYOUT_VALUES {
-        var value = heap_load(address);
-        if only != NONE {
-            value = field(value, only);
-        } else if takes {
-            heap_store(address, 0u);
-        }
-        share(select(value, 0u, takes));
-        return value;
-    }
-    var record = 0u;
-    if fields != 0u && only == NONE {
-        restock(class_of(1u + fields));
-        record = allocate(class_of(1u + fields));
-        set_word(record, 0u, items.code);
-    }
-    var value = 0u;
-    for (var part = 0u; part < select(1u, fields, record != 0u); part++) {
-        var place = vec2(0u, items.code);
-        if fields != 0u {
-            place = packed_field(items.code, select(only, part, only == NONE));
-        }
-        value = port_for(number_at(place.y, address + place.x));
-        if record != 0u {
-            set_field(record, part, value);
-        }
-        fuel--;
-    }
-    return select(value, record, record != 0u);
-}
-
-fn write_item(items: Items, index: u32, fields: u32, value: u32) {
-    let address = item_address(items, index);
-    if items.code == LAYOUT_BYTES {
-        set_byte(items.start, index, value);
-    } else if items.code == LAYOUT_VALUES {
-        heap_store(address, value);
-    } else {
-        var at = address;
-        for (var part = 0u; part < max(fields, 1u); part++) {
-            var port = value;
-            if fields != 0u {
-                port = field(value, part);
-            }
-            let number = number_in(port, header_of(port));
-            heap_store(at, long_low(stored_bits(number)));
-            if number.ty >= TYPE_U64 {
-                heap_store(at + 1u, long_high(number.bits));
-            }
-            at += 1u + u32(number.ty >= TYPE_U64);
-            fuel--;
-        }
-    }
-}
-
-fn copy_items(to: Items, at: u32, source: Items, start: u32, count: u32, shares: bool) {
-    let turns = count * max(to.words, 1u);
-    for (var turn = 0u; turn < turns; turn++) {
-        if to.code == LAYOUT_BYTES {
-            set_byte(to.start, at + turn, byte_at(source.start, start + turn));
-        } else {
-            let word = heap_load(item_address(source, start) + turn);
-            heap_store(item_address(to, at) + turn, word);
-            share(select(0u, word, shares && to.code == LAYOUT_VALUES));
-        }
-    }
-    fuel -= i32(turns);
 }

@@ -11,6 +11,8 @@ const RETURNING = 0xFFFFFFFFu;
 const CALLING = 0xFFFFFFFEu;
 // Added to the pc of an instruction that the interpreter must run.
 const DEOPTIMISED = 0x40000000u;
+// Added to the pc of one that `schedule` is to route.
+const PAUSED = 0x20000000u;
 
 const STEPS_PER_SLIDE = 4u;
 
@@ -40,7 +42,7 @@ fn run(@builtin(global_invocation_id) id: vec3u) {
     }
     spill_window(0u);
     store_registers();
-    pc = state & ~DEOPTIMISED;
+    pc = state & ~(DEOPTIMISED | PAUSED);
     mode = select(select(MODE_RUNNING, MODE_DEOPTIMISED, state >= DEOPTIMISED), MODE_RETURNING, state == RETURNING);
     store_lane();
 }

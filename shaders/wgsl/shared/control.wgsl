@@ -60,6 +60,7 @@ struct Control {
     wire_mark: u32,
     spent: u32,
     width: u32,
+    range_rounds: u32,
     interactions_low: u32,
     interactions_high: atomic<u32>,
 

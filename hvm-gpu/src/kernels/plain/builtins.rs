@@ -37,7 +37,9 @@ impl Compiler<'_, '_> {
             Builtin::Length => array(0).map(|array| u32_of(array.length.clone())),
             Builtin::Capacity => array(0).map(|array| u32_of(array.capacity.clone())),
             Builtin::Get => array(0).zip(number(1)).and_then(|(array, index)| self.item(array, index, &array.length)),
-            Builtin::Peek => array(0).zip(number(1)).and_then(|(array, index)| self.item(array, index, &array.capacity)),
+            Builtin::Peek => {
+                array(0).zip(number(1)).and_then(|(array, index)| self.item(array, index, &array.capacity))
+            }
             Builtin::ItemKind => self.builtin(Builtin::Get, args)?.and_then(|item| self.kind_of(&item)),
             Builtin::ItemField => match (self.builtin(Builtin::Peek, args)?, known(2)) {
                 (Some(Value::Node(_, fields)), Some(index)) => fields.get(index).cloned(),
@@ -52,7 +54,9 @@ impl Compiler<'_, '_> {
             }
             Builtin::Copy | Builtin::Move => match (array(0), array(2), [1, 3, 4].map(number)) {
                 (Some(to), ..) if to.layout == Layout::Values => return Ok(self.give_up(Refusal::KeepsNodes)),
-                (Some(to), Some(from), [Some(at), Some(start), Some(count)]) => Some(self.copy(to, from, [at, start, count])),
+                (Some(to), Some(from), [Some(at), Some(start), Some(count)]) => {
+                    Some(self.copy(to, from, [at, start, count]))
+                }
                 _ => None,
             },
             Builtin::Allocate | Builtin::IsUnique | Builtin::Set | Builtin::Take | Builtin::Resize => {
@@ -124,9 +128,10 @@ impl Compiler<'_, '_> {
         let address = self.address(array, &index);
         Some(match array.layout {
             Layout::Numbers(ty) => Value::Number(Number::load(ty, &address, self)),
-            Layout::Bytes => {
-                Value::Number(Number::new(ScalarType::U24, self.name(format!("byte_at({}, {index})", array.start), price::MEMORY)))
-            }
+            Layout::Bytes => Value::Number(Number::new(
+                ScalarType::U24,
+                self.name(format!("byte_at({}, {index})", array.start), price::MEMORY),
+            )),
             Layout::Values => {
                 let port = self.name(format!("heap_load({address})"), price::MEMORY);
                 self.unpack(&port, array.item.as_ref()?)
@@ -147,14 +152,18 @@ impl Compiler<'_, '_> {
         let address = self.address(array, &index);
         let stores = match (array.layout, value) {
             (Layout::Numbers(ty), Value::Number(number)) if number.ty == ty => number.store(&address),
-            (Layout::Values, Value::Number(number)) if !number.ty.is_wide() => format!("heap_store({address}, {});", number.port()),
+            (Layout::Values, Value::Number(number)) if !number.ty.is_wide() => {
+                format!("heap_store({address}, {});", number.port())
+            }
             (Layout::Values, Value::Data(port)) => {
                 self.require(format!("is_immediate({port})"));
                 format!("heap_store({address}, {port});")
             }
             (Layout::Records(shape), Value::Node(_, fields)) if self.layout_for(value) == Some(array.layout) => {
                 let store = |(index, field): (u32, &Value)| match field {
-                    Value::Number(number) => number.store(&format!("{address} + {}u", self.program.packed_field(shape, index).0)),
+                    Value::Number(number) => {
+                        number.store(&format!("{address} + {}u", self.program.packed_field(shape, index).0))
+                    }
                     _ => String::new(),
                 };
                 (0..).zip(fields).map(store).collect::<Vec<_>>().join(" ")

@@ -80,7 +80,13 @@ impl Compiler<'_, '_> {
     }
 
     /// Gives the results, if there is one way on. Otherwise it writes what follows the call for each.
-    pub(super) fn call(&mut self, pc: Pc, target: &Target, inputs: Vec<Value>, path: &Path) -> Result<Option<Vec<Value>>, Refusal> {
+    pub(super) fn call(
+        &mut self,
+        pc: Pc,
+        target: &Target,
+        inputs: Vec<Value>,
+        path: &Path,
+    ) -> Result<Option<Vec<Value>>, Refusal> {
         let (declarations, outer) = (self.blank(""), words_of(&inputs));
         self.frames.push(Frame::default());
         self.tail_call(target, inputs)?;
@@ -104,9 +110,11 @@ impl Compiler<'_, '_> {
     fn join(&mut self, declarations: usize, mut endings: Vec<Ending>, outer: &[Word]) -> Vec<(String, Vec<Value>)> {
         let mut ways = Vec::new();
         while let Some(first) = endings.first().map(|ending| ending.values.clone()) {
-            let (alike, others): (Vec<_>, _) = endings.into_iter().partition(|ending| kinds_of(&ending.values) == kinds_of(&first));
+            let (alike, others): (Vec<_>, _) =
+                endings.into_iter().partition(|ending| kinds_of(&ending.values) == kinds_of(&first));
             endings = others;
-            let (all, taken): (Vec<_>, _) = (alike.iter().map(|ending| words_of(&ending.values)).collect(), self.fresh_name());
+            let (all, taken): (Vec<_>, _) =
+                (alike.iter().map(|ending| words_of(&ending.values)).collect(), self.fresh_name());
             self.blanks[declarations] += &format!("var {taken} = false; ");
             let mut variables = Vec::new();
             for (index, word) in all[0].iter().enumerate() {
@@ -124,7 +132,8 @@ impl Compiler<'_, '_> {
 
     fn end_with(&mut self, ending: &Ending, variables: &[Option<String>], taken: &str) {
         let words = words_of(&ending.values).into_iter().zip(variables);
-        let stores: String = words.filter_map(|((word, _), name)| Some(format!("{} = {word}; ", name.as_ref()?))).collect();
+        let stores: String =
+            words.filter_map(|((word, _), name)| Some(format!("{} = {word}; ", name.as_ref()?))).collect();
         self.blanks[ending.blank] = format!("{stores}{taken} = true;");
     }
 
@@ -139,7 +148,8 @@ impl Compiler<'_, '_> {
             self.frame().loops[index].1.push(ending);
             return Ok(());
         }
-        if self.frames.iter().flat_map(|frame| &frame.loops).filter(|(outer, _)| *outer == rule).count() == MOST_NESTED {
+        if self.frames.iter().flat_map(|frame| &frame.loops).filter(|(outer, _)| *outer == rule).count() == MOST_NESTED
+        {
             return Err(Refusal::Recurs);
         }
         let declarations = self.blank("");
@@ -161,7 +171,8 @@ impl Compiler<'_, '_> {
         let (mut variables, mut again): (_, Option<String>) = (vec![None; words.len()], None);
         loop {
             if let Some(again) = &again {
-                let declared = variables.iter().zip(&words).filter_map(|(name, word)| Option::zip(name.as_ref(), Some(word)));
+                let declared =
+                    variables.iter().zip(&words).filter_map(|(name, word)| Option::zip(name.as_ref(), Some(word)));
                 declared.for_each(|(name, word)| self.out.line(format_args!("var {name} = {};", word.0)));
                 self.out.line(format_args!("var {again} = false;"));
                 self.out.open("loop");
@@ -171,7 +182,8 @@ impl Compiler<'_, '_> {
             self.frame().loops.push((rule, Vec::new()));
             self.block(self.program.rule(rule).start, Path::of(params.clone()))?;
             let turns = self.frame().loops.pop().map_or(Vec::new(), |turns| turns.1);
-            let (alike, unlike): (Vec<_>, _) = turns.into_iter().partition(|turn| kinds_of(&turn.values) == kinds_of(args));
+            let (alike, unlike): (Vec<_>, _) =
+                turns.into_iter().partition(|turn| kinds_of(&turn.values) == kinds_of(args));
             if let Some(again) = &again {
                 alike.iter().for_each(|turn| self.end_with(turn, &variables, again));
                 self.out.line(format_args!("if !takes_turn({again}) {{ break; }}"));

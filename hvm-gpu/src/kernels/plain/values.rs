@@ -143,7 +143,11 @@ impl Compiler<'_, '_> {
                 for index in 1..=kinds.len() as u32 {
                     let field = Port::from_bits(self.sample.word(port, index)?);
                     let is_opaque = kinds[index as usize - 1] == Kind::Opaque;
-                    fields.push(if is_opaque { Value::Opaque(format!("{:#x}u", field.bits())) } else { self.constant(field)? });
+                    fields.push(if is_opaque {
+                        Value::Opaque(format!("{:#x}u", field.bits()))
+                    } else {
+                        self.constant(field)?
+                    });
                 }
                 Value::Node(shape, fields)
             }

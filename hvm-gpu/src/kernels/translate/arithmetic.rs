@@ -1,15 +1,14 @@
-//! Operators and casts, as calls of the functions in `kernel/arithmetic.wgsl`.
-//!
-//! Calls also keep WGSL from evaluating constants, where an overflow or a division by zero would fail the build.
+//! Operators and casts. Those on known types are `scalars`', but that f24s have guards here, and so a faster way.
 
-use hvm_net::num::{Comparison, FloatOp, IntegerOp, NumType, Op, Operation};
-use hvm_net::port::Kind;
+use hvm_net::num::{Arithmetic, FloatOp, Mix, Op, Operation, ScalarType};
 use hvm_net::rules::Operand;
 
 use super::Translator;
 use super::path::{Form, Path, Value, ValueId};
-use crate::kernels::guess::Kinds;
+use crate::kernels::guess::scalar_in;
+use crate::kernels::kinds::Kinds;
 use crate::kernels::range::Range;
+use crate::kernels::scalars::{self, Number};
 use crate::kernels::writer::price;
 
 /// The most turns of the loop in `float_remainder`.
@@ -18,7 +17,7 @@ const REMAINDER_TURNS: u32 = 18;
 /// A number's 24 bits.
 pub fn payload(value: &Value) -> String {
     match value.form {
-        Form::Typed(NumType::U24 | NumType::I24) => value.bits.clone(),
+        Form::Typed(ScalarType::U24 | ScalarType::I24) => value.bits.clone(),
         _ => format!("({} & MASK)", value.port),
     }
 }
@@ -37,45 +36,59 @@ impl Translator<'_> {
 
     /// Guards that a value is a number, and of which type if only one is likely.
     pub(super) fn expect_number(&mut self, id: ValueId, input: usize, beside: Kinds, path: &mut Path) -> Kinds {
+        if let Form::Typed(ty) = path[id].form {
+            return Kinds::number(ty);
+        }
         let types = self.likely_kinds(id, input, path).beside(beside).or_any_number();
         self.expect_form(id, types.only_type().map_or(Form::Number, Form::Typed), path);
         types
     }
 
-    pub(super) fn operate(&mut self, op: Op, left_wins: bool, operands: [Operand; 2], path: &mut Path) -> ValueId {
-        let ids = operands.map(|operand| path.peek(operand));
-        let kinds = [0, 1].map(|input| self.likely_kinds(ids[input], input, path));
-        let types = [0, 1].map(|input| self.expect_number(ids[input], input, kinds[1 - input], path));
-        let winner = usize::from(!left_wins);
-        let are_integers = types.iter().all(|kinds| !kinds.has(NumType::F24));
-        let is_plain = path[ids[0]].form == path[ids[1]].form
-            || ids.iter().all(|&id| matches!(path[id].form, Form::Typed(_))) && are_integers;
-        let (source_op, op) = (op, op.in_net());
-        let result = match path[ids[winner]].form {
-            _ if !is_plain => self.on_any_numbers(source_op, left_wins, ids, are_integers, path),
-            Form::Typed(NumType::F24) if self.cx.has_plain_floats => self.on_floats(op, ids, path),
-            Form::Typed(ty @ (NumType::U24 | NumType::I24)) => self.on_integers(op, ty, ids, path),
-            _ => self.on_any_numbers(source_op, left_wins, ids, are_integers, path),
-        };
-        path.add(result)
+    /// An operand's value, which is typed if it is a constant number.
+    pub(super) fn peek_number(&mut self, operand: Operand, path: &mut Path) -> ValueId {
+        let id = path.peek(operand);
+        if let Some(number) = path[id].constant.and_then(|port| scalar_in(self.cx.program, port)) {
+            self.expect_type(id, number.ty, path);
+        }
+        id
     }
 
-    fn on_integers(&mut self, op: Op, ty: NumType, ids: [ValueId; 2], path: &mut Path) -> Value {
-        let [left, right] = ids.map(|id| payload(&path[id]));
-        let (is_signed, divides) = match op.on(ty) {
-            Operation::Integer(IntegerOp::Div | IntegerOp::Rem) => (true, true),
-            Operation::Integer(operation) => (operation == IntegerOp::Shr, false),
-            Operation::Compare(test) => (!matches!(test, Comparison::Eq | Comparison::Ne), false),
-            Operation::Float(_) => unreachable!("the type is an integer's"),
-        };
-        let divisor = path[ids[1]].constant.filter(|divisor| divisor.payload() != 0);
-        if divides && divisor.is_none() {
-            self.guard(format_args!("{right} != 0u"), path);
+    /// With no number, the instruction is a fault, which is the interpreter's to report.
+    pub(super) fn number_or_fail(&mut self, number: Option<Number>, path: &mut Path) -> ValueId {
+        if number.is_none() {
+            self.guard("false", path);
         }
-        let prefix = if is_signed { ty } else { NumType::U24 }.name();
-        let price = if divides && divisor.is_none() { price::DIVISION } else { price::ARITHMETIC };
-        let bits = self.bind(format_args!("{prefix}_{}({left}, {right})", name(op)), price);
-        Value::typed(op.result_type(ty), bits, None)
+        self.add_number(number.unwrap_or_else(|| Number::new(ScalarType::U24, "0u".to_owned())), path)
+    }
+
+    pub(super) fn operate(&mut self, arithmetic: Arithmetic, operands: [Operand; 2], path: &mut Path) -> ValueId {
+        let ids = operands.map(|operand| self.peek_number(operand, path));
+        let kinds = [0, 1].map(|input| self.likely_kinds(ids[input], input, path));
+        let types = [0, 1].map(|input| self.expect_number(ids[input], input, kinds[1 - input], path));
+        operands.into_iter().for_each(|operand| self.consume(operand, path));
+        let [Some(left), Some(right)] = ids.map(|id| path[id].number()) else {
+            ids.into_iter().for_each(|id| self.expect_form(id, Form::Number, path));
+            let are_integers = types.iter().all(|kinds| !kinds.has(ScalarType::F24));
+            let result = self.on_any_numbers(arithmetic.op, arithmetic.left_wins, ids, are_integers, path);
+            return path.add(result);
+        };
+        let is_narrow = !left.ty.is_wide() && !right.ty.is_wide();
+        match arithmetic.mix(left.ty, right.ty) {
+            Ok(mix) if is_narrow && mix.ty() == ScalarType::F24 && self.cx.has_plain_floats => {
+                let converts = matches!(mix, Mix::Convert(_));
+                let ids = ids.map(|id| if converts { self.convert(id, ScalarType::F24, path) } else { id });
+                let result = self.on_floats(arithmetic.op.in_net(), ids, path);
+                path.add(result)
+            }
+            mix => {
+                self.translated.is_wide |= matches!(mix, Ok(Mix::Convert(_)));
+                if mix.is_ok_and(|mix| mix.ty() == ScalarType::F24) {
+                    self.note_remainder(arithmetic.op);
+                }
+                let result = scalars::calculate(arithmetic, [&left, &right], &mut self.on(path));
+                self.number_or_fail(result, path)
+            }
+        }
     }
 
     /// For a place where several types meet: the interpreter's own arithmetic.
@@ -102,7 +115,11 @@ impl Translator<'_> {
         if divides {
             self.guard(format_args!("{result} != DIVIDED_BY_ZERO"), path);
         }
-        if op.is_comparison() { Value::typed(NumType::U24, result, None) } else { Value::untyped(Form::Number, result) }
+        if op.is_comparison() {
+            Value::typed(ScalarType::U24, result, None)
+        } else {
+            Value::untyped(Form::Number, result)
+        }
     }
 
     fn note_remainder(&mut self, op: Op) {
@@ -114,15 +131,15 @@ impl Translator<'_> {
 
     fn on_floats(&mut self, op: Op, ids: [ValueId; 2], path: &mut Path) -> Value {
         let ids = ids.map(|id| match path[id].form {
-            Form::Typed(NumType::F24) => id,
-            _ => path.add(Value::typed(NumType::F24, format!("f24_from_port({})", path[id].port), None)),
+            Form::Typed(ScalarType::F24) => id,
+            _ => path.add(Value::typed(ScalarType::F24, format!("f24_from_port({})", path[id].port), None)),
         });
         let [left, right] = ids.map(|id| match path[id].constant {
             Some(port) if port.bits() << 9 == 0 => format!("f24_hidden({})", path[id].bits),
             _ => path[id].bits.clone(),
         });
         let is_power_of_two = |id: &ValueId| path[*id].constant.is_some_and(|port| port.bits() << 17 == 0);
-        let (function, price) = match op.on(NumType::F24) {
+        let (function, price) = match op.on(ScalarType::F24) {
             Operation::Compare(test) => {
                 let are_normal = ids.iter().all(|&id| path[id].range.is_some());
                 let bits = if are_normal {
@@ -133,7 +150,7 @@ impl Translator<'_> {
                 } else {
                     self.bind(format_args!("f24_{}({left}, {right})", name(test)), price::FLOAT)
                 };
-                return Value::typed(NumType::U24, bits, None);
+                return Value::typed(ScalarType::U24, bits, None);
             }
             Operation::Float(FloatOp::Mul) if ids.iter().any(is_power_of_two) => {
                 ("scale".to_owned(), price::ARITHMETIC)
@@ -148,12 +165,12 @@ impl Translator<'_> {
             ) => {
                 self.note_remainder(op);
                 let bits = self.bind(format_args!("f24_function({}u, {left}, {right})", op as u32), price::FUNCTION);
-                return Value::typed(NumType::F24, bits, None);
+                return Value::typed(ScalarType::F24, bits, None);
             }
             Operation::Integer(_) => unreachable!("the type is a float's"),
         };
         let range = self.secure(op, ids, path);
-        Value::typed(NumType::F24, self.bind(format_args!("f24_{function}({left}, {right})"), price), Some(range))
+        Value::typed(ScalarType::F24, self.bind(format_args!("f24_{function}({left}, {right})"), price), Some(range))
     }
 
     /// Guards the size of as few operands as make `op` safe, and gives the range of its result.
@@ -172,20 +189,35 @@ impl Translator<'_> {
         result(path).expect("an operator is safe within its safe range")
     }
 
-    pub(super) fn cast(&mut self, to: NumType, src: Operand, path: &mut Path) -> ValueId {
-        let id = path.peek(src);
+    pub(super) fn cast(&mut self, to: ScalarType, src: Operand, path: &mut Path) -> ValueId {
+        let id = self.peek_number(src, path);
         self.expect_number(id, 0, Kinds::default(), path);
-        let Value { form, port, bits, range, .. } = path[id].clone();
+        self.consume(src, path);
+        match path[id].number() {
+            Some(number) if number.ty.is_wide() || to.is_wide() => {
+                let converted = number.convert(to, &mut self.on(path));
+                self.add_number(converted, path)
+            }
+            None if to.is_wide() => self.number_or_fail(None, path),
+            _ => self.convert(id, to, path),
+        }
+    }
+
+    /// From one 24-bit type to another.
+    fn convert(&mut self, id: ValueId, to: ScalarType, path: &mut Path) -> ValueId {
+        let Value { form, port, bits, range, known, .. } = path[id].clone();
+        if let Some(known) = known {
+            return path.add(Value::of_number(Number::constant(known.convert(to))));
+        }
         let result = match form {
-            Form::Typed(from) if (from == NumType::F24) == (to == NumType::F24) => Value::typed(to, bits, range),
+            Form::Typed(from) if (from == ScalarType::F24) == (to == ScalarType::F24) => Value::typed(to, bits, range),
             Form::Typed(from) => {
                 let bits = self.bind(format_args!("{}_to_{}({bits})", from.name(), to.name()), price::FLOAT);
-                Value::typed(to, bits, (to == NumType::F24).then_some(Range::INTEGER))
+                Value::typed(to, bits, (to == ScalarType::F24).then_some(Range::INTEGER))
             }
             _ => {
-                let port =
-                    self.bind(format_args!("convert({port}, {}u)", Kind::number(to).bits()), price::FUNCTION / 2);
-                let bits = if to == NumType::U24 { port } else { format!("{}_from_port({port})", to.name()) };
+                let port = self.bind(format_args!("convert({port}, {}u)", to as u32), price::FUNCTION / 2);
+                let bits = if to == ScalarType::U24 { port } else { format!("{}_from_port({port})", to.name()) };
                 Value::typed(to, bits, None)
             }
         };

@@ -7,7 +7,7 @@ use hvm_net::rules::{Instr, Operand, Pc, Reg, Target};
 use super::arithmetic::payload;
 use super::path::{ALWAYS, Path};
 use super::{Refusal, Translator};
-use crate::kernels::guess::Kinds;
+use crate::kernels::kinds::Kinds;
 use crate::kernels::writer::price;
 
 /// Sizes, as [`Translator::size_from`] counts.
@@ -23,7 +23,15 @@ impl Translator<'_> {
         path: &mut Path,
     ) -> Result<(), Refusal> {
         self.expect_number(path.get(src), 0, Kinds::default(), path);
-        self.arms(&payload(&path[path.get(src)]), cases, default, path)
+        let Some(number) = path[path.get(src)].number() else {
+            return self.arms(&payload(&path[path.get(src)]), cases, default, path);
+        };
+        if let Some(known) = number.constant {
+            let arm = cases.iter().find(|case| Some(case.0) == known.case()).map(|case| case.1);
+            return self.arms("0u", &[], arm.or(default), path);
+        }
+        let key = self.bind(number.case(), 0);
+        self.arms(&key, cases, default, path)
     }
 
     pub(super) fn match_shape(

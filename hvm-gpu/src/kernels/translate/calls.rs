@@ -51,8 +51,21 @@ impl Translator<'_> {
         if let Some(dsts) = dsts {
             self.speculate(callee, &args, dsts, path)?;
         }
-        self.enter(&[callee], format!("{}u", self.cx.program.rule(callee).start), &args, dsts, path);
+        let start = self.start_of(callee, &args, path);
+        self.enter(&[callee], start, &args, dsts, path);
         Ok(false)
+    }
+
+    /// The state that a call goes to. A range that has not been begun on may be for a range kernel.
+    fn start_of(&mut self, callee: RuleId, args: &[ValueId], path: &mut Path) -> String {
+        let (rule, own) = (self.cx.program.rule(callee), Some(self.rule));
+        if !rule.is_range || callee == self.rule || rule.parallel_variant == own {
+            return format!("{}u", rule.start);
+        }
+        self.translated.is_wide = true;
+        self.box_all(args[..2].iter().copied(), path);
+        let [index, end] = [0, 1].map(|arg| format!("select(0u, {}, {})", path[args[arg]].port, path.taken));
+        self.bind(format_args!("range_start({}u, {index}, {end})", rule.start), 4 * price::MEMORY)
     }
 
     /// Goes to the pc `start`, which is that of one of these rules. A call that returns leaves a record to be pushed.
@@ -66,6 +79,7 @@ impl Translator<'_> {
         let recorded = self.cx.liveness.recorded(self.cx.program, path.pc);
         let live = self.cx.liveness.across(self.cx.program, path.pc);
         self.calls = true;
+        self.box_all(registers_in(live).map(|reg| path.get(reg)).collect::<Vec<_>>(), path);
         self.assign("record[0]", format_args!("{}u", path.pc), &path.taken);
         for (word, reg) in (1..).zip(recorded).filter(|(_, reg)| live >> reg & 1 == 1) {
             self.assign(format_args!("record[{word}]"), &path[path.get(reg)].port, &path.taken);
@@ -77,7 +91,10 @@ impl Translator<'_> {
 
     /// Leaves the state for another.
     fn jump(&mut self, state: &str, moves: impl IntoIterator<Item = (Reg, ValueId)>, path: &mut Path) {
+        let moves: Vec<(Reg, ValueId)> = moves.into_iter().collect();
         self.settle(path);
+        self.box_all(moves.iter().map(|&(_, value)| value), path);
+        self.pay(path);
         self.write_registers(&path.writes(moves), &path.taken);
         self.assign("state", state, &path.taken);
         self.leave_loop(&path.taken);
@@ -190,7 +207,7 @@ impl Translator<'_> {
         let closure = path.peek(function);
         let mut values: Vec<ValueId> = (1..=captures).map(|index| self.field(closure, index, path)).collect();
         for (index, &capture) in (0..).zip(&values) {
-            if rules.iter().all(|&rule| likely_form(self.cx.guesses.param(rule, index)) != Form::Any) {
+            if rules.iter().all(|&rule| likely_form(self.cx.guesses.param(rule, index)).is_immediate()) {
                 self.expect_form(capture, Form::Immediate, path);
             }
         }

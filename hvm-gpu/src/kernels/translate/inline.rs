@@ -4,10 +4,11 @@
 //! that end within those levels give the results at once, and if it takes any other, the call is made as usual. Most of
 //! a tree's nodes are near its leaves, so that spares most of its calls.
 
-use hvm_net::rules::{Instr, Operand, Pc, Reg, RuleId, Target};
+use hvm_net::rules::{Builtin, Instr, Operand, Pc, Reg, RuleId, Target};
 
 use super::path::{Form, Path, Value, ValueId, likely_form};
 use super::{MAX_REGISTERS, Refusal, Translator};
+use crate::kernels::scalars::Number;
 
 /// The most instructions, over all its ways, that a call is replaced by.
 const WHOLE_SIZE: u32 = 200;
@@ -46,6 +47,12 @@ impl Translator<'_> {
         inputs.iter().enumerate().any(|(index, input)| matches!(input, Operand::Share(_)) && is_counted(index))
     }
 
+    /// Whether a builtin is likely to give a number of one type, and so needs neither a block nor a count.
+    fn gives_number(&self, pc: Pc, builtin: Builtin) -> bool {
+        builtin != Builtin::Arity
+            && self.cx.guesses.at(pc).written.first().is_some_and(|kinds| kinds.only_type().is_some())
+    }
+
     /// `None` if there is no such way within so many levels of calls, or if they are larger than any that is inlined.
     fn pure_ways(&self, mut pc: Pc, levels: u32) -> Option<Ways> {
         let mut ways = Ways { size: 0, are_all: true };
@@ -57,6 +64,9 @@ impl Translator<'_> {
             let plain = |size| Ways { size, are_all: true };
             match *instr {
                 Instr::Op { .. } | Instr::Cast { .. } => add(plain(1)),
+                Instr::Builtin { builtin, .. } if builtin.only_reads() && self.gives_number(pc, builtin) => {
+                    add(plain(LOAD_SIZE))
+                }
                 Instr::Move { src, .. } if !shares(&[src]) => {}
                 Instr::Return { ref values } if !shares(values) => add(plain(1)),
                 Instr::Share { reg } | Instr::Drop { reg } if !shares(&[Operand::Share(reg)]) => {}
@@ -103,7 +113,13 @@ impl Translator<'_> {
         }
         let rule = self.cx.program.rule(callee);
         let is_small = rule.registers <= MAX_REGISTERS && rule.end - rule.start <= super::MAX_INSTRUCTIONS;
-        let ways = is_small.then(|| self.pure_ways(rule.start, levels)).flatten();
+        // The caller sees to the owners of wide numbers, so it must know which they are.
+        let guesses = &self.cx.guesses;
+        let mut passed = (0..rule.params)
+            .map(|index| guesses.param(callee, index))
+            .chain((0..rule.results).map(|index| guesses.result(callee, index)));
+        let is_plain = !passed.any(|kinds| kinds.has_wide() && kinds.only_type().is_none());
+        let ways = (is_small && is_plain).then(|| self.pure_ways(rule.start, levels)).flatten();
         self.pure_calls.borrow_mut().insert((callee, levels), ways);
         ways
     }
@@ -127,10 +143,16 @@ impl Translator<'_> {
         path: &mut Path,
     ) -> Result<(), Refusal> {
         let mut values = Vec::new();
-        for &arg in args {
-            values.push(path.peek(arg));
-            if matches!(arg, Operand::Share(_)) {
-                self.expect_form(values[values.len() - 1], Form::Immediate, path);
+        for (index, &arg) in (0..).zip(args) {
+            let value = path.peek(arg);
+            values.push(value);
+            if self.cx.guesses.param(callee, index).has_wide() {
+                self.expect(value, self.cx.guesses.param(callee, index), path);
+            }
+            match arg {
+                Operand::Share(_) if path[value].is_wide() => path[value].owed += 1,
+                Operand::Share(_) => self.expect_form(value, Form::Immediate, path),
+                Operand::Take(_) | Operand::Const(_) => {}
             }
         }
         // If a guard fails later, the interpreter counts these calls again. That is rare, and only in the figures.
@@ -199,13 +221,15 @@ impl Translator<'_> {
         path: &mut Path,
     ) -> Result<(Vec<ValueId>, String, String), Refusal> {
         let rule = self.cx.program.rule(callee);
+        let is_long = |index| self.cx.guesses.result(callee, index).only_type().is_some_and(|ty| ty.words() == 2);
+        let zeros: Vec<&str> = (0..rule.results).map(|index| if is_long(index) { "Long()" } else { "0u" }).collect();
         let mut variable = |start: &str| {
             let name = self.fresh_name();
             self.out.line(format_args!("var {name} = {start};"));
             name
         };
         let (has_ended, own_calls) = (variable("false"), variable("0u"));
-        let results: Vec<String> = (0..rule.results).map(|_| variable("0u")).collect();
+        let results: Vec<String> = zeros.into_iter().map(variable).collect();
         let calls = self.inlining.last().map_or(own_calls, |outer| outer.calls.clone());
         let results: Vec<_> = (0..)
             .zip(results)
@@ -226,9 +250,13 @@ impl Translator<'_> {
         });
         self.block(inner)?;
         self.inlining.pop();
+        // A callee that has ended has given up the wide numbers that it owned, and its results are new ones.
+        for (index, &arg) in (0..).zip(args).filter(|(index, _)| rule.borrows >> index & 1 == 0) {
+            path[arg].owed -= i32::from(path[arg].is_wide() || self.cx.guesses.param(callee, index).has_wide());
+        }
 
         let result = |(name, form): (String, Form)| match form {
-            Form::Typed(ty) => path.add(Value::typed(ty, name, None)),
+            Form::Typed(ty) => self.add_number(Number::new(ty, name), path),
             _ => path.add(Value::untyped(form, name)),
         };
         Ok((results.into_iter().map(result).collect(), has_ended, calls))
@@ -239,6 +267,9 @@ impl Translator<'_> {
         let (results, has_ended) = (results.clone(), has_ended.clone());
         for (&value, (name, form)) in values.iter().zip(results) {
             self.expect_form(value, form, path);
+            if form == Form::Any && path[value].is_wide() {
+                self.guard("false", path);
+            }
             let Value { bits, port, .. } = &path[value];
             self.assign(name, if matches!(form, Form::Typed(_)) { bits } else { port }, &path.taken);
         }

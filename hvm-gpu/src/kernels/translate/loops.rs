@@ -6,10 +6,13 @@
 
 use std::collections::BTreeSet;
 
+use hvm_net::num::ScalarType;
 use hvm_net::rules::{Instr, Operand, Pc, Reg, RuleId, Target};
 
+use super::boxes::BOX_WORDS;
 use super::path::{ALWAYS, Form, Path, Room, Value, ValueId};
 use super::{Refusal, Resume, State, Translator};
+use crate::kernels::kinds::Kinds;
 use crate::kernels::writer::{Writer, price};
 
 /// The most turns in one step.
@@ -79,20 +82,54 @@ impl Translator<'_> {
         changing
     }
 
-    /// Writes the state at the rule's start, whose registers the path has just taken.
-    pub(super) fn write_loop(&mut self, mut path: Path) -> Result<(), Refusal> {
+    fn owns(&self, param: Reg) -> bool {
+        self.cx.program.rule(self.rule).borrows >> param & 1 == 0
+    }
+
+    /// Writes the state at the rule's start, whose registers the path has just taken. A variable that starts as a 24-bit
+    /// number and becomes a wide one has the loop for that type, and takes single turns until then.
+    pub(super) fn write_loops(&mut self, mut path: Path) -> Result<(), Refusal> {
+        let mut widening = Vec::new();
+        for reg in self.changing_registers().into_iter().filter(|&reg| self.owns(reg)) {
+            let kinds = self.cx.guesses.param(self.rule, reg);
+            let wide: Vec<ScalarType> = kinds.types().filter(|ty| ty.is_wide()).collect();
+            if let (Some(&id), &[ty]) = (path.registers.get(&reg), &wide[..]) {
+                widening.extend((path[id].form == Form::Any && kinds == kinds.and(Kinds::NUMBERS)).then_some((id, ty)));
+            }
+        }
+        if widening.is_empty() {
+            return self.write_loop(path);
+        }
+        self.settle(&mut path);
+        let tests: Vec<String> = widening.iter().map(|&(id, ty)| self.has_type(id, ty, &mut path)).collect();
+        let is_wide = self.bind(tests.join(" & "), price::ARITHMETIC);
+        let (mut before, mut after) = (self.fork(format_args!("!{is_wide}"), &path), self.fork(is_wide, &path));
+        self.out.open(format_args!("if {}", std::mem::replace(&mut before.taken, ALWAYS.to_owned())));
+        self.block(before)?;
+        self.out.close();
+        widening.into_iter().for_each(|(id, ty)| self.know_type(id, ty, &mut after));
+        self.write_loop(after)
+    }
+
+    fn write_loop(&mut self, mut path: Path) -> Result<(), Refusal> {
         self.settle(&mut path);
         self.out.open(format_args!("if {}", std::mem::replace(&mut path.taken, ALWAYS.to_owned())));
         let changing = self.changing_registers().into_iter().filter_map(|reg| Some((reg, *path.registers.get(&reg)?)));
-        let variables: Vec<(Reg, Form)> = changing.map(|(reg, value)| (reg, path[value].form)).collect();
-        let stored =
-            |value: &Value| if matches!(value.form, Form::Typed(_)) { value.bits.clone() } else { value.port.clone() };
+        // A wide number that is borrowed must keep its box.
+        let form = |reg, value: &Value| if value.is_wide() && !self.owns(reg) { Form::Any } else { value.form };
+        let variables: Vec<(Reg, Form)> = changing.map(|(reg, value)| (reg, form(reg, &path[value]))).collect();
         let holding = |form, name| {
             if let Form::Typed(ty) = form { Value::typed(ty, name, None) } else { Value::untyped(form, name) }
         };
-        for &(reg, _) in &variables {
-            self.out.line(format_args!("var v{reg} = {};", stored(&path[path.get(reg)])));
+        for &(reg, form) in &variables {
+            let id = path.get(reg);
+            let stored = self.stored(id, form, &mut path);
+            self.out.line(format_args!("var v{reg} = {stored};"));
         }
+        self.pay(&mut path);
+        path.checkpoint = Path::at(path.pc).checkpoint;
+        let boxes = variables.iter().filter(|(_, form)| *form != Form::Any && !form.is_immediate()).count() as u32;
+        self.reserve(Room { words: BOX_WORDS * boxes, releases: 0 });
 
         let outer = std::mem::take(&mut self.out);
         for &(reg, form) in &variables {
@@ -105,13 +142,26 @@ impl Translator<'_> {
         let body = std::mem::replace(&mut self.out, outer);
         self.write_turns(&body, builds_top_down);
 
-        let writes = variables.iter().map(|&(reg, form)| (reg, holding(form, format!("v{reg}")).port));
-        self.write_registers(&writes.collect::<Vec<_>>(), "!has_left");
+        for (reg, form) in variables {
+            let value = holding(form, format!("v{reg}"));
+            let port = if value.is_wide() { self.new_box(&value, "!has_left") } else { value.port };
+            self.write_registers(&[(reg, port)], "!has_left");
+        }
         if builds_top_down {
             self.push_fill();
         }
         self.out.close();
         Ok(())
+    }
+
+    /// What a variable of this form holds for a value, which it then owns.
+    fn stored(&mut self, id: ValueId, form: Form, path: &mut Path) -> String {
+        if !matches!(form, Form::Typed(_)) {
+            self.box_all([id], path);
+            return path[id].port.clone();
+        }
+        path[id].owed -= i32::from(path[id].is_wide());
+        path[id].bits.clone()
     }
 
     fn write_turns(&mut self, body: &Writer, builds_top_down: bool) {
@@ -127,7 +177,7 @@ impl Translator<'_> {
         self.out.append(&body.text);
         self.out.price += body.price;
         self.out.line("fuel--;");
-        if let Room { words: words @ 1.., releases } | Room { words, releases: releases @ 1.. } = self.room {
+        if let Room { words: words @ 1.., releases } | Room { words, releases: releases @ 1.. } = self.all_room() {
             self.out.line(format_args!("goes_on = has_room_if(goes_on, {words}u, {releases}u);"));
         }
         let is_out: String = self.classes.iter().map(|class| format!(" | must_restock({class}u)")).collect();
@@ -187,9 +237,10 @@ impl Translator<'_> {
         let args = self.inputs(args, path);
         self.settle(path);
         for (reg, form) in variables {
-            let Value { bits, port, .. } = &path[args[reg as usize]];
-            self.assign(format_args!("v{reg}"), if matches!(form, Form::Typed(_)) { bits } else { port }, &path.taken);
+            let stored = self.stored(args[reg as usize], form, path);
+            self.assign(format_args!("v{reg}"), stored, &path.taken);
         }
+        self.pay(path);
         self.out.line(format_args!("goes_on |= {};", path.taken));
         self.count("interactions", "1u", path);
         self.translated.callees.insert(callee);

@@ -7,7 +7,7 @@ use hvm_net::node::{Shape, class_of};
 use hvm_net::rules::{Instr, Operand, Pc, Reg};
 
 use super::Translator;
-use super::path::{Form, Path, Room, Unloaded, Value, ValueId};
+use super::path::{Form, Path, Room, Unloaded, Value, ValueId, likely_form};
 use crate::kernels::writer::price;
 
 /// Where a node is built.
@@ -30,7 +30,9 @@ impl Translator<'_> {
     }
 
     pub(super) fn share(&mut self, value: ValueId, path: &mut Path) {
-        if self.needs_count(value, path) {
+        if path[value].is_wide() {
+            path[value].owed += 1;
+        } else if self.needs_count(value, path) {
             self.effect(Room::default(), path);
             self.statement(format_args!("share_if({}, {});", path.taken, path[value].port), 2);
             path.headers.clear();
@@ -38,7 +40,9 @@ impl Translator<'_> {
     }
 
     pub(super) fn release(&mut self, value: ValueId, path: &mut Path) {
-        if self.needs_count(value, path) {
+        if path[value].is_wide() {
+            path[value].owed -= 1;
+        } else if self.needs_count(value, path) {
             self.effect(Room { releases: 1, ..Room::default() }, path);
             self.statement(format_args!("release_if({}, {});", path.taken, path[value].port), 1);
         }
@@ -53,7 +57,7 @@ impl Translator<'_> {
     }
 
     /// A line with so many accesses to memory.
-    fn statement(&mut self, line: impl std::fmt::Display, accesses: u32) {
+    pub(super) fn statement(&mut self, line: impl std::fmt::Display, accesses: u32) {
         self.out.line(line);
         self.out.price += accesses * price::MEMORY;
     }
@@ -148,6 +152,7 @@ impl Translator<'_> {
 
     /// A node, whose field is left to be set where there is no value for it.
     pub(super) fn make(&mut self, shape: Shape, fields: &[Option<ValueId>], block: Block, path: &mut Path) -> ValueId {
+        self.box_all(fields.iter().flatten().copied(), path);
         let class = class_of(1 + fields.len() as u32);
         let allocates = !matches!(block, Block::Kept(..));
         self.effect(Room { words: if allocates { 2 << class } else { 0 }, releases: 0 }, path);
@@ -178,11 +183,11 @@ impl Translator<'_> {
         let (mut kept, mut dropped) = (Vec::new(), Vec::new());
         for (index, &keep) in (0..).zip(keep).filter(|&(_, &keep)| !(keep && is_unique)) {
             let field = self.field(node, index, path);
-            if may_guard && !shape.is_closure() && !self.cx.guesses.field(shape, index).may_be_node() {
+            if may_guard && !shape.is_closure() && likely_form(self.cx.guesses.field(shape, index)).is_immediate() {
                 self.expect_form(field, Form::Immediate, path);
             }
             if keep { &mut kept } else { &mut dropped }
-                .extend(path[field].is_counted().then(|| path[field].port.clone()));
+                .extend((path[field].is_counted() || path[field].is_wide()).then(|| path[field].port.clone()));
         }
         let (header, port) = (self.header(node, path), path[node].port.clone());
         if is_unique {

@@ -2,18 +2,22 @@
 
 use std::fmt::Display;
 
-use hvm_net::num::NumType;
+use hvm_net::num::{Scalar, ScalarType};
 use hvm_net::port::Port;
 use hvm_net::rules::{Operand, Pc, Reg};
 use rustc_hash::FxHashMap;
 
 use super::Translator;
-use crate::kernels::guess::Kinds;
+use crate::kernels::guess::scalar_in;
+use crate::kernels::kinds::Kinds;
 use crate::kernels::range::Range;
+use crate::kernels::scalars::{Number, Steps};
 use crate::kernels::writer::price;
 use crate::liveness::{Liveness, registers_in};
 
 pub const ALWAYS: &str = "true";
+/// The port of a wide number that has no box. It fails every guard.
+const UNBOXED: &str = "EMPTY";
 
 /// An index into a path's values. What a guard shows of a value thus holds for every register that has it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -23,49 +27,75 @@ pub struct ValueId(usize);
 pub enum Form {
     Any,
     Immediate,
-    /// A number of any type.
+    /// A number of any 24-bit type.
     Number,
-    Typed(NumType),
+    Typed(ScalarType),
+}
+
+impl Form {
+    pub fn is_immediate(self) -> bool {
+        self != Form::Any && !matches!(self, Form::Typed(ty) if ty.is_wide())
+    }
 }
 
 #[derive(Clone, Debug)]
 pub struct Value {
     pub form: Form,
-    /// An expression for its port.
+    /// An expression for its port, or [`UNBOXED`].
     pub port: String,
-    /// Once it is typed, an integer's 24 bits or the bits of an f24's f32.
+    /// Once it is typed, its bits, as [`Number`] has them.
     pub bits: String,
     pub range: Option<Range>,
     pub constant: Option<Port>,
+    /// The number, if it is known.
+    pub known: Option<Scalar>,
+    /// For a wide number, how many more owners it has than its box says, which is seen to when the state is left.
+    pub owed: i32,
     /// The machine's register that holds it.
     pub home: Option<Reg>,
 }
 
 impl Value {
     pub fn untyped(form: Form, port: String) -> Value {
-        Value { form, port, bits: String::new(), range: None, constant: None, home: None }
+        Value { form, port, bits: String::new(), range: None, constant: None, known: None, owed: 0, home: None }
     }
 
-    pub fn typed(ty: NumType, bits: String, range: Option<Range>) -> Value {
-        let port = if ty == NumType::U24 { bits.clone() } else { format!("{}_to_port({bits})", ty.name()) };
-        Value { bits, range, ..Value::untyped(Form::Typed(ty), port) }
+    /// A wide number has one owner, and no box yet.
+    pub fn typed(ty: ScalarType, bits: String, range: Option<Range>) -> Value {
+        let port = if ty.is_wide() { UNBOXED.to_owned() } else { Number::new(ty, bits.clone()).port() };
+        Value { bits, range, owed: ty.is_wide().into(), ..Value::untyped(Form::Typed(ty), port) }
+    }
+
+    pub fn of_number(Number { ty, bits, constant }: Number) -> Value {
+        let range = constant.filter(|_| ty == ScalarType::F24).and_then(|number| Range::of((number.bits as u32) << 8));
+        let port = constant.and_then(Scalar::narrow).map(Port::num);
+        Value { known: constant, constant: port, ..Value::typed(ty, bits, range) }
     }
 
     pub fn constant(port: Port) -> Value {
-        let text = format!("{:#x}u", port.bits());
         let value = match port.as_num() {
-            Some(num) if num.ty == NumType::F24 => {
-                Value::typed(num.ty, format!("{:#x}u", num.bits << 8), Range::of(num.bits << 8))
-            }
-            Some(num) => Value::typed(num.ty, format!("{}u", num.bits), None),
+            Some(num) => Value::of_number(Number::constant(num.into())),
             None => Value::untyped(if port.is_node() { Form::Any } else { Form::Immediate }, String::new()),
         };
-        Value { port: text, constant: Some(port), ..value }
+        Value { port: format!("{:#x}u", port.bits()), constant: Some(port), ..value }
     }
 
-    /// Whether it may be a node whose owners are counted.
+    pub fn number(&self) -> Option<Number> {
+        let Form::Typed(ty) = self.form else { return None };
+        Some(Number { ty, bits: self.bits.clone(), constant: self.known })
+    }
+
+    /// Whether it may be a node whose owners are counted at once.
     pub fn is_counted(&self) -> bool {
         self.form == Form::Any && self.constant.is_none()
+    }
+
+    pub fn is_wide(&self) -> bool {
+        matches!(self.form, Form::Typed(ty) if ty.is_wide())
+    }
+
+    pub fn is_unboxed(&self) -> bool {
+        self.port == UNBOXED
     }
 }
 
@@ -81,6 +111,9 @@ pub struct Checkpoint {
     pub pc: Pc,
     /// The machine's registers that must be written to go on from there, with their ports.
     pub writes: Vec<(Reg, String)>,
+    /// The wide numbers that must first be boxed, with their registers, and those whose owners must be counted.
+    pub unboxed: Vec<(Value, Vec<Reg>)>,
+    pub owing: Vec<Value>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -125,7 +158,7 @@ impl Path {
             headers,
             guards,
             room,
-            checkpoint: Some(Checkpoint { pc, writes: Vec::new() }),
+            checkpoint: Some(Checkpoint { pc, writes: Vec::new(), unboxed: Vec::new(), owing: Vec::new() }),
         }
     }
 
@@ -136,6 +169,18 @@ impl Path {
     pub fn add(&mut self, value: Value) -> ValueId {
         self.values.push(value);
         ValueId(self.values.len() - 1)
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = ValueId> + use<> {
+        (0..self.values.len()).map(ValueId)
+    }
+
+    /// The boxes whose counts are behind. Those that gain come first, as one box may be two values.
+    pub fn owing(&self) -> Vec<Value> {
+        let is_owing = |value: &&Value| value.owed != 0 && !value.is_unboxed() && value.constant.is_none();
+        let mut owing: Vec<Value> = self.values.iter().filter(is_owing).cloned().collect();
+        owing.sort_by_key(|value| -value.owed);
+        owing
     }
 
     pub fn get(&self, reg: Reg) -> ValueId {
@@ -168,8 +213,12 @@ impl Path {
     /// Makes the present instruction the checkpoint, if there is none.
     pub fn mark_checkpoint(&mut self, liveness: &Liveness) {
         if self.checkpoint.is_none() {
-            let writes = self.writes(registers_in(liveness.before(self.pc)).map(|reg| (reg, self.get(reg))));
-            self.checkpoint = Some(Checkpoint { pc: self.pc, writes });
+            let live = || registers_in(liveness.before(self.pc)).map(|reg| (reg, self.get(reg)));
+            let writes = self.writes(live().filter(|&(_, id)| !self[id].is_unboxed()));
+            let holders = |id| live().filter(|held| held.1 == id).map(|held| held.0).collect::<Vec<Reg>>();
+            let unboxed = self.ids().filter(|&id| self[id].is_unboxed()).map(|id| (self[id].clone(), holders(id)));
+            let unboxed = unboxed.filter(|(_, registers)| !registers.is_empty()).collect();
+            self.checkpoint = Some(Checkpoint { pc: self.pc, writes, unboxed, owing: self.owing() });
         }
     }
 }
@@ -236,16 +285,26 @@ impl Translator<'_> {
     }
 
     /// Guards that a value is of a type, and unboxes it.
-    pub(super) fn expect_type(&mut self, id: ValueId, ty: NumType, path: &mut Path) {
-        if path[id].form != Form::Typed(ty) {
-            let port = path[id].port.clone();
-            self.guard(format_args!("kind_of({port}) == KIND_{}", ty.name().to_uppercase()), path);
-            let bits = if ty == NumType::U24 {
-                port.clone()
-            } else {
-                self.bind(format_args!("{}_from_port({port})", ty.name()), 1)
-            };
-            path[id] = Value { port, home: path[id].home, ..Value::typed(ty, bits, None) };
+    pub(super) fn expect_type(&mut self, id: ValueId, ty: ScalarType, path: &mut Path) {
+        if path[id].form == Form::Typed(ty) {
+            return;
+        }
+        let Value { port, constant, owed, home, .. } = path[id].clone();
+        let known = constant.and_then(|port| scalar_in(self.cx.program, port)).filter(|number| number.ty == ty);
+        let number = known.map(Number::constant).unwrap_or_else(|| {
+            let test = self.has_type(id, ty, path);
+            self.guard(test, path);
+            Number::unbox(ty, &port, &mut self.on(path))
+        });
+        self.translated.is_wide |= ty.is_wide();
+        path[id] = Value { port, constant, owed, home, ..Value::of_number(number) };
+    }
+
+    /// The test that a value is of a type.
+    pub(super) fn has_type(&mut self, id: ValueId, ty: ScalarType, path: &mut Path) -> String {
+        match ty.is_wide() {
+            true => format!("has_type({}, {}u)", self.header(id, path), ty as u32),
+            false => format!("kind_of({}) == KIND_{}", path[id].port, ty.name().to_uppercase()),
         }
     }
 
@@ -255,6 +314,7 @@ impl Translator<'_> {
             (Form::Typed(ty), _) => return self.expect_type(id, ty, path),
             (Form::Immediate, Form::Any) => "is_immediate",
             (Form::Number, Form::Any | Form::Immediate) => "is_number",
+            (Form::Immediate | Form::Number, _) if path[id].is_wide() => return self.guard("false", path),
             _ => return,
         };
         self.guard(format_args!("{test}({})", path[id].port.clone()), path);
@@ -273,6 +333,7 @@ impl Translator<'_> {
         if let (Some(guards), Some(checkpoint)) = (path.guards.take(), path.checkpoint.clone()) {
             let fails = self.bind(path.and(format_args!("!{guards}")), price::ARITHMETIC);
             self.write_registers(&checkpoint.writes, &fails);
+            self.box_for_interpreter(&checkpoint, &fails);
             self.assign("state", format_args!("DEOPTIMISED + {}u", checkpoint.pc), &fails);
             if checkpoint.pc != self.cx.program.rule(self.rule).start {
                 self.leave_loop(&fails);
@@ -289,6 +350,30 @@ impl Translator<'_> {
         path.room = Room { words: path.room.words + needs.words, releases: path.room.releases + needs.releases };
         self.room =
             Room { words: self.room.words.max(path.room.words), releases: self.room.releases.max(path.room.releases) };
+    }
+}
+
+/// A translator on one of its paths.
+pub struct Along<'a, 'b> {
+    translator: &'a mut Translator<'b>,
+    path: &'a mut Path,
+}
+
+impl<'b> Translator<'b> {
+    pub(super) fn on<'a>(&'a mut self, path: &'a mut Path) -> Along<'a, 'b> {
+        Along { translator: self, path }
+    }
+}
+
+impl Steps for Along<'_, '_> {
+    fn name(&mut self, expression: String, price: u32) -> String {
+        // So large a function has about so many loops.
+        self.translator.translated.loops += price / price::FUNCTION;
+        self.translator.bind(expression, price)
+    }
+
+    fn require(&mut self, condition: String) {
+        self.translator.guard(condition, self.path);
     }
 }
 

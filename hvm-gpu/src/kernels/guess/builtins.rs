@@ -1,0 +1,75 @@
+//! What the builtins are guessed to give. An array's items are guessed from the layout that it was made with.
+
+use hvm_net::node::Shape;
+use hvm_net::num::{Num, ScalarType};
+use hvm_net::rules::Builtin;
+
+use super::{Flow, Guess, Known, Place, foreign, node, of_kinds, shape_bit};
+use crate::kernels::kinds::Kinds;
+
+/// A bit for each type of number, and [`OTHERS`]. The same bits from [`WEAK`] on only count where there is none of those.
+pub type Layouts = u32;
+
+const OTHERS: Layouts = 1 << ScalarType::ALL.len();
+/// One guess serves for the heads of all lists, so the layout of a field says little.
+const WEAK: u32 = 16;
+
+fn layouts_for(value: &Guess) -> Layouts {
+    let others = if value.kinds == value.kinds.and(Kinds::NUMBERS) { 0 } else { OTHERS };
+    value.kinds.types().fold(others, |layouts, ty| layouts | 1 << ty as u32) << if value.is_field { WEAK } else { 0 }
+}
+
+impl Flow<'_> {
+    pub(super) fn builtin(&mut self, builtin: Builtin, args: &[Guess]) -> Guess {
+        let number = |ty| of_kinds(Kinds::number(ty));
+        match builtin {
+            Builtin::Kind | Builtin::LayoutFor => {
+                let unknown = if args[0].kinds == Kinds::NONE { Known::NotYet } else { Known::No };
+                let known = args[0].kinds.only_type().map_or(unknown, |ty| Known::Is(Num::u24(ty as u32).into()));
+                let layouts = if builtin == Builtin::LayoutFor { layouts_for(&args[0]) } else { 0 };
+                Guess { known, layouts, ..number(ScalarType::U24) }
+            }
+            Builtin::Layout => Guess { layouts: args[0].layouts, ..number(ScalarType::U24) },
+            Builtin::Arity | Builtin::ItemKind | Builtin::IsUnique => number(ScalarType::U24),
+            Builtin::Length | Builtin::Capacity => number(ScalarType::U32),
+            Builtin::Bits => number(ScalarType::U64),
+            Builtin::Cos | Builtin::Floor => of_kinds(args[0].kinds.and(Kinds::NUMBERS)),
+            Builtin::Field => foreign(),
+            Builtin::Allocate => {
+                // A layout that is written out is for bytes, or for an array with no items.
+                let layouts = if args[0].layouts == 0 { 1 << WEAK } else { args[0].layouts };
+                Guess { layouts, ..node(Shape::ARRAY) }
+            }
+            Builtin::Get | Builtin::Peek | Builtin::Take => self.item(&args[0]),
+            Builtin::ItemField => {
+                let (item, mut guess) = (self.item(&args[0]), Guess::default());
+                let Known::Is(index) = args[2].known else { return foreign() };
+                let shapes = (0..self.program.ctors.len() as u32).map(Shape::ctor);
+                for shape in shapes.filter(|&shape| item.shapes & shape_bit(shape) != 0) {
+                    guess.join(&self.field(&item, Some(shape), index.bits as u32));
+                }
+                guess
+            }
+            Builtin::Own | Builtin::Resize => args[0].clone(),
+            Builtin::Set | Builtin::Init => {
+                let kinds = args[2].kinds.and(Kinds::CONSTANT.or(Kinds::NODE));
+                self.join(Place::Items, &Guess { kinds, ..args[2].clone() });
+                if builtin == Builtin::Set { args[0].clone() } else { of_kinds(args[1].kinds) }
+            }
+            Builtin::Copy | Builtin::Move => number(ScalarType::U32),
+        }
+    }
+
+    /// An item that is read gains an owner.
+    fn item(&mut self, array: &Guess) -> Guess {
+        let mut item = if array.kinds.is_foreign() { foreign() } else { Guess::default() };
+        let layouts = if array.layouts.trailing_zeros() < WEAK { array.layouts } else { array.layouts >> WEAK };
+        let types = ScalarType::ALL.into_iter().filter(|&ty| layouts >> ty as u32 & 1 == 1);
+        item.kinds = types.map(Kinds::number).fold(item.kinds, Kinds::or);
+        if layouts & OTHERS != 0 {
+            item.join(&self.read(Place::Items));
+        }
+        self.guesses.shared |= item.shapes;
+        item
+    }
+}
