@@ -79,6 +79,8 @@ pub mod ask {
     pub const RUNS: u32 = 16;
     /// The driver ended a loop early, so the run cannot go on.
     pub const LOOPS: u32 = 32;
+    /// A [promised](super::Control::promised) kernel.
+    pub const KERNEL: u32 = 64;
 }
 
 /// Each comes with a site, and four words of details.
@@ -154,6 +156,8 @@ pub struct Control {
     pub budget: u32,
     /// The fewest items for which a range is worth a dispatch.
     pub least_range: u32,
+    /// A bit for each kernel that the host builds once a lane is routed to it.
+    pub promised: u32,
 
     // The tick sets these for the next round.
     /// 0, or one of [`stop`].

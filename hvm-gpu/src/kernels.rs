@@ -7,7 +7,9 @@
 //! module      a kernel's states into the `step` that `kernel/run.wgsl` calls
 //! ```
 //!
-//! None of this depends on the run, so a program always has the same kernels, and a driver's cache finds them again.
+//! `plain` is the other generator, for ranges, and `scalars` has the arithmetic that both write.
+//!
+//! But for that, none of this depends on the run, so a program always has the same kernels, and a driver's cache finds them again.
 
 mod guess;
 mod kinds;

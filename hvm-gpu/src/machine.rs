@@ -180,7 +180,7 @@ impl Machine {
         machine.make_room(machine.control.top)?;
         (0..).zip(&program.image).try_for_each(|(address, &word)| machine.heap.write(address, word))?;
         if options.kernels == Kernels::Eager {
-            machine.kernels.build_all(machine.heap.shape());
+            machine.kernels.promise_all();
         }
         machine.bind()?;
         Ok(machine)

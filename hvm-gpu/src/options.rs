@@ -48,7 +48,7 @@ impl Default for Options {
 pub enum Kernels {
     /// In the background, once the interpreter has spent a while in them.
     WhenHot,
-    /// Every rule that can be, before the run starts. For tests.
+    /// Every rule that can be, as soon as a lane comes to it. One that fails to build is a fault. For tests.
     Eager,
 }
 

@@ -160,7 +160,7 @@ fn constants() -> String {
         "EXECUTOR_" executor [INTERPRETER NETS FIRST_RANGE]
         "TALLY_" tally [BUSY HOLDING STOPPED_EARLY TOOK_TASK INTERACTIONS]
         "STOP_" stop [DONE STARVED FAULT SPENT ASKED]
-        "ASK_" ask [WIDE FUNCTIONS RANGE RETIRE RUNS LOOPS]
+        "ASK_" ask [WIDE FUNCTIONS RANGE RETIRE RUNS LOOPS KERNEL]
         "FAULT_" fault [DIVISION MIXING INDEX LENGTH NOT_AN_ARRAY NOT_AN_INTEGER NOT_A_NET]
         "TROUBLE_" trouble [SPENT FAILED]
         "" lanes [WORKGROUP INTERLEAVE OUTBOX_CAPACITY REDEX DEAD_FIELD DEAD_ARRAY]
@@ -305,7 +305,7 @@ pub(crate) mod tests {
             live siblings frame_words);
         assert_eq!(layout("Instruction"), instruction);
         let mut control = offsets!(Control: sizes tables classes heap_limit most_region least_fuel most_fuel budget
-            least_range stopped round fuel hunger narrow spare_classes wire_mark spent width range_rounds interactions_low interactions_high top
+            least_range promised stopped round fuel hunger narrow spare_classes wire_mark spent width range_rounds interactions_low interactions_high top
             starved asks asker failed_ranges faults fault tallies run_count runs freed_count freed claim_count claims paces
             routed samples queues);
         control.push(("slots".to_owned(), size_of::<Control>()));

@@ -89,6 +89,9 @@ fn prepare_lane() -> u32 {
     interactions = 0u;
     fuel = i32(control.fuel);
     executor = select(1u << (route % 32u), 0u, route == NONE);
+    if (executor & control.promised) != 0u {
+        ask(ASK_KERNEL);
+    }
     store_job();
     store_lane();
     return route;

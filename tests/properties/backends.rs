@@ -30,6 +30,7 @@ pub const BACKENDS: &[Backend] = &[
     Backend { name: "GPU, cramped, classic", code: Code::Classic, start: cramped_gpu::<61> },
     Backend { name: "GPU, kernels", code: Code::Rules, start: kernels::<false> },
     Backend { name: "GPU, kernels, cramped", code: Code::Rules, start: kernels::<true> },
+    Backend { name: "GPU, kernels, 64 bits emulated", code: Code::Rules, start: emulating_gpu },
     Backend { name: "GPU and CPU in turns", code: Code::RulesNotInlined, start: restless_gpu },
     #[cfg(target_os = "linux")]
     Backend { name: "GPU on GL", code: Code::Rules, start: gl },
@@ -125,6 +126,15 @@ fn kernels<const CRAMPED: bool>(program: Arc<Program>) -> Started {
     let mut gpu = Gpu::new(DEVICE.clone(), program, hvm_gpu::Options { kernels: Kernels::Eager, ..options })?;
     assert_eq!(gpu.take_notices(), []);
     Ok(Box::new(gpu))
+}
+
+/// As on an adapter that has no 64-bit types.
+fn emulating_gpu(program: Arc<Program>) -> Started {
+    static EMULATING: LazyLock<Arc<Device>> = LazyLock::new(|| {
+        Device::open(&DeviceOptions { default_limits: true, emulates_64_bits: true, ..Default::default() }).unwrap()
+    });
+    let options = hvm_gpu::Options { kernels: Kernels::Eager, ..Default::default() };
+    Ok(Box::new(Gpu::new(EMULATING.clone(), program, options)?))
 }
 
 /// Changes sides at the first chance.

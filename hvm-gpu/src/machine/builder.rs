@@ -87,6 +87,9 @@ impl Builder {
     pub fn request(&mut self, pcs: Vec<Pc>, segments: Segments) -> bool {
         self.update(segments);
         self.hot.extend(&pcs);
+        if self.shared.when == Kernels::Eager {
+            return false;
+        }
         let is_full = self.installed.len() == MAX_KERNELS;
         let (installed, failed) = (self.installed.clone(), self.failed.clone());
         let is_wanted = move |kernel: usize| match installed.iter().find(|(number, _)| *number == kernel) {
@@ -113,11 +116,27 @@ impl Builder {
         self.job.is_some()
     }
 
-    pub fn build_all(&mut self, segments: Segments) {
-        self.segments = Some(segments);
-        for kernel in 0..self.shared.plan().kernels.len().min(MAX_KERNELS) {
-            self.install(self.shared.build(kernel, segments));
+    /// Routes lanes to every kernel from the start. Each is built when the first comes to it.
+    pub fn promise_all(&mut self) {
+        self.installed = (0..self.shared.plan().kernels.len().min(MAX_KERNELS)).map(|kernel| (kernel, None)).collect();
+        self.generation += 1;
+    }
+
+    /// A bit for each executor that has been promised and not built.
+    pub fn promised(&self) -> u32 {
+        let unbuilt = (executor::FIRST_KERNEL..).zip(&self.installed).filter(|(_, (_, pipeline))| pipeline.is_none());
+        unbuilt.filter(|_| self.shared.when == Kernels::Eager).map(|(number, _)| 1 << number).sum()
+    }
+
+    /// Builds those that lanes have been routed to.
+    pub fn keep_promises(&mut self, routed: &[u32], segments: Segments) -> Result<(), Fault> {
+        let promised = self.promised();
+        for number in (0..routed.len()).filter(|&number| promised >> number & 1 == 1 && routed[number] != 0) {
+            let (kernel, pipeline) = &mut self.installed[number - executor::FIRST_KERNEL as usize];
+            *pipeline = Some(self.shared.build(*kernel, segments).pipeline?);
+            self.generation += 1;
         }
+        Ok(())
     }
 
     /// Takes in a kernel that is ready, and drops those that were built for another number of segments.
@@ -125,9 +144,6 @@ impl Builder {
         if self.segments.replace(segments).is_some_and(|before| before != segments) && !self.installed.is_empty() {
             self.installed.iter_mut().for_each(|(_, pipeline)| *pipeline = None);
             self.generation += 1;
-            if self.shared.when == Kernels::Eager {
-                self.build_all(segments);
-            }
         }
         if let Some(job) = self.job.take_if(|job| job.is_finished()) {
             let built = job.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
@@ -156,20 +172,20 @@ impl Builder {
         }
     }
 
-    /// The kernels that can run, by their numbers among the executors and in the plan.
-    fn ready(&self) -> impl Iterator<Item = (u32, usize, &Pipeline)> {
-        let numbered = (executor::FIRST_KERNEL..).zip(&self.installed);
-        numbered.filter_map(|(number, (kernel, pipeline))| Some((number, *kernel, pipeline.as_ref()?)))
-    }
-
+    /// The kernels that can run, by their numbers among the executors.
     pub fn pipelines(&self) -> impl Iterator<Item = (u32, &Pipeline)> {
-        self.ready().map(|(number, _, pipeline)| (number, pipeline))
+        (executor::FIRST_KERNEL..)
+            .zip(&self.installed)
+            .filter_map(|(number, (_, pipeline))| Some((number, pipeline.as_ref()?)))
     }
 
     /// For each pc, a bit for each executor that can go on from there.
     pub fn routes(&self) -> Vec<u32> {
         let mut routes = vec![0; self.shared.program.code.len()];
-        for (number, kernel, _) in self.ready() {
+        let numbered = (executor::FIRST_KERNEL..).zip(&self.installed);
+        for (number, &(kernel, _)) in
+            numbered.filter(|(_, (_, pipeline))| pipeline.is_some() || self.shared.when == Kernels::Eager)
+        {
             self.shared.plan().kernels[kernel].states.iter().for_each(|&pc| routes[pc as usize] |= 1 << number);
         }
         routes

@@ -38,6 +38,8 @@ impl Machine {
     /// Makes the stages anew if the buffers or the executors have changed.
     pub(super) fn bind(&mut self) -> Result<(), Fault> {
         self.kernels.update(self.heap.shape());
+        self.kernels.keep_promises(&self.control.routed, self.heap.shape())?;
+        self.control.promised = self.kernels.promised();
         self.ranges.update(self.heap.shape());
         let before = self.stages.as_ref().map(|stages| stages.made_for);
         let made_for = Configuration {

@@ -50,6 +50,7 @@ struct Control {
     most_fuel: u32,
     budget: u32,
     least_range: u32,
+    promised: u32,
 
     stopped: u32,
     round: u32,

@@ -1,12 +1,12 @@
 //! What a register holds in a range kernel: a kind, with a WGSL name or constant for each of its words.
 
 use hvm_net::array::{Layout, word};
-use hvm_net::node::{Shape, wide};
-use hvm_net::num::Scalar;
+use hvm_net::node::Shape;
 use hvm_net::port::Port;
 use hvm_net::rules::RuleId;
 
 use super::{Compiler, Kind, Refusal};
+use crate::kernels::guess::scalar_in;
 use crate::kernels::scalars::{Number, Steps};
 use crate::kernels::writer::price;
 
@@ -129,15 +129,10 @@ impl Compiler<'_, '_> {
 
     pub(super) fn constant(&mut self, port: Port) -> Result<Value, Refusal> {
         let text = format!("{:#x}u", port.bits());
+        if let Some(number) = scalar_in(self.program, port) {
+            return Ok(Value::Number(Number::constant(number)));
+        }
         Ok(match self.sample.kind(port)? {
-            Kind::Number(ty) if ty.is_wide() => {
-                let mut bits = 0;
-                for word in 0..ty.words() {
-                    bits |= u64::from(self.sample.word(port, wide::bits_at(ty) + word)?) << (32 * word);
-                }
-                Value::Number(Number::constant(Scalar { ty, bits }))
-            }
-            Kind::Number(ty) => Value::Number(Number::constant(Scalar { ty, bits: port.payload().into() })),
             Kind::Node(shape, kinds) => {
                 let mut fields = Vec::new();
                 for index in 1..=kinds.len() as u32 {
@@ -153,7 +148,7 @@ impl Compiler<'_, '_> {
             }
             Kind::Function(rule) => Value::Function(rule),
             Kind::Data => Value::Data(text),
-            kind @ (Kind::Array(..) | Kind::Opaque) => self.unpack(&text, &kind),
+            kind @ (Kind::Number(_) | Kind::Array(..) | Kind::Opaque) => self.unpack(&text, &kind),
         })
     }
 }

@@ -51,8 +51,8 @@ def weigh(tree):
 def main():
   tree = grow(5, 1u64)
   return u24(u64((weigh(tree) + weigh(tree)) ** 0.5))";
-    check(source, "grow", eager());
-    check(source, "grow", Options { lanes: Some(3), fuel: Some(5), initial_heap_bytes: 0, ..eager() });
+    check(source, "start", eager());
+    check(source, "start", Options { lanes: Some(3), fuel: Some(5), initial_heap_bytes: 0, ..eager() });
 }
 
 #[test]
@@ -64,7 +64,7 @@ def shrink(n, x, a, b):
 
 def main():
   return shrink(40, 1.5, 1u32, 2u32)";
-    check(source, "shrink", eager());
+    check(source, "start", eager());
 }
 
 #[test]
@@ -79,7 +79,7 @@ def stir(n, a):
 
 def main():
   return u24(stir(500, [|1u32, 2u32, 3u32, 4u32, 5u32|]))";
-    check(source, "stir", eager());
+    check(source, "start", eager());
 }
 
 #[test]
@@ -101,7 +101,7 @@ def main():
 fn a_range_with_a_misfit_or_a_fault_is_left_to_the_lanes() {
     let source =
         "def main():\n  a = Array/tabulate(400, lambda i: 7 if i == 333 else i)\n  return u24(a[333] + a[399])";
-    assert_eq!(check(source, "Internal/fill", Options::default()).len(), 1);
+    assert!(check(source, "Internal/fill", Options::default())[0].contains("unlike the others"));
 
     let source = "def main():\n  a = Array/new(300, 1u32)\n  return Array/tabulate(301, lambda i: a[i])[0]";
     let misuse = Misuse::Index { index: 300, length: 300 };
