@@ -64,8 +64,10 @@ enum Place {
     Field(Shape, u32),
     /// Of any closure.
     Captures,
-    /// Of any array whose items are not all numbers.
-    Items,
+    /// Of any array whose items are not all numbers. Those that came straight out of nodes are apart.
+    Items {
+        are_fields: bool,
+    },
 }
 
 /// What is guessed at one instruction.
@@ -99,12 +101,26 @@ impl Guesses {
             roots: Vec::new(),
         };
         let (readers, reached, pending, made, applied, constants) = Default::default();
-        let mut flow =
-            Flow { program, guesses, readers, reached, pending, made, applied, constants, rule: program.main };
+        let mut flow = Flow {
+            program,
+            guesses,
+            readers,
+            reached,
+            pending,
+            made,
+            applied,
+            constants,
+            heeds_weak_layouts: false,
+            rule: program.main,
+        };
         flow.root(program.main);
         loop {
             while let Some(rule) = flow.pending.pop_last() {
                 flow.visit(rule);
+            }
+            if !std::mem::replace(&mut flow.heeds_weak_layouts, true) {
+                flow.pending.extend(&flow.reached);
+                continue;
             }
             let unapplied: Vec<Closure> = flow.made.difference(&flow.applied).copied().collect();
             if unapplied.is_empty() {
@@ -146,7 +162,7 @@ impl Guesses {
             let is_in_shared = |place: &Place| match *place {
                 Place::Field(shape, _) => self.is_shared(shape),
                 Place::Captures => self.is_shared(Shape::CLOSURE),
-                Place::Param(..) | Place::Result(..) | Place::Items => false,
+                Place::Param(..) | Place::Result(..) | Place::Items { .. } => false,
             };
             let fields = self.places.iter().filter(|(place, _)| is_in_shared(place));
             let shared = fields.fold(self.shared, |shared, (_, field)| shared | field.shapes);
@@ -211,6 +227,8 @@ struct Flow<'a> {
     applied: BTreeSet<Closure>,
     /// The constant nodes whose fields have been noted.
     constants: FxHashSet<Port>,
+    /// Not until all the others have been found.
+    heeds_weak_layouts: bool,
     /// The one being visited.
     rule: RuleId,
 }
@@ -408,10 +426,7 @@ impl Flow<'_> {
             (0..self.program.rule(rule).params).filter_map(|index| self.guesses.places.get(&Place::Param(rule, index)));
         let others =
             params.fold(0, |all, param| all | param.layouts) & !args.iter().fold(0, |own, arg| own | arg.layouts);
-        let own = |result: Guess| match result.layouts & !others {
-            0 => result,
-            layouts => Guess { layouts, ..result },
-        };
+        let own = |result: Guess| Guess { layouts: result.layouts & !others, ..result };
         (0..self.program.rule(rule).results).map(|index| own(self.read(Place::Result(rule, index)))).collect()
     }
 

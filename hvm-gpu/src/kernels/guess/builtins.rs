@@ -53,7 +53,9 @@ impl Flow<'_> {
             Builtin::Own | Builtin::Resize => args[0].clone(),
             Builtin::Set | Builtin::Init => {
                 let kinds = args[2].kinds.and(Kinds::CONSTANT.or(Kinds::NODE));
-                self.join(Place::Items, &Guess { kinds, ..args[2].clone() });
+                if kinds != Kinds::NONE {
+                    self.join(Place::Items { are_fields: args[2].is_field }, &Guess { kinds, ..args[2].clone() });
+                }
                 if builtin == Builtin::Set { args[0].clone() } else { of_kinds(args[1].kinds) }
             }
             Builtin::Copy | Builtin::Move => number(ScalarType::U32),
@@ -63,11 +65,12 @@ impl Flow<'_> {
     /// An item that is read gains an owner.
     fn item(&mut self, array: &Guess) -> Guess {
         let mut item = if array.kinds.is_foreign() { foreign() } else { Guess::default() };
-        let layouts = if array.layouts.trailing_zeros() < WEAK { array.layouts } else { array.layouts >> WEAK };
+        let is_weak = self.heeds_weak_layouts && array.layouts.trailing_zeros() >= WEAK;
+        let layouts = if is_weak { array.layouts >> WEAK } else { array.layouts };
         let types = ScalarType::ALL.into_iter().filter(|&ty| layouts >> ty as u32 & 1 == 1);
         item.kinds = types.map(Kinds::number).fold(item.kinds, Kinds::or);
         if layouts & OTHERS != 0 {
-            item.join(&self.read(Place::Items));
+            item.join(&self.read(Place::Items { are_fields: is_weak }));
         }
         self.guesses.shared |= item.shapes;
         item
