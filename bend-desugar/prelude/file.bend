@@ -60,7 +60,8 @@ def IO/FS/read_to_end(fd: u24) -> IO(Result(List(u24), u24)):
 def IO/FS/read_array(fd: u24) -> IO(Result(Array(u24), u24)):
   return IO/call/checked("READ_ARRAY", fd)
 
-# HVM2's own runtime, which can run the output of `gen-hvm`, lacks READ_LINE and READ_ALL. There we read a byte at a time.
+# HVM2's own runtime, which can run the output of `gen-hvm`, lacks READ_LINE and READ_ALL. There we read a byte at a
+# time.
 def IO/FS/read_until(func: String, fd: u24, stop: u24) -> IO(Result(List(u24), u24)):
   with IO:
     answer <- IO/call(func, fd)

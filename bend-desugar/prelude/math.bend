@@ -1,7 +1,7 @@
 # Mathematics
 #
-# On floats, the bit operators are HVM's float functions: `y & x` is atan2, `base | x` is the logarithm, and `a << b` and
-# `a >> b` are the sine and the tangent of `a + b`. The type checker forbids those uses, hence `unchecked`.
+# On floats, the bit operators are HVM's float functions: `y & x` is atan2, `base | x` is the logarithm, and `a << b`
+# and `a >> b` are the sine and the tangent of `a + b`. The type checker forbids those uses, hence `unchecked`.
 #
 # A test whose name starts with `Internal/is_wide` costs nothing once the types are known. Classic nets, which have no
 # wide numbers, take its `else`.

@@ -1,7 +1,7 @@
 //! Builds Rust's values in the heap.
 //!
-//! Rust's `u32`, `i32`, `f32` and `Vec` convert to 24-bit numbers and lists. So where the source declares a wide type or
-//! an array, a number or a list becomes that.
+//! Rust's `u32`, `i32`, `f32` and `Vec` convert to 24-bit numbers and lists. So where the source declares a wide type
+//! or an array, a number or a list becomes that.
 
 use bend_compile::Constructor;
 use bend_compile::flat::{self, Array};
