@@ -14,9 +14,8 @@ def unchecked Array/sort(a: Array(T)) -> Array(T):
     rest = (sign - 1) * u64(layout % 3 == 2)
     key = lambda x: Internal/sort_key(Internal/bits(x + 0), top, sign, rest)
     first = key(Internal/peek(a, 0u32))
-    return Internal/radix_sort(
-      a, key, 0, Array/reduce(Array/map(a, lambda x: key(x) ^ first), 0u64, lambda x, y: x | y)
-    )
+    varying = Array/reduce(Array/map(a, lambda x: key(x) ^ first), 0u64, lambda x, y: x | y)
+    return Internal/radix_sort(a, key, 0, varying)
 
 #{
   The items sorted in parallel, so that `x` comes first wherever `before(x, y)` is true. Other items keep their order.
@@ -43,12 +42,28 @@ def Internal/merge_block(a: Array(T), merged: Array(T), at: u32, stop: u32, widt
     start = at - (at & (width * 2 - 1))
     middle = start + Internal/least(width, Internal/length(a) - start)
     end = middle + Internal/least(width, Internal/length(a) - middle)
-    least = at - Internal/least(at - start, end - middle)
-    left = Internal/merge_point(a, least, Internal/least(at, middle), middle + (at - 1), before)
-    next = Internal/merge(a, merged, at, Internal/least(stop, end), left, middle, middle + (at - left), end, before)
+    next = Internal/merge_piece(a, merged, at, start, width, (start, middle), (middle, end), before)
     return Internal/merge_block(a, merged, next, stop, width, before)
   else:
     return at
+
+# Halves the merge that is written from `start` on, until it is the one block that starts at `at`. Every block makes the
+# same cuts, so no item is lost even where `before` is no order, as with NaNs.
+def Internal/merge_piece(a: Array(T), merged: Array(T), at: u32, start: u32, half: u32, lefts: (u32, u32), rights: (u32, u32), before: T -> T -> u24) -> u32:
+  (left, middle) = lefts
+  (right, end) = rights
+  total = (middle - left) + (end - right)
+  if half < 1024:
+    return Internal/merge(a, merged, start, start + total, left, middle, right, end, before)
+  else:
+    count = Internal/least(half, total)
+    low = left + count - Internal/least(count, end - right)
+    cut = Internal/merge_point(a, low, left + Internal/least(count, middle - left), left + right + count - 1, before)
+    other = right + count - (cut - left)
+    if at - start < half:
+      return Internal/merge_piece(a, merged, at, start, half / 2, (left, cut), (right, other), before)
+    else:
+      return Internal/merge_piece(a, merged, at, start + half, half / 2, (cut, middle), (other, end), before)
 
 # Where a merge stands in the left run, between `low` and `high`. Item `i` of that run is set against item `across - i`.
 def Internal/merge_point(a: Array(T), low: u32, high: u32, across: u32, before: T -> T -> u24) -> u32:
@@ -64,7 +79,7 @@ def Internal/merge_point(a: Array(T), low: u32, high: u32, across: u32, before: 
 def unchecked Internal/merge(
   a: Array(T), merged: Array(T), at: u32, stop: u32, left: u32, middle: u32, right: u32, end: u32, before: T -> T -> u24
 ) -> u32:
-  if (at < stop) & (left < middle) & (right < end):
+  if (left < middle) & (right < end):
     # Arithmetic chooses, as a branch would be mispredicted half of the time.
     takes_right = u32(before(Internal/peek(a, right), Internal/peek(a, left)) != 0)
     next = Internal/init(merged, at, Internal/peek(a, left + ((right - left) & (0 - takes_right)))) + 1
@@ -99,19 +114,10 @@ def unchecked Internal/radix_pass(a: Array(N), key: N -> u64, shift: u24) -> Arr
   )
   blocks = Internal/length(tallies)
   # The items go by digit, and for one digit by block.
-  ends = Array/scan(
-    Array/tabulate(blocks * 256, lambda i: Internal/peek(Internal/peek(tallies, i % blocks), i / blocks)),
-    0u32,
-    lambda x,
-    y: x + y
-  )
+  counts = Array/tabulate(blocks * 256, lambda i: Internal/peek(Internal/peek(tallies, i % blocks), i / blocks))
+  ends = Array/scan(counts, 0u32, lambda x, y: x + y)
   sorted = Internal/allocate(Internal/unpacked(Internal/layout(a)), count)
-  done = Internal/each_block(
-    count,
-    size,
-    lambda start,
-    end: Internal/scatter(a, start, end, sorted, Internal/places(tallies, ends, start / size), key, shift)
-  )
+  done = Internal/each_block(count, size, lambda start, end: Internal/scatter(a, start, end, sorted, Internal/places(tallies, ends, start / size), key, shift))
   return Internal/resize(Internal/own(sorted, done), count)
 
 # Where a block's first item of each digit goes.

@@ -8,6 +8,8 @@ pub fn pieces<'s>(run: &TokenRun, source: &'s str) -> Vec<Piece<'s>> {
     let mut pieces: Vec<Piece> = Vec::with_capacity(run.tokens.len());
     // For each open bracket, whether it has a space inside it, as those around fields do.
     let mut padded = Vec::new();
+    // How many brackets are open around the lambda whose parameters are being read. They stay on one line.
+    let mut lambda = None;
     let mut depth = 0;
     let mut previous = Tok::Newline;
     for token in &run.tokens {
@@ -28,6 +30,14 @@ pub fn pieces<'s>(run: &TokenRun, source: &'s str) -> Vec<Piece<'s>> {
                 }
                 if !padded.is_empty() {
                     piece.seam = piece.seam.or(seam_before(kind, piece.text));
+                }
+                if lambda == Some(padded.len()) && !kind.closes() {
+                    piece.seam = None;
+                }
+                match kind {
+                    Tok::Lambda => lambda = Some(padded.len()),
+                    Tok::Colon => lambda = None,
+                    _ => {}
                 }
                 if kind.opens() {
                     padded.push(kind == Tok::LBrace && previous == Tok::Name);

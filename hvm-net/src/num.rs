@@ -1,6 +1,7 @@
 //! Numbers and their arithmetic. This file has the operators and the three 24-bit types, which are all that nets hold.
 
 mod digits;
+mod misuse;
 mod mixing;
 mod operation;
 mod scalar;
@@ -8,6 +9,7 @@ mod scalar;
 use std::fmt;
 
 pub use self::digits::Digits;
+pub use self::misuse::Misuse;
 pub use self::mixing::{Arithmetic, Mix, Side};
 pub use self::operation::{Comparison, FloatOp, IntegerOp, Operation};
 pub use self::scalar::{Scalar, ScalarType};

@@ -1,5 +1,6 @@
 //! Tests of the `bend` command and the Rust API, as their users meet them. One binary, as linking is slow.
 
+mod arrays;
 mod command_line;
 #[cfg(unix)]
 mod documents;

@@ -1,7 +1,6 @@
 //! The one rule for an operator whose operands may differ in type. Every back end but the classic nets follows it.
 
-use super::{Digits, Num, NumType, Op, Operation, Scalar, ScalarType};
-use crate::fault::Misuse;
+use super::{Digits, Misuse, Num, NumType, Op, Operation, Scalar, ScalarType};
 
 /// An operator, with what the source says of its operands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
