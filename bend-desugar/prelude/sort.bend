@@ -49,7 +49,16 @@ def Internal/merge_block(a: Array(T), merged: Array(T), at: u32, stop: u32, widt
 
 # Halves the merge that is written from `start` on, until it is the one block that starts at `at`. Every block makes the
 # same cuts, so no item is lost even where `before` is no order, as with NaNs.
-def Internal/merge_piece(a: Array(T), merged: Array(T), at: u32, start: u32, half: u32, lefts: (u32, u32), rights: (u32, u32), before: T -> T -> u24) -> u32:
+def Internal/merge_piece(
+  a: Array(T),
+  merged: Array(T),
+  at: u32,
+  start: u32,
+  half: u32,
+  lefts: (u32, u32),
+  rights: (u32, u32),
+  before: T -> T -> u24
+) -> u32:
   (left, middle) = lefts
   (right, end) = rights
   total = (middle - left) + (end - right)
@@ -117,7 +126,11 @@ def unchecked Internal/radix_pass(a: Array(N), key: N -> u64, shift: u24) -> Arr
   counts = Array/tabulate(blocks * 256, lambda i: Internal/peek(Internal/peek(tallies, i % blocks), i / blocks))
   ends = Array/scan(counts, 0u32, lambda x, y: x + y)
   sorted = Internal/allocate(Internal/unpacked(Internal/layout(a)), count)
-  done = Internal/each_block(count, size, lambda start, end: Internal/scatter(a, start, end, sorted, Internal/places(tallies, ends, start / size), key, shift))
+  done = Internal/each_block(
+    count,
+    size,
+    lambda start, end: Internal/scatter(a, start, end, sorted, Internal/places(tallies, ends, start / size), key, shift)
+  )
   return Internal/resize(Internal/own(sorted, done), count)
 
 # Where a block's first item of each digit goes.

@@ -145,6 +145,10 @@ fn long_lines_are_split() {
         &format!("def f:\n  return g(\n    {a},\n    h({b}),\n    {a}\n  )\n"),
     );
     check(&format!("f = (g {a} (h {b}) {a})"), &format!("f =\n  (g\n    {a}\n    (h {b})\n    {a}\n  )\n"));
+    check(
+        &format!("def f:\n  return g({a}, h({b}), lambda x, y: x)"),
+        &format!("def f:\n  return g(\n    {a},\n    h({b}),\n    lambda x, y: x\n  )\n"),
+    );
     let in_brackets = |inside: &str| format!("def f:\n  return (\n    {inside}\n  )\n");
     check(&in_brackets(&format!("{a} + 1 + 2 * {b}")), &in_brackets(&format!("{a} + 1\n    + 2 * {b}")));
     check(&in_brackets(&format!("{a} if 1 or 2 else {b}")), &in_brackets(&format!("{a}\n    if 1 or 2\n    else {b}")));

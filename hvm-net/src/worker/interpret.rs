@@ -227,13 +227,13 @@ impl<D: Driver> Worker<D> {
             }
             Instr::Call { ref target, ref args, ref dsts, .. } => match self.prepare_call(target, args, base) {
                 Callee::Rule(rule) => return Next::Call(rule),
-                Callee::Value(_) if self.fault.is_some() => return Next::Leave(Flow::Pending(Port::ZERO)),
+                Callee::Value(_) if self.fault.is_some() => return self.fail_in_rule(pc),
                 Callee::Value(value) => self.set(dsts[0], base, value),
             },
             Instr::TailCall { ref target, ref args } => {
                 return match self.prepare_call(target, args, base) {
                     Callee::Rule(rule) => Next::TailCall(rule),
-                    Callee::Value(_) if self.fault.is_some() => Next::Leave(Flow::Pending(Port::ZERO)),
+                    Callee::Value(_) if self.fault.is_some() => self.fail_in_rule(pc),
                     Callee::Value(value) => self.give(&[Operand::Const(value)], base),
                 };
             }
@@ -285,6 +285,16 @@ impl<D: Driver> Worker<D> {
             }
         }
         Next::Jump(pc + 1)
+    }
+
+    /// Ends with the fault of an application. That has no site of its own, so it gets its rule's.
+    #[cold]
+    fn fail_in_rule(&mut self, pc: Pc) -> Next {
+        let rule = self.code().rules.iter().find(|rule| (rule.start..rule.end).contains(&pc));
+        if let (Some(Fault::Misuse { site: site @ 0, .. }), Some(rule)) = (&mut self.fault, rule) {
+            *site = rule.site;
+        }
+        Next::Leave(Flow::Pending(Port::ZERO))
     }
 
     /// Puts an emptied block in the register that is to reuse it, or frees it.
