@@ -147,7 +147,8 @@ impl Value {
 
 /// Implements both conversions for a Rust type, given how to wrap it and how to match it.
 macro_rules! convert {
-    (<$($item:ident),*> $rust:ty, $expected:literal, $given:pat => $wrapped:expr, $($found:pat => $unwrapped:expr),+) => {
+    (<$($item:ident),*> $rust:ty, $expected:literal, $given:pat => $wrapped:expr,
+     $($found:pat => $unwrapped:expr),+) => {
         impl<$($item: Into<Value>),*> From<$rust> for Value {
             fn from($given: $rust) -> Value {
                 $wrapped

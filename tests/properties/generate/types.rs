@@ -133,7 +133,8 @@ impl Generator {
             fields.push((format!("f{field}"), if strays { Ty::Mixed } else { Ty::of(ty) }));
         }
         self.types.push(vec![Ctor { name: format!("T{index}"), fields }]);
-        self.text += &format!("object T{index} {{ {} }}\nobserve{index} x = x\n", declared.join(", "));
+        let body = self.rebuild(&Ty::Own(index), "x");
+        self.text += &format!("object T{index} {{ {} }}\nobserve{index} x = {body}\n", declared.join(", "));
         Ty::Own(index)
     }
 
