@@ -29,6 +29,9 @@ const OPEN_BORROWED = 3u;
 // Whether there are redexes on the stack, which must be reduced before anything but more net is made.
 var<private> has_redexes: bool;
 
+// Whether a kernel has just left the lane here. It then stays for the round, as that guard may fail again at once.
+var<private> stays: bool;
+
 // The case that a switch on a wide number takes, or `NONE`.
 var<private> wide_case: u32;
 
@@ -37,6 +40,7 @@ fn interpret(@builtin(global_invocation_id) id: vec3u) {
     if !load_routed_lane(EXECUTOR_INTERPRETER, id.x) {
         return;
     }
+    stays = mode == MODE_DEOPTIMISED;
     while fuel > 0 {
         fuel -= INSTRUCTION_FUEL;
         if mode == MODE_RETURNING {
@@ -52,7 +56,7 @@ fn interpret(@builtin(global_invocation_id) id: vec3u) {
 // Stops if a kernel can go on from here.
 fn leave_for_kernel() {
     let routes = code_word(control.tables.routes + pc);
-    var leaves = (routes & ~RANGE_ROUTES) != 0u;
+    var leaves = (routes & ~RANGE_ROUTES) != 0u && !stays;
     if (routes & RANGE_ROUTES) != 0u {
         leaves |= items_between(get_register(0u), get_register(1u)) >= control.least_range;
     }

@@ -15,7 +15,7 @@ use hvm_net::port::{Kind, Port};
 use hvm_net::rules::{Instr, Operand, Pc, Program, Reg, RuleId, Target};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::builtins::Layouts;
+use self::builtins::{Layouts, layouts_of_constant};
 use super::kinds::Kinds;
 
 /// A set of closures stops growing at this size.
@@ -313,7 +313,8 @@ impl Flow<'_> {
                 };
                 let is_test = arithmetic.op.is_comparison();
                 let kinds = if is_test { Kinds::number(ScalarType::U24) } else { Kinds::of_result(arithmetic, types) };
-                let layouts = if is_test { 0 } else { inputs[0].layouts | inputs[1].layouts };
+                let variables = inputs[..2].iter().filter(|input| !is_test && input.known == Known::No);
+                let layouts = variables.fold(0, |layouts, input| layouts | input.layouts);
                 vec![Guess { known, layouts, ..of_kinds(kinds) }]
             }
             Instr::Cast { to, .. } => vec![of_kinds(Kinds::number(to))],
@@ -474,7 +475,11 @@ impl Flow<'_> {
     fn outside_of(&mut self, port: Port) -> Guess {
         let closure = |kinds, closure| Guess { closures: [closure].into(), ..of_kinds(kinds) };
         if let Some(number) = scalar_in(self.program, port) {
-            Guess { known: Known::Is(number), ..of_kinds(Kinds::number(number.ty)) }
+            Guess {
+                known: Known::Is(number),
+                layouts: layouts_of_constant(number),
+                ..of_kinds(Kinds::number(number.ty))
+            }
         } else if port.is_reference() {
             self.root(port.rule());
             foreign()

@@ -1,7 +1,8 @@
 //! What the builtins are guessed to give. An array's items are guessed from the layout that it was made with.
 
+use hvm_net::array::Layout;
 use hvm_net::node::Shape;
-use hvm_net::num::{Num, ScalarType};
+use hvm_net::num::{Num, Scalar, ScalarType};
 use hvm_net::rules::Builtin;
 
 use super::{Flow, Guess, Known, Place, foreign, node, of_kinds, shape_bit};
@@ -17,6 +18,20 @@ const WEAK: u32 = 16;
 fn layouts_for(value: &Guess) -> Layouts {
     let others = if value.kinds == value.kinds.and(Kinds::NUMBERS) { 0 } else { OTHERS };
     value.kinds.types().fold(others, |layouts, ty| layouts | 1 << ty as u32) << if value.is_field { WEAK } else { 0 }
+}
+
+fn layout_bit(code: Scalar) -> Layouts {
+    match Layout::of_code(code.bits as u32) {
+        Layout::Numbers(ty) => 1 << ty as u32,
+        Layout::Bytes => 1 << ScalarType::U24 as u32,
+        Layout::Values | Layout::Records(_) => OTHERS,
+    }
+}
+
+/// A small constant may be a layout that the compiler has worked out.
+pub fn layouts_of_constant(number: Scalar) -> Layouts {
+    let is_code = number.ty == ScalarType::U24 && number.bits <= Layout::Values.code().into();
+    if is_code { layout_bit(number) << WEAK } else { 0 }
 }
 
 impl Flow<'_> {
@@ -36,8 +51,11 @@ impl Flow<'_> {
             Builtin::Cos | Builtin::Floor => of_kinds(args[0].kinds.and(Kinds::NUMBERS)),
             Builtin::Field => foreign(),
             Builtin::Allocate => {
-                // A layout that is written out is for bytes, or for an array with no items.
-                let layouts = if args[0].layouts == 0 { 1 << WEAK } else { args[0].layouts };
+                let layouts = match (args[0].known, args[1].known) {
+                    (_, Known::Is(capacity)) if capacity.bits == 0 => 0,
+                    (Known::Is(code), _) => layout_bit(code),
+                    _ => args[0].layouts,
+                };
                 Guess { layouts, ..node(Shape::ARRAY) }
             }
             Builtin::Get | Builtin::Peek | Builtin::Take => self.item(&args[0]),
