@@ -274,6 +274,21 @@ impl Reducer for Gpu {
         self.note(written);
     }
 
+    fn read_words(&mut self, address: u32, words: &mut [u32]) -> Result<(), Fault> {
+        match self.cpu() {
+            Some(cpu) => cpu.read_words(address, words),
+            None => self.machine.heap.read_words(address, words),
+        }
+    }
+
+    fn write_words(&mut self, address: u32, words: &[u32]) {
+        if let Some(cpu) = self.cpu() {
+            return cpu.write_words(address, words);
+        }
+        let written = self.machine.heap.write_words(address, words);
+        self.note(written);
+    }
+
     fn allocate(&mut self, class: u32) -> Result<u32, Fault> {
         self.allocate_with(|cpu| cpu.allocate(class), |machine| machine.allocate(class))
     }

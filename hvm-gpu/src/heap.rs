@@ -119,6 +119,27 @@ impl DeviceHeap {
         Ok(())
     }
 
+    pub fn read_words(&mut self, mut address: u32, mut words: &mut [u32]) -> Result<(), Fault> {
+        while !words.is_empty() {
+            let page = &self.page(address / PAGE_WORDS)?[(address % PAGE_WORDS) as usize..];
+            let (part, rest) = words.split_at_mut(page.len().min(words.len()));
+            part.copy_from_slice(&page[..part.len()]);
+            (address, words) = (address + part.len() as u32, rest);
+        }
+        Ok(())
+    }
+
+    pub fn write_words(&mut self, mut address: u32, mut words: &[u32]) -> Result<(), Fault> {
+        while !words.is_empty() {
+            let page = &mut self.page(address / PAGE_WORDS)?[(address % PAGE_WORDS) as usize..];
+            let (part, rest) = words.split_at(page.len().min(words.len()));
+            page[..part.len()].copy_from_slice(part);
+            self.changed.insert(address / PAGE_WORDS);
+            (address, words) = (address + part.len() as u32, rest);
+        }
+        Ok(())
+    }
+
     #[inline]
     fn page(&mut self, index: u32) -> Result<&mut Page, Fault> {
         if self.wanted.len() <= MOST_PREFETCHED && !self.wanted.contains(&index) {
