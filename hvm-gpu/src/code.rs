@@ -19,7 +19,7 @@ use hvm_net::rules::{Builtin, Ctor, Instr, Operand, Pc, Program, Reg, Role, Rule
 use self::mixing::Mixings;
 pub use self::mixing::{MIX_MISUSE, MIX_SIGNS, OP_RECORD, TYPES};
 pub use self::templates::action;
-use crate::lanes::cell;
+use crate::lanes::{Needs, cell};
 use crate::liveness::{Liveness, record_slots};
 
 /// No rule, register or shape.
@@ -117,15 +117,6 @@ pub struct Tables {
     pub routes: u32,
     /// [`Program::applied`].
     pub applied: u32,
-}
-
-/// The most that any one step of the program needs of a lane.
-#[derive(Clone, Copy, Debug)]
-pub struct Needs {
-    pub registers: u32,
-    pub operands: u32,
-    /// Of the stack.
-    pub slots: u32,
 }
 
 pub struct Code {

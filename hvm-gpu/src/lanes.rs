@@ -5,8 +5,6 @@
 use bytemuck::{Pod, Zeroable};
 use hvm_net::node::{CLASSES, header};
 
-use crate::code::Needs;
-
 /// Invocations in a workgroup.
 pub const WORKGROUP: u32 = 64;
 /// This many lanes have their first slots side by side, then their second slots, and so on.
@@ -78,6 +76,15 @@ pub mod cell {
     /// With [`RIGHT`], a redex.
     pub const LEFT: u32 = 1;
     pub const RIGHT: u32 = 2;
+}
+
+/// The most that any one step of the program needs of a lane.
+#[derive(Clone, Copy, Debug)]
+pub struct Needs {
+    pub registers: u32,
+    pub operands: u32,
+    /// Of the stack.
+    pub slots: u32,
 }
 
 /// The sizes that depend on the program and the device.

@@ -347,7 +347,7 @@ fn new_heap(device: &Arc<Device>, options: &Options) -> DeviceHeap {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::code::Needs;
+    use crate::lanes::Needs;
 
     #[test]
     fn a_large_card_gets_over_100_000_lanes_and_a_small_one_few() {
