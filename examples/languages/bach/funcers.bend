@@ -72,7 +72,7 @@ ordering * = Maybe/None
 #}
 def sort_with(input: Type, name: String) -> Maybe(Funcer):
   with Maybe:
-    item <- List/nth(List/filter([Type/Num, Type/Str], values/is_array_of(input)), 0)
+    item <- List/find([Type/Num, Type/Str], values/is_array_of(input))
     test <- with_argument(name, item, item)
     precedes = lambda a, b: compare(test.apply([a, b]), Result/Ok(Value/Bool(1))) == +0
     output = input if values/same_type(input, Type/Each([])) else Type/Many(item)

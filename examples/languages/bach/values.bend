@@ -77,4 +77,4 @@ def json_other(char: u24) -> String:
   if char >= ' ' or char == '\n' or char == '\t':
     return text/escape(char)
   else:
-    return text/cat(["\\u00", u24/to_string(char / 16), text/take(String/drop("0123456789abcdef", char % 16), 1)])
+    return text/cat(["\\u00", u24/to_string(char / 16), String/take(String/drop("0123456789abcdef", char % 16), 1)])

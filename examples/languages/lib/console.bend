@@ -33,13 +33,7 @@ def read_file(path: String) -> IO(Result(String, String)):
       case Result/Ok:
         return wrap(Result/Ok(String/decode_utf8(bytes.val)))
       case Result/Err:
-        return wrap(Result/Err(text/cat(["cannot read ", path, ": ", reason(u24(bytes.val))])))
-
-reason : u24 -> String
-reason 2 = "there is no such file"
-reason 13 = "permission is denied"
-reason 21 = "it is a folder"
-reason number = (String/concat "system error " (u24/to_string number))
+        return IO/map(cannot_read(path, bytes.val), Result/Err)
 
 def read_program(path: String) -> IO(String):
   with IO:
@@ -51,16 +45,13 @@ def read_program(path: String) -> IO(String):
 #}
 def read_line() -> IO(Maybe(String)):
   with IO:
-    # Only the first byte tells an empty line from the end.
-    start <- checked_input(IO/FS/read(IO/FS/STDIN, 1))
-    match start:
-      case List/Nil:
-        return wrap(Maybe/None)
-      case List/Cons:
-        rest <- wrap([]) if start.head == '\n' else checked_input(IO/FS/read_line(IO/FS/STDIN))
-        return wrap(List/nth(String/lines(String/decode_utf8(List/flatten([start, rest, ['\n']]))), 0))
+    line <- IO/next_line()
+    match line:
+      case Result/Ok:
+        return wrap(line.val)
+      case Result/Err:
+        message <- cannot_read("the input", line.val)
+        return fail(message)
 
-def checked_input(read: IO(Result(T, u24))) -> IO(T):
-  with IO:
-    bytes <- read
-    return or_fail(Result/map_err(bytes, lambda number: String/concat("cannot read the input: ", reason(u24(number)))))
+def cannot_read(what: String, error: u24) -> IO(String):
+  return IO/map(IO/error_text(error), lambda why: text/cat(["cannot read ", what, ": ", why]))

@@ -31,6 +31,6 @@ def place_point(digits: String, point: i24) -> String:
     return place_point(String/concat(text/repeat('0', u24(+1 - point)), digits), +1)
   else:
     size = u24(point)
-    whole = text/take(String/concat(digits, text/repeat('0', size)), size)
+    whole = String/take(String/concat(digits, text/repeat('0', size)), size)
     fraction = text/drop_last_while(String/drop(digits, size), lambda char: char == '0')
     return whole if text/is_empty(fraction) else text/cat([whole, ".", fraction])

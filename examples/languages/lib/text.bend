@@ -45,9 +45,6 @@ def cat(parts: List(String)) -> String:
 def repeat(char: u24, count: u24) -> String:
   return String/Cons(char, repeat(char, count - 1)) if count else ""
 
-def take(s: String, count: u24) -> String:
-  return String/from_list(List/take(String/to_list(s), count))
-
 #{
   The longest start of `s` whose characters all pass `test`, and the rest.
 #}

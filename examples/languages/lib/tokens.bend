@@ -56,8 +56,8 @@ def cut(lexicon: Lexicon, before: Cursor) -> Tokens:
         (message, place) = string.val
         return Tokens/Last(Token(Kind/Broken, message, place.line, place.column, joined))
   else:
-    long = List/filter(lexicon.long_symbols, lambda symbol: String/starts_with(cursor.rest, symbol))
-    symbol = Maybe/unwrap_or(List/nth(long, 0), text/of_char(char))
+    long = List/find(lexicon.long_symbols, lambda symbol: String/starts_with(cursor.rest, symbol))
+    symbol = Maybe/unwrap_or(long, text/of_char(char))
     return Tokens/More(token(Kind/Symbol, symbol), cut(lexicon, scan/skip(cursor, String/length(symbol))))
 
 first : Tokens -> Token

@@ -41,7 +41,7 @@ def error(place: Place, why: List(String)) -> String:
   line = Maybe/unwrap_or(List/nth(String/lines(place.source.content), place.line - 1), "")
   from_token = String/drop(line, place.column - 1)
   starred = [
-    text/take(line, place.column - 1), text/take(from_token, place.width), String/drop(from_token, place.width)
+    String/take(line, place.column - 1), String/take(from_token, place.width), String/drop(from_token, place.width)
   ]
   return text/cat([locate(place), ": ", text/cat(why), "\nat: ", String/join(starred, "*")])
 
@@ -75,7 +75,7 @@ def read(source: Source) -> Result(List(Form), Slip):
     if scan/peek(cursor) == scan/END:
       return wrap(found)
     else:
-      return slip(place_of(source, cursor, 1), ["unmatched `", text/take(cursor.rest, 1), "`"])
+      return slip(place_of(source, cursor, 1), ["unmatched `", String/take(cursor.rest, 1), "`"])
 
 def place_of(source: Source, cursor: Cursor, width: u24) -> Place:
   return Place(source, cursor.line, cursor.column, width)
@@ -116,7 +116,7 @@ def read_compound(place: Place, opening: Cursor, start: List(Form), closer: u24)
     if scan/peek(cursor) == closer:
       return wrap((Form(place, Shape/Compound(items)), scan/advance(cursor)))
     else:
-      message = error(place, ["this `", text/take(opening.rest, 1), "` is never closed"])
+      message = error(place, ["this `", String/take(opening.rest, 1), "` is never closed"])
       return Result/Err(Slip(message, scan/peek(cursor) == scan/END))
 
 # The REPL reads after each line, so there a string cannot go on to the next.

@@ -188,7 +188,7 @@ def read_assignment(source: String) -> Result((Code, u24, String), String):
   line = text/drop_last_while(text/drop_while(source, text/is_space), lambda char: char == '\n')
   (left, right) = cut_outside(drop_comment(line), '(', lambda char: char == '=')
   is_simple = head(String/reverse(left)) == ':'
-  name = String/trim(text/take(left, String/length(left) - is_simple))
+  name = String/trim(String/take(left, String/length(left) - is_simple))
   (*, stray) = cut_outside(name, '(', text/has(": \t"))
   if text/is_empty(right) or text/has(line, '\n') or text/has("+?!", head(String/reverse(left))) or head(stray):
     return Result/Err(String/concat("eval takes one `=` or `:=` assignment, but got ", text/quote(source)))
@@ -209,6 +209,6 @@ def drop_comment(line: String) -> String:
         return String/concat(text/repeat('\\', count / 2), rest)
       elif line.head == '$' and (next == '(' or next == '{'):
         (inside, rest) = cut_outside(String/drop(line, 2), next, lambda char: char == closer(next))
-        return text/cat([text/take(line, 2), inside, drop_comment(rest)])
+        return text/cat([String/take(line, 2), inside, drop_comment(rest)])
       else:
         return String/Cons(line.head, drop_comment(line.tail))

@@ -46,7 +46,7 @@ def wordlist(start: String, end: String, list: String) -> Result(String, String)
     * <- results/require(start > 0, "invalid first argument to 'wordlist' function: '0'")
     list = text/drop_while(skip_words(list, start - 1), text/is_blank)
     after = skip_words(list, end - start + 1) if end >= start else list
-    return wrap(text/drop_last_while(text/take(list, String/length(list) - String/length(after)), text/is_blank))
+    return wrap(text/drop_last_while(String/take(list, String/length(list) - String/length(after)), text/is_blank))
 
 def read_position(written: String, which: String, function: String) -> Result(u24, String):
   if text/is_digits(String/trim(written)):
@@ -86,7 +86,7 @@ def notdir(path: String) -> String:
 def basename(path: String) -> String:
   if text/has(notdir(path), '.'):
     to_dot = text/drop_last_while(path, lambda char: char != '.')
-    return text/take(to_dot, String/length(to_dot) - 1)
+    return String/take(to_dot, String/length(to_dot) - 1)
   else:
     return path
 
