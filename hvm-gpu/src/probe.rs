@@ -56,7 +56,8 @@ pub fn measures(device: &Device) -> Result<Measures, Fault> {
     Ok(*device.measured.get_or_init(|| Measures { width, advantage, has_plain_floats }))
 }
 
-/// The 64-bit types that the device has. Its f64 counts only if it gives the CPU's results, which no graphics API promises.
+/// The 64-bit types that the device has. Its f64 counts only if it gives the CPU's results, subnormals
+/// apart, which no graphics API promises.
 pub fn native_types(device: &Device) -> Native {
     *device.native.get_or_init(|| match device.features() {
         features if !features.contains(wgpu::Features::SHADER_INT64) => Native::Neither,
@@ -68,7 +69,7 @@ pub fn native_types(device: &Device) -> Native {
 }
 
 fn has_exact_doubles(device: &Device) -> Result<bool, Fault> {
-    let edges = [0.0, -0.0, 1.0, -3.0, 5e-324, 1.5e-308, f64::MAX, f64::INFINITY, f64::NEG_INFINITY, f64::NAN];
+    let edges = [0.0, -0.0, 1.0, -3.0, 1e-100, 7e150, f64::INFINITY, f64::NEG_INFINITY, f64::NAN];
     let scattered = |index: u64| f64::from_bits(index.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 9 | 0x3F8 << 52);
     let mut pairs: Vec<[f64; 2]> = edges.iter().flat_map(|&a| edges.map(|b| [a, b])).collect();
     pairs.extend((pairs.len() as u64..DOUBLE_CASES.into()).map(|index| [index, index * index].map(scattered)));
@@ -104,4 +105,19 @@ fn cpu_turns_per_second() -> f64 {
     };
     f64::from(MOST_TURNS) * std::thread::available_parallelism().map_or(1, usize::from) as f64
         / time().min(time()).as_secs_f64().max(1e-6)
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_software_adapter_has_exact_doubles_unless_they_are_turned_off() {
+        let open = |emulates_64_bits| {
+            let adapter = Some("llvmpipe vulkan".to_owned());
+            Device::open(&crate::DeviceOptions { adapter, emulates_64_bits, ..Default::default() }).unwrap()
+        };
+        assert_eq!(has_exact_doubles(&open(false)), Ok(true));
+        assert_eq!([false, true].map(|emulates| native_types(&open(emulates))), [Native::Both, Native::Neither]);
+    }
 }

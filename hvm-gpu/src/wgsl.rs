@@ -82,7 +82,9 @@ impl Fixed {
 
     pub fn source(self, segments: Segments) -> String {
         use hvm_shaders::{INTERPRET, INTERPRET_FUNCTIONS, INTERPRET_NARROW, INTERPRET_NO_FUNCTIONS, INTERPRET_WIDE};
-        let wide = |native, last| with_lanes(segments, &[INTERPRET, INTERPRET_WIDE, &wide_arithmetic(native), last]);
+        let wide = |native, last| {
+            directives(native) + &with_lanes(segments, &[INTERPRET, INTERPRET_WIDE, &wide_arithmetic(native), last])
+        };
         match self {
             Fixed::Interpret(Reach::Narrow) => with_lanes(segments, &[INTERPRET, INTERPRET_NARROW]),
             Fixed::Interpret(Reach::Wide(native)) => wide(native, INTERPRET_NO_FUNCTIONS),
@@ -97,19 +99,25 @@ impl Fixed {
 }
 
 pub fn double_probe() -> String {
-    constants() + &hvm_shaders::PROBE_DOUBLE.join("\n")
+    directives(Native::Both) + &constants() + &hvm_shaders::PROBE_DOUBLE.join("\n")
 }
 
 /// A whole module, of the part that was generated for a kernel. `wide` is `None` if that has only 24-bit numbers.
 pub fn kernel(segments: Segments, wide: Option<Native>, generated: &str) -> String {
+    let head = directives(wide.unwrap_or_default());
     let wide = wide.map_or(Vec::new(), |native| [hvm_shaders::KERNEL_WIDE, &wide_arithmetic(native)].concat());
-    with_lanes(segments, &[hvm_shaders::KERNEL, &wide, &[generated]])
+    head + &with_lanes(segments, &[hvm_shaders::KERNEL, &wide, &[generated]])
 }
 
 /// The same for a range kernel.
 pub fn range_kernel(segments: Segments, native: Native, generated: &str) -> String {
     let pieces = [hvm_shaders::RANGE_KERNEL, &wide_arithmetic(native), &[generated]];
-    constants() + &heap_bindings(segments, false) + &pieces.concat().join("\n")
+    directives(native) + &constants() + &heap_bindings(segments, false) + &pieces.concat().join("\n")
+}
+
+/// What must come first in a module.
+fn directives(native: Native) -> String {
+    if native == Native::Both { "enable wgpu_f64;\n" } else { "" }.to_owned()
 }
 
 fn wide_arithmetic(native: Native) -> Vec<&'static str> {

@@ -47,7 +47,7 @@ pub const RANGE_KERNEL: &[&str] = &[CONTROL, PORTS, NUMBERS, FUNCTIONS, ARITHMET
 pub const WIDE: &[&str] = &[wgsl!("wide/integers"), wgsl!("wide/reals"), wgsl!("wide/floats"), wgsl!("wide/functions")];
 pub const LONG_NATIVE: &str = wgsl!("wide/long_native");
 pub const LONG_EMULATED: &str = wgsl!("wide/long_emulated");
-pub const DOUBLE_NATIVE: &str = wgsl!("wide/double_native");
+pub const DOUBLE_NATIVE: &str = concat!(wgsl!("wide/double_own"), "\n", wgsl!("wide/double_native"));
 pub const DOUBLE_EMULATED: &str = wgsl!("wide/double_emulated");
 
 /// Hands results on, and frees garbage.
@@ -61,4 +61,4 @@ pub const TICK: &[&str] = &[CONTROL, wgsl!("tick"), wgsl!("runs")];
 
 /// These measure a device. They touch no lane.
 pub const PROBE: &[&str] = &[wgsl!("probe")];
-pub const PROBE_DOUBLE: &[&str] = &[LONG_NATIVE, DOUBLE_NATIVE, wgsl!("probe_double")];
+pub const PROBE_DOUBLE: &[&str] = &[LONG_NATIVE, wgsl!("wide/double_own"), wgsl!("probe_double")];

@@ -17,9 +17,9 @@ fn probe(@builtin(global_invocation_id) id: vec3u) {
     let a = cases[at];
     let b = cases[at + 1u];
     sizes.lanes = u32(cases[at + 2u]);
-    cases[at + 2u] = f64_add(a, b);
-    cases[at + 3u] = f64_mul(a, b);
-    cases[at + 4u] = f64_div(a, b);
-    cases[at + 5u] = f64_sqrt(a);
-    cases[at + 6u] = f64_add(f64_mul(b, b), a);
+    cases[at + 2u] = own_add(a, b);
+    cases[at + 3u] = own_mul(a, b);
+    cases[at + 4u] = own_div(a, b);
+    cases[at + 5u] = own_sqrt(a);
+    cases[at + 6u] = own_add(own_mul(b, b), a);
 }

@@ -1,13 +1,44 @@
-// f64 arithmetic on an adapter whose own has been seen to be exact. `double_emulated.wgsl` has the same for any other.
+// f64 arithmetic on an adapter whose own has been seen to be exact on normal numbers. Many take a subnormal for zero, so
+// what may have met one is done again in integers. `double_emulated.wgsl` has the same for any other adapter.
 
-// Each operand passes through an integer operation that no compiler can see through, so none can fuse or
-// reorder two operations, or divide by a constant's reciprocal.
-fn f64_hidden(a: Long) -> Long { return a ^ long_of(sizes.lanes >> 31u); }
-fn as_double(a: Long) -> f64 { return bitcast<f64>(f64_hidden(a)); }
+fn is_subnormal(a: Long) -> bool { return ((long_high(a) & 0x7FF00000u) == 0u) & !f64_is_zero(a); }
 
-fn f64_add(a: Long, b: Long) -> Long { return bitcast<u64>(as_double(a) + as_double(b)); }
-fn f64_mul(a: Long, b: Long) -> Long { return bitcast<u64>(as_double(a) * as_double(b)); }
-fn f64_div(a: Long, b: Long) -> Long { return bitcast<u64>(as_double(a) / as_double(b)); }
-fn f64_sqrt(a: Long) -> Long { return bitcast<u64>(sqrt(as_double(a))); }
+// A result of zero is right if an operand was zero.
+fn is_doubtful(a: Long, b: Long, result: Long) -> bool {
+    let is_tiny = ((long_high(result) & 0x7FE00000u) == 0u) & !f64_is_zero(a) & !f64_is_zero(b);
+    return is_subnormal(a) | is_subnormal(b) | is_tiny;
+}
+
+fn f64_add(a: Long, b: Long) -> Long {
+    var result = own_add(a, b);
+    if is_doubtful(a, b, result) {
+        result = soft_add(a, b);
+    }
+    return result;
+}
+
+fn f64_mul(a: Long, b: Long) -> Long {
+    var result = own_mul(a, b);
+    if is_doubtful(a, b, result) {
+        result = soft_mul(a, b);
+    }
+    return result;
+}
+
+fn f64_div(a: Long, b: Long) -> Long {
+    var result = own_div(a, b);
+    if is_doubtful(a, b, result) {
+        result = soft_div(a, b);
+    }
+    return result;
+}
+
+fn f64_sqrt(a: Long) -> Long {
+    var result = own_sqrt(a);
+    if is_subnormal(a) {
+        result = soft_sqrt(a);
+    }
+    return result;
+}
 
 fn f64_of_word(a: u32, is_signed: bool) -> Long { return bitcast<u64>(select(f64(a), f64(bitcast<i32>(a)), is_signed)); }

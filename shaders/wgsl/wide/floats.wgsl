@@ -59,3 +59,24 @@ fn f64_floor(a: Long) -> Long {
     let small = long(0u, 0xBFF00000u & i32_shr(long_high(a), 31u));
     return select(select(whole, small, exponent < 0), a, (exponent >= 52) | f64_is_zero(a));
 }
+
+// f64 arithmetic in integers, correctly rounded.
+
+fn soft_add(a: Long, b: Long) -> Long {
+    let cancels = f64_is_infinite(a) & u64_eq(a ^ b, long_top());
+    return nan_if(real_to_f64(real_add(real_of_f64(a), real_of_f64(b))), cancels | !f64_ordered(a, b));
+}
+
+fn soft_mul(a: Long, b: Long) -> Long {
+    let is_undefined = (f64_is_infinite(a) & f64_is_zero(b)) | (f64_is_zero(a) & f64_is_infinite(b));
+    return nan_if(real_to_f64(real_mul(real_of_f64(a), real_of_f64(b))), is_undefined | !f64_ordered(a, b));
+}
+
+fn soft_div(a: Long, b: Long) -> Long {
+    let is_undefined = (f64_is_infinite(a) & f64_is_infinite(b)) | (f64_is_zero(a) & f64_is_zero(b));
+    return nan_if(real_to_f64(real_div(real_of_f64(a), real_of_f64(b))), is_undefined | !f64_ordered(a, b));
+}
+
+fn soft_sqrt(a: Long) -> Long {
+    return nan_if(real_to_f64(real_sqrt(real_of_f64(a))), f64_is_nan(a) | u64_lt(long_top(), a));
+}

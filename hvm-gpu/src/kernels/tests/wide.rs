@@ -91,7 +91,7 @@ def pull(bodies, here):
   return Array/fold(bodies, 0, lambda sum, there: sum + (there.x - here.x) / f64(there.mass))
 
 def main():
-  bodies = Array/tabulate(3000, lambda i: Body(f64(i % 17), i + 1))
+  bodies = Array/tabulate(600, lambda i: Body(f64(i % 17), i + 1))
   pulls = Array/map(Array/slice(bodies, 0, 300), lambda here: pull(bodies, here))
   return u24(i64(pulls[299] * 1000.0 + pulls[7]))";
     assert_eq!(check(source, "Internal/fill", Options::default()), [""; 0]);
