@@ -79,7 +79,7 @@ def stir(n, a):
 
 def main():
   return u24(stir(500, [|1u32, 2u32, 3u32, 4u32, 5u32|]))";
-    check(source, "stir", eager());
+    check(source, "start", eager());
 }
 
 #[test]
