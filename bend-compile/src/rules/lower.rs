@@ -13,6 +13,7 @@
 
 mod fusion;
 mod intrinsics;
+mod map_updates;
 mod operators;
 
 use bend_desugar::core::{Binder, Binding, Body, CtorId, DefId, Global, Pattern, Term, TermKind, TypeId, VarId};
@@ -74,6 +75,7 @@ struct Scope<'s> {
     /// The arrays that are never built, as they are fused into their one use.
     fused: FxHashMap<VarId, &'s Term>,
     used_in_place: FxHashSet<VarId>,
+    uses: FxHashMap<VarId, u32>,
     /// For each unscoped variable, the boxes for its binder and for its use.
     wires: FxHashMap<VarId, Vec<Atom>>,
 }
@@ -132,6 +134,7 @@ impl<'s> Lowering<'_, 's> {
             (Body::Hvm { .. }, _) => End::Tail(Callee::Value, vec![Atom::Const(self.net(def)), Atom::Var(params[0])]),
             (Body::Term(term), _) => {
                 self.scope.used_in_place = used_in_place(term);
+                self.scope.uses = map_updates::count_uses(term);
                 self.scope.fused = self.fused_arrays(term);
                 term.walk(&mut |term| {
                     if let TermKind::Unscoped(var) = term.kind {
@@ -211,6 +214,16 @@ impl<'s> Lowering<'_, 's> {
         }
     }
 
+    fn bindings(&mut self, mut bindings: &[Binding], out: &mut Vec<Stmt>) {
+        while let [first, rest @ ..] = bindings {
+            let is_joined = rest.first().and_then(|second| self.update_map(first, second, out)).is_some();
+            if !is_joined {
+                self.binding(first, out);
+            }
+            bindings = &rest[usize::from(is_joined)..];
+        }
+    }
+
     fn binding(&mut self, binding: &Binding, out: &mut Vec<Stmt>) {
         if let Pattern::One(Binder::Var(var)) = binding.pattern {
             if self.scope.fused.contains_key(&var) {
@@ -245,7 +258,7 @@ impl<'s> Lowering<'_, 's> {
                     ) if bound == used => (rest, value),
                     (all, _) => (all, &**body),
                 };
-                bindings.iter().for_each(|binding| self.binding(binding, out));
+                self.bindings(bindings, out);
                 self.tail(body, out)
             }
             TermKind::Switch(switch) => {
@@ -397,7 +410,7 @@ impl<'s> Lowering<'_, 's> {
                 self.module.closure(id, &captures, out)
             }
             TermKind::Let(bindings, body) => {
-                bindings.iter().for_each(|binding| self.binding(binding, out));
+                self.bindings(bindings, out);
                 self.value(body, out)
             }
             TermKind::Op(op, left, right) => self.operation(*op, [left, right], term, out),

@@ -77,10 +77,14 @@ fn class_built(stmt: &Stmt) -> Option<usize> {
 }
 
 /// Whether its result, if that is a number, fits in a port.
-fn gives_narrow(action: Action) -> bool {
+fn gives_narrow(stmt: &Stmt, narrow: &VarSet) -> bool {
     use Builtin::{Arity, IsUnique, ItemKind, Kind, Layout, LayoutFor};
-    match action {
-        Action::Op { arithmetic, .. } => arithmetic.op.is_comparison(),
+    let is_narrow = |arg: &Atom| match *arg {
+        Atom::Var(var) => narrow.contains(&var),
+        Atom::Const(port) => !port.is_node() && !port.is_reference(),
+    };
+    match stmt.action {
+        Action::Op { arithmetic, .. } => arithmetic.op.is_comparison() || stmt.args.iter().all(is_narrow),
         Action::Cast { to, .. } => !to.is_wide(),
         Action::Builtin { builtin, .. } => matches!(builtin, Kind | Arity | LayoutFor | Layout | ItemKind | IsUnique),
         Action::Make(_) | Action::Split | Action::Move | Action::Call(_) => false,
@@ -236,7 +240,7 @@ impl Writer<'_, '_, '_> {
             let (args, dsts) = (self.operands(&stmt.args, &lent, place), dsts(self, stmt));
             let instr = self.instruction(stmt, args, &dsts, borrowed, place);
             self.code.push(instr);
-            self.narrow.extend(gives_narrow(stmt.action).then_some(stmt.dsts[0]));
+            self.narrow.extend(gives_narrow(stmt, &self.narrow).then_some(stmt.dsts[0]));
         }
         let hold = if borrowed { Hold::Borrowed } else { Hold::Owned };
         step.iter().flat_map(|stmt| &stmt.dsts).for_each(|&dst| place.holdings.set(dst, hold));

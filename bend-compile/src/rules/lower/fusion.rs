@@ -81,21 +81,15 @@ impl<'s> Lowering<'_, 's> {
 
     /// The variables that name a producer, and whose one use is as the input of an operation that runs at most once.
     pub(super) fn fused_arrays(&self, body: &'s Term) -> FxHashMap<VarId, &'s Term> {
-        let (mut bound, mut uses, mut inputs) = (FxHashMap::default(), FxHashMap::<VarId, u32>::default(), Vec::new());
+        let (mut bound, mut inputs, uses) = (FxHashMap::default(), Vec::new(), &self.scope.uses);
         let mut pending = vec![(body, 0)];
         while let Some((term, lambdas)) = pending.pop() {
-            match &term.kind {
-                TermKind::Var(var) => *uses.entry(*var).or_default() += 1,
-                TermKind::Let(bindings, _) => {
-                    for binding in bindings {
-                        if let Pattern::One(Binder::Var(var)) = binding.pattern
-                            && self.operation_in(&binding.value).is_some_and(|call| call.0.gives_array())
-                        {
-                            bound.insert(var, (&binding.value, lambdas));
-                        }
-                    }
+            for binding in if let TermKind::Let(bindings, _) = &term.kind { &bindings[..] } else { &[] } {
+                if let Pattern::One(Binder::Var(var)) = binding.pattern
+                    && self.operation_in(&binding.value).is_some_and(|call| call.0.gives_array())
+                {
+                    bound.insert(var, (&binding.value, lambdas));
                 }
-                _ => {}
             }
             if let Some((operation, args)) = self.operation_in(term) {
                 let name = |arg: &Term| if let TermKind::Var(var) = arg.kind { Some((var, lambdas)) } else { None };
@@ -174,7 +168,7 @@ impl<'s> Lowering<'_, 's> {
     }
 
     /// Whether a term reaches a recursive definition, or applies a function that is not known.
-    fn may_loop(&mut self, term: &Term) -> bool {
+    pub(super) fn may_loop(&mut self, term: &Term) -> bool {
         let mut found = false;
         term.walk(&mut |term| match &term.kind {
             TermKind::App(function, _) => found |= matches!(function.kind, TermKind::Var(_)),
