@@ -59,7 +59,14 @@ fn unite(program: &mut Program, types: &BTreeSet<TypeId>) -> TypeId {
     let mut ctors = Vec::new();
     for tag in 0..spare as u32 {
         ctors.push(CtorId(program.ctors.len() as u32));
-        program.ctors.push(Ctor { name: format!("Fields__other{tag}"), span, ty: union, tag, is_object: false, fields: Vec::new() });
+        program.ctors.push(Ctor {
+            name: format!("Fields__other{tag}"),
+            span,
+            ty: union,
+            tag,
+            is_object: false,
+            fields: Vec::new(),
+        });
     }
     for ctor in real {
         (program.ctors[ctor.index()].ty, program.ctors[ctor.index()].tag) = (union, ctors.len() as u32);
