@@ -30,6 +30,9 @@ const STACK_MARGIN: usize = 8 << 20;
 
 /// Where a job ends sooner than this after work was shared, the sharing was not worth it.
 const WORTHWHILE_NANOS: u64 = 100_000;
+/// How long a thread with no job stays awake, unless sharing has proved to be of so little use.
+const AWAKE_NANOS: u64 = 150_000;
+const MAX_PATIENCE_TO_STAY_AWAKE: u64 = 4_000_000;
 /// After unwinding for nothing, a worker keeps a deep stack for this long for each frame that it made.
 const REST_NANOS_PER_FRAME: u64 = 4_000;
 const MAX_REST_NANOS: u64 = 4_000_000_000;
@@ -141,7 +144,22 @@ impl Crew {
                 return self.has_ended.notify_one();
             }
             drop(outcome);
-            return shared.ask_for_work(index, 1);
+            shared.ask_for_work(index, 1);
+            return self.stay_awake();
+        }
+    }
+
+    /// Waits a little for the next job. A parallel step is often followed by another, and a thread that has gone to
+    /// sleep by then is slow to wake.
+    fn stay_awake(&self) {
+        let shared = &*self.shared;
+        let (until, mut fewest) = (shared.now() + AWAKE_NANOS, usize::MAX);
+        while shared.patience_nanos.load(Relaxed) < MAX_PATIENCE_TO_STAY_AWAKE && shared.now() < until {
+            match shared.jobs.0.load(Relaxed) {
+                jobs if jobs == 0 || jobs > fewest => return,
+                jobs => fewest = jobs,
+            }
+            std::thread::yield_now();
         }
     }
 

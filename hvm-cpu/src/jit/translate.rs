@@ -11,6 +11,7 @@ mod closures;
 mod constants;
 mod conversions;
 mod counts;
+mod free_lists;
 mod guards;
 mod loops;
 mod mixing;
@@ -27,7 +28,7 @@ use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{
     AbiParam, Block, BlockArg, InstBuilder, StackSlot, StackSlotData, StackSlotKind, Type, Value,
 };
-use cranelift_frontend::FunctionBuilder;
+use cranelift_frontend::{FunctionBuilder, Variable};
 use cranelift_jit::JITModule;
 use cranelift_module::{FuncId, Module};
 use hvm_net::rules::{Instr, Operand, Pc, Program, Reg, RuleId};
@@ -89,6 +90,7 @@ pub fn rule(jit: &Jit, plan: &Plan, rule: RuleId, mut builder: FunctionBuilder, 
         callees: Vec::new(),
         contents: Contents::default(),
         records: Vec::new(),
+        kept_heads: Vec::new(),
         pending_exits: Vec::new(),
     };
     let start = jit.program.rule(rule).start;
@@ -96,6 +98,7 @@ pub fn rule(jit: &Jit, plan: &Plan, rule: RuleId, mut builder: FunctionBuilder, 
     if !study.callees.is_empty() {
         translator.poll(&mut Path::new(rule, start, args.iter().copied()));
     }
+    translator.keep_heads();
     let hole = slot.map(|slot| translator.b.ins().stack_addr(I64, slot, 0));
     translator.turn(&args, hole);
     let mut uses_vectors = false;
@@ -147,6 +150,8 @@ struct Translator<'a, 'f> {
     contents: Contents,
     /// The fields of the records that have been left unbuilt.
     records: Vec<Vec<Val>>,
+    /// By class, the variables that hold the heads of free lists.
+    kept_heads: Vec<(u32, Variable)>,
     pending_exits: Vec<PendingExit>,
 }
 
@@ -366,6 +371,7 @@ impl<'a> Translator<'a, '_> {
         let (signature, address) =
             (self.b.import_signature(signature), self.b.ins().iconst(I64, function.addr() as i64));
         let call = self.b.ins().call_indirect(signature, address, args);
+        self.reload_heads();
         self.b.inst_results(call)
     }
 }

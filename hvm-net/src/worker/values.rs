@@ -78,12 +78,22 @@ impl<D: Driver> Worker<D> {
     }
 
     fn release_node(&mut self, mut node: Port) {
+        // Lists and trees repeat one shape. Knowing its fields already saves waiting for two loads at each node.
+        let (mut usual, mut fields) = (Shape::TUPLE, 2);
         loop {
             let word = self.heap.acquire(node.address());
-            let is_last = word < header::ONE_OWNER
-                || word < header::IMMORTAL
-                    && self.heap.word(node.address()).fetch_sub(header::ONE_OWNER, AcqRel) < header::ONE_OWNER;
-            let next = if is_last { self.dispose(node, Shape::of_header(word)) } else { None };
+            let next = match Shape::of_header(word) {
+                _ if word == usual.0 => self.dispose(node, fields),
+                _ if word >= header::ONE_OWNER && !self.was_last_owner(node, word) => None,
+                shape if shape.is_flat() || shape == Shape::BOX => {
+                    self.dispose_whole(node, shape);
+                    None
+                }
+                shape => {
+                    (usual, fields) = (shape, self.program.fields(shape));
+                    self.dispose(node, fields)
+                }
+            };
             match next.or_else(|| self.garbage.pop()) {
                 Some(next) => node = next,
                 None => return,
@@ -91,30 +101,37 @@ impl<D: Driver> Worker<D> {
         }
     }
 
+    /// Removes an owner from a node that had several when its header was `word`.
+    #[inline]
+    fn was_last_owner(&self, node: Port, word: u32) -> bool {
+        word < header::IMMORTAL
+            && self.heap.word(node.address()).fetch_sub(header::ONE_OWNER, AcqRel) < header::ONE_OWNER
+    }
+
     /// Frees a node that has no owner. Gives one of its fields to release next, and marks the others.
     #[inline(always)]
-    fn dispose(&mut self, node: Port, shape: Shape) -> Option<Port> {
-        if shape.is_flat() {
-            match shape.as_wide() {
-                Some(ty) => self.free(node.address(), wide::class(ty)),
-                None => self.dispose_array(node),
-            }
-            return None;
-        }
-        let (count, start, mut next) = (self.program.fields(shape), node.address() as usize + 1, None);
-        if shape == Shape::BOX {
-            self.erase_content(node);
-        } else {
-            let fields =
-                self.heap.words()[start..start + count as usize].iter().map(|word| Port::from_bits(word.load(Relaxed)));
-            for field in fields.rev().filter(|field| field.is_node()) {
-                if let Some(later) = next.replace(field) {
-                    self.garbage.push(later);
-                }
+    fn dispose(&mut self, node: Port, count: u32) -> Option<Port> {
+        let (words, mut next) = (&self.heap.words()[node.address() as usize + 1..][..count as usize], None);
+        for field in words.iter().rev().map(|word| Port::from_bits(word.load(Relaxed))).filter(|field| field.is_node())
+        {
+            if let Some(later) = next.replace(field) {
+                self.garbage.push(later);
             }
         }
         self.free(node.address(), class_of(1 + count));
         next
+    }
+
+    /// Frees a wide number, an array or a box that has no owner.
+    fn dispose_whole(&mut self, node: Port, shape: Shape) {
+        match shape.as_wide() {
+            Some(ty) => self.free(node.address(), wide::class(ty)),
+            None if shape == Shape::ARRAY => self.dispose_array(node),
+            None => {
+                self.erase_content(node);
+                self.free(node.address(), 0);
+            }
+        }
     }
 
     #[cold]

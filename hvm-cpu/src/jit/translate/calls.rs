@@ -147,6 +147,9 @@ impl Translator<'_, '_> {
                 ins.call_indirect(signature, address, args)
             }
         };
+        if !replaces {
+            self.reload_heads();
+        }
         self.b.inst_results(call).to_vec()
     }
 

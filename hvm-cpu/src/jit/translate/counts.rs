@@ -72,6 +72,7 @@ impl Translator<'_, '_> {
     pub(super) fn release_node(&mut self, node: Value) {
         let release = self.outside.module.declare_func_in_func(self.outside.release, self.b.func);
         self.b.ins().call(release, &[node]);
+        self.reload_heads();
     }
 
     /// Removes an owner from a mortal node that had others a moment ago, with no call if no other worker is running.

@@ -8,7 +8,8 @@ use hvm_net::rules::{Instr, Operand, Pc, Target};
 
 use super::super::plan::{Extension, extension};
 use super::super::rep::Rep;
-use super::nodes::{Reserved, field_offset};
+use super::free_lists::Reserved;
+use super::nodes::field_offset;
 use super::values::{Known, Val};
 use super::{Path, TRUSTED, TopDown, Translator};
 

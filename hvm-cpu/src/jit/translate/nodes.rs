@@ -1,28 +1,23 @@
 //! Building, reading and freeing nodes.
-//!
-//! Allocation only pops the context's free list. An empty list fails a guard, and the interpreter refills it.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I32;
 use cranelift_codegen::ir::{InstBuilder, Value};
-use cranelift_module::Module;
 use hvm_net::node::{Shape, class_of, header};
 use hvm_net::port::Port;
 use hvm_net::rules::{Instr, Operand, Reg};
 use rustc_hash::FxHashMap;
 
-use super::super::abi::{address, list_offset};
+use super::super::abi::address;
 use super::super::rep::Rep;
 use super::super::seen::Seen;
+use super::free_lists::Reserved;
 use super::values::{Known, Val};
 use super::{Path, TRUSTED, Translator};
 
 /// The most instructions that are translated again for a shared node, at one place and in one function.
 const MAX_COPY: usize = 32;
 const MAX_COPIED: usize = 128;
-
-/// The heads that free lists will have once the blocks that have been reserved are taken, by class.
-pub type Reserved = Vec<(u32, Value)>;
 
 /// What is known of the nodes that have been read or built on the way here. A node cannot change while it is held, so
 /// a known field need not be loaded, nor stored again when the block is reused.
@@ -92,13 +87,6 @@ impl Translator<'_, '_> {
         let address = self.address(node);
         let field = Val::new(Rep::Any, self.b.ins().load(I32, TRUSTED, address, field_offset(index)));
         *self.contents.fields.entry((node, index)).or_insert(field)
-    }
-
-    pub(super) fn free(&mut self, block: Value, class: u32) {
-        let (context, address) = (self.context(), self.address(block));
-        let head = self.b.ins().load(I32, TRUSTED, context, list_offset(class));
-        self.b.ins().store(TRUSTED, head, address, 0);
-        self.b.ins().store(TRUSTED, block, context, list_offset(class));
     }
 
     pub(super) fn free_spare(&mut self, spare: Val, class: u32) {
@@ -235,57 +223,6 @@ impl Translator<'_, '_> {
         }
         let node = self.reserve(class_of(1 + fields.len() as u32), spare, reserved, path);
         Planned { node, shape, old_shape: None, fields }
-    }
-
-    /// The guard for taking a block: the spare one if that is not 0, and otherwise the next of a free list.
-    pub(super) fn reserve(
-        &mut self,
-        class: u32,
-        spare: Option<Val>,
-        reserved: &mut Reserved,
-        path: &mut Path,
-    ) -> Value {
-        let head = match reserved.iter().position(|&(other, _)| other == class) {
-            Some(index) => reserved.remove(index).1,
-            None => {
-                let context = self.context();
-                self.b.ins().load(I32, TRUSTED, context, list_offset(class))
-            }
-        };
-        let node = spare.map_or(head, |spare| self.b.ins().select(spare.ir, spare.ir, head));
-        self.guard(node, path);
-        let address = self.address(node);
-        let next = self.b.ins().load(I32, TRUSTED, address, 0);
-        reserved.push((class, spare.map_or(next, |spare| self.b.ins().select(spare.ir, head, next))));
-        node
-    }
-
-    /// Takes a block with no guard, at the cost of a call where the list is empty. Nothing may be reserved meanwhile.
-    pub(super) fn allocate(&mut self, class: u32) -> Value {
-        let (context, empty, ready) = (self.context(), self.b.create_block(), self.b.create_block());
-        let head = self.b.ins().load(I32, TRUSTED, context, list_offset(class));
-        self.b.ins().brif(head, ready, &[head.into()], empty, &[]);
-        self.b.set_cold_block(empty);
-        self.b.switch_to_block(empty);
-        let (refill, wanted) =
-            (self.outside.module.declare_func_in_func(self.outside.refill, self.b.func), self.int(class));
-        self.b.ins().call(refill, &[wanted]);
-        let context = self.context();
-        let head = self.b.ins().load(I32, TRUSTED, context, list_offset(class));
-        self.jump(ready, &[head]);
-        self.b.switch_to_block(ready);
-        let block = self.b.append_block_param(ready, I32);
-        let address = self.address(block);
-        let next = self.b.ins().load(I32, TRUSTED, address, 0);
-        self.take_reserved(&vec![(class, next)]);
-        block
-    }
-
-    pub(super) fn take_reserved(&mut self, reserved: &Reserved) {
-        for &(class, head) in reserved {
-            let context = self.context();
-            self.b.ins().store(TRUSTED, head, context, list_offset(class));
-        }
     }
 
     /// Whether a reused node's field already holds this value.

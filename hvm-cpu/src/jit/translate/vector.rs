@@ -34,6 +34,7 @@ const MAX_HEADS: usize = 4;
 
 /// A value for each of the items.
 #[derive(Clone)]
+#[expect(clippy::large_enum_variant, reason = "few are alive at once")]
 enum Lanes {
     Same(Val),
     /// u32s that count up from this one.
@@ -264,7 +265,10 @@ impl Vectoriser<'_, '_, '_> {
     fn expect_shape(&mut self, node: &Lanes, shape: Shape) -> Option<()> {
         match *node {
             Lanes::Record(own, _) => (own == shape).then_some(()),
-            Lanes::Same(Val { rep: Rep::Any, ir, .. }) => Some(self.t.expect_shape(ir, shape, self.plain)),
+            Lanes::Same(Val { rep: Rep::Any, ir, .. }) => {
+                self.t.expect_shape(ir, shape, self.plain);
+                Some(())
+            }
             _ => None,
         }
     }
@@ -299,7 +303,8 @@ impl Vectoriser<'_, '_, '_> {
         let forms: Vec<Form> = args.iter().map(Form::of).collect();
         let words = self.flatten_all(&args, &forms)?;
         if let Some(&(_, head)) = self.heads.last()?.iter().find(|head| head.0 == forms) {
-            return Some(self.t.jump(head, &words));
+            self.t.jump(head, &words);
+            return Some(());
         }
         let head = self.block();
         self.heads.last_mut().filter(|heads| heads.len() < MAX_HEADS)?.push((forms.clone(), head));
