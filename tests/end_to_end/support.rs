@@ -70,6 +70,15 @@ impl Scratch {
         command.args(runner.map(|_| bend));
         command.args(words).current_dir(self.0.path()).env("XDG_STATE_HOME", self.0.path());
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        // A shell starts a job in the background with Ctrl-C ignored, and `bend` would keep to that.
+        #[cfg(unix)]
+        // SAFETY: `signal` is safe between `fork` and `exec`.
+        unsafe {
+            std::os::unix::process::CommandExt::pre_exec(&mut command, || {
+                libc::signal(libc::SIGINT, libc::SIG_DFL);
+                Ok(())
+            })
+        };
         command
     }
 
