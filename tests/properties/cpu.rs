@@ -72,6 +72,24 @@ main = (wide 12 λi if (< i 2000) { (step 3 (+ (% i 100) 1)) } elif (< i 3000) {
 }
 
 #[test]
+fn a_constant_that_is_first_looked_at_late_still_reaches_array_code() {
+    let compiled = compile(
+        "table = (Maybe/Some (Array/new (+ (% (spin 2 1) 5) 1) 7u32))
+pair = ((Array/new 3 5u32), (spin 2 1))
+count = (u32 (spin 0 2))
+late n f x = switch n { 0: (f x); _: (late n-1 f x) }
+one i = let a = (late i λx (Maybe/unwrap x) table); let b = (late i λx let (y, *) = x; y pair)
+  (u24 (+ (+ (Array/get a 0) (Array/get b 0)) (late i λx (if x { 1u32 } else { 0u32 }) count)))
+main = (wide 2 one)",
+    );
+    let expected = run(&mut Reference::new(compiled.program.clone(), 256 << 20).unwrap());
+    assert!(expected.as_ref().is_ok_and(|port| port.as_num().is_some()));
+    for threads in [1, 16] {
+        assert_eq!(run(&mut cpu(&compiled, Options { threads, always_unwind: true, ..Default::default() })), expected);
+    }
+}
+
+#[test]
 fn roots_and_constant_divisors_are_exact() {
     check(
         "bits x = (+ x (spin 0 0))

@@ -21,7 +21,7 @@ use rustc_hash::FxHashMap;
 use super::flow::{Action, Arm, Atom, Block, Branch, Callee, End, FnId, Label, Var};
 use super::flow::{atoms_of, nest, sorted, unnest};
 use super::module::Module;
-use super::primitive::Primitive;
+use super::primitive::{Primitive, Retried};
 
 pub fn add_fallbacks(module: &mut Module, entry: FnId) {
     let mut fallbacks = Fallbacks::default();
@@ -85,7 +85,7 @@ impl Fallbacks {
             Some(ty) => self.decoder(module, ty),
             None => {
                 args.push(Atom::Const(Port::u24(branch.site)));
-                module.primitive(Primitive::Wait)
+                module.primitive(Primitive::Retry(Retried::Switch))
             }
         });
         let end = if results == 1 {

@@ -8,7 +8,8 @@ use super::flow::FnId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Primitive {
-    /// `(arguments..., site)`: unfolds the references among the arguments, and tries the instruction again.
+    /// `(arguments..., site)`: unfolds the references among the arguments, and tries the instruction again. A net
+    /// would unfold them too, but its result may come later, in a box, which a builtin cannot wait for.
     Retry(Retried),
     /// `(left, right, site)`, for operands that are still not both numbers.
     Operate { op: Op, left_wins: bool },
@@ -53,6 +54,11 @@ pub enum Retried {
     Op(Arithmetic),
     Cast(ScalarType),
     Builtin(Builtin),
+    /// With one argument.
+    Apply,
+    Split,
+    /// `(value, function, site)`: applies the function, if the value is a number.
+    Switch,
 }
 
 impl Primitive {
@@ -64,6 +70,9 @@ impl Primitive {
             Primitive::Retry(Retried::Builtin(builtin)) => {
                 (format!("retry({})", builtin.name()), builtin.params().len() + 1, 1)
             }
+            Primitive::Retry(Retried::Apply) => ("retry(apply)".into(), 2, 1),
+            Primitive::Retry(Retried::Split) => ("retry(split)".into(), 1, 2),
+            Primitive::Retry(Retried::Switch) => ("retry(switch)".into(), 3, 1),
             Primitive::Convert(ty) => (format!("convert({})", ty.name()), 1, 1),
             Primitive::Operate { op, .. } => (format!("operate({})", op.symbol()), 3, 1),
             Primitive::Cast(ty) => (format!("cast({})", ty.name()), 2, 1),

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::super::analysis::Facts;
 use super::super::flow::{Atom, FnId};
 use super::super::module::{Code, Hint, Module};
-use super::super::primitive::Primitive;
+use super::super::primitive::{Primitive, Retried};
 
 /// A function has rules for at most this many choices of what it borrows, besides borrowing nothing.
 const MAX_BORROWING_VARIANTS: u32 = 6;
@@ -94,7 +94,8 @@ impl<'m, 's> Numbering<'m, 's> {
 
     /// The target that applies a value to `count` arguments.
     pub fn application(&mut self, function: Operand, count: u32) -> Target {
-        Target::Value { function, fallback: self.primitive(Primitive::Apply(count.max(1))) }
+        let fallback = if count > 1 { Primitive::Apply(count) } else { Primitive::Retry(Retried::Apply) };
+        Target::Value { function, fallback: self.primitive(fallback) }
     }
 
     /// The port that a flow function's constant is at run time.

@@ -5,7 +5,7 @@ use bend_desugar::core::Body;
 use hvm_net::node::Shape;
 use hvm_net::port::Port;
 use hvm_net::rules::Operand::{Const, Take};
-use hvm_net::rules::{Instr, Operand, Reg, Target, Wanted};
+use hvm_net::rules::{Instr, Operand, Pc, Reg, Target, Wanted};
 use hvm_net::text::Numeral;
 
 use super::super::primitive::{Primitive, Retried};
@@ -152,6 +152,26 @@ impl Builder {
             Retried::Cast(to) => {
                 let (src, fallback) = (self.evaluate(Take(0), numbering), numbering.primitive(Primitive::Cast(to)));
                 self.define(|dst| Instr::Cast { to, dst, src, site, fallback })
+            }
+            Retried::Apply => {
+                let (function, fallback) =
+                    (self.evaluate(Take(0), numbering), numbering.primitive(Primitive::Apply(1)));
+                let target = Target::Value { function, fallback };
+                return self.code.push(Instr::TailCall { target, args: [Take(1)].into() });
+            }
+            Retried::Split => {
+                let (src, fallback) = (self.evaluate(Take(0), numbering), numbering.primitive(Primitive::Split));
+                let dsts = [self.next, self.next + 1];
+                self.code.push(Instr::Split { src, borrowed: false, dsts, reuse: None, fallback });
+                return self.code.push(Instr::Return { values: dsts.map(Take).into() });
+            }
+            Retried::Switch => {
+                let value = self.evaluate(Take(0), numbering);
+                let (src, default) = (self.next - 1, self.code.len() as Pc + 1);
+                self.code.push(Instr::Switch { src, cases: [].into(), default, fallback: default + 1 });
+                self.code.push(Instr::TailCall { target: numbering.application(Take(1), 1), args: [value].into() });
+                let target = Target::Rule(numbering.primitive(Primitive::Wait));
+                return self.code.push(Instr::TailCall { target, args: [value, Take(1), site].into() });
             }
             Retried::Builtin(builtin) => {
                 let mut evaluated =

@@ -284,7 +284,7 @@ impl Writer<'_, '_, '_> {
                     borrowed,
                     dsts: [dst, dsts[1]],
                     reuse,
-                    fallback: self.numbering.primitive(Primitive::Split),
+                    fallback: self.numbering.primitive(Primitive::Retry(Retried::Split)),
                 }
             }
             Action::Move => Instr::Move { dst, src },
