@@ -12,7 +12,7 @@ def unchecked Array/sort(a: Array(T)) -> Array(T):
     top = 23 + (layout > 2) * 8 + (layout > 5) * 32
     sign = u64(layout % 3 != 0) << top
     rest = (sign - 1) * u64(layout % 3 == 2)
-    key = lambda x: Internal/sort_key(Internal/bits(x + 0), top, sign, rest)
+    key = lambda x: Internal/sort_key(Internal/bits(x), top, sign, rest)
     first = key(Internal/peek(a, 0u32))
     varying = Array/reduce(Array/map(a, lambda x: key(x) ^ first), 0u64, lambda x, y: x | y)
     return Internal/radix_sort(a, key, 0, varying)
@@ -105,6 +105,8 @@ def Internal/merge_rest(a: Array(T), merged: Array(T), at: u32, stop: u32, index
 # Radix sort, for numbers of one type. It goes up from the lowest byte of their keys, and skips those that never vary.
 
 def Internal/sort_key(bits: u64, top: u24, sign: u64, rest: u64) -> u64:
+  # A float's -0 sorts as 0 does.
+  bits = bits & (0 - u64(bits != (sign & (rest + 1))))
   return bits ^ sign ^ (rest & (0 - (bits >> top)))
 
 def unchecked Internal/radix_sort(a: Array(N), key: N -> u64, shift: u24, varying: u64) -> Array(N):

@@ -9,6 +9,7 @@
 //! | `# warns: TEXT` | The messages hold this text |
 //! | `# fails: TEXT` | The same, and the exit status is 1 |
 //! | `# skip classic: REASON` | It does not run under `--classic` |
+//! | `# skip gl: REASON` | It does not run through GL |
 //!
 //! CI keeps them formatted. One that tests odd layout, or does not parse, says `# fmt: off`.
 //!
@@ -63,7 +64,8 @@ fn run_all(way: &[&str]) {
 fn fault_of(path: &Path, way: &[&str]) -> Option<String> {
     let source = fs::read_to_string(path).unwrap();
     let marked = |marker: &'static str| source.lines().filter_map(move |line| line.strip_prefix(marker));
-    if way == CLASSIC && marked("# skip classic: ").next().is_some() {
+    let skips = |marker| marked(marker).next().is_some();
+    if way == CLASSIC && skips("# skip classic: ") || way.contains(&"gl") && skips("# skip gl: ") {
         return None;
     }
     let sibling = |extension| fs::read_to_string(path.with_extension(extension)).unwrap_or_default();

@@ -42,6 +42,13 @@ pub struct Backend {
     pub start: fn(Arc<Program>) -> Started,
 }
 
+impl Backend {
+    /// Such a back end builds shaders for each program, which takes a software GPU far longer than the run.
+    pub fn is_gpu(&self) -> bool {
+        self.name.starts_with("GPU")
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Code {
     Rules,

@@ -198,7 +198,12 @@ fn check(nets: Nets, rows: &[Row]) {
         _ => rules::compile(program, program.main.unwrap(), &rules::Options { inline: code == Code::Rules }).unwrap(),
     };
     let (expected, _) = run(&BACKENDS[0], &values, &compile(&values, Code::Rules)).unwrap();
-    for backend in chosen_backends().into_iter().filter(|backend| nets == Nets::Too || backend.code != Code::Classic) {
+    // Shaders with wide numbers and arrays take minutes to build. `hvm-gpu`'s own tests have those in kernels.
+    let gpus: Vec<&str> =
+        BACKENDS.iter().map(|backend| backend.name).filter(|&name| nets == Nets::Too || name == "GPU").collect();
+    for backend in
+        chosen_backends(&gpus).into_iter().filter(|backend| nets == Nets::Too || backend.code != Code::Classic)
+    {
         let (value, leaked) = run(backend, &program, &compile(&program, backend.code)).unwrap();
         assert!(value == expected, "on {}: {}", backend.name, expected.difference(&value));
         assert_eq!(leaked, 0, "on {}", backend.name);

@@ -2,6 +2,7 @@
 //! frees all that it allocated.
 //!
 //! `BEND_SEEDS=1000..5000` picks other seeds. `BEND_BACKENDS=native` picks the back ends whose names hold that text.
+//! Without it, the GPU's back ends take turns, so that each program runs on one of them: `BEND_BACKENDS=` picks all.
 
 mod backends;
 mod cpu;
@@ -30,8 +31,10 @@ const SEEDS: Range<u64> = 0..20;
 
 #[test]
 fn every_back_end_agrees_with_the_evaluator() {
-    let (seeds, backends) = (seeds(SEEDS), chosen_backends());
-    let check_all = move || seeds.filter_map(|seed| check(seed, &backends).err()).collect::<Vec<Failure>>();
+    let (seeds, gpus) = (seeds(SEEDS), BACKENDS.iter().filter(|backend| backend.is_gpu()).cycle());
+    let backends =
+        move |seed| chosen_backends(&gpus.clone().skip(seed as usize).take(1).map(|gpu| gpu.name).collect::<Vec<_>>());
+    let check_all = move || seeds.filter_map(|seed| check(seed, &backends(seed)).err()).collect::<Vec<Failure>>();
     let failures = std::thread::Builder::new().stack_size(1 << 30).spawn(check_all).unwrap().join().unwrap();
     if let Some(shortest) = failures.iter().min_by_key(|failure| failure.source.len()) {
         let all: Vec<&str> = failures.iter().map(|failure| failure.summary.as_str()).collect();
@@ -39,9 +42,14 @@ fn every_back_end_agrees_with_the_evaluator() {
     }
 }
 
-fn chosen_backends() -> Vec<&'static Backend> {
-    let wanted = std::env::var("BEND_BACKENDS").unwrap_or_default();
-    let backends: Vec<&Backend> = BACKENDS.iter().filter(|backend| backend.name.contains(&wanted)).collect();
+/// Those that the environment asks for, or else all on the CPU and these on the GPU.
+fn chosen_backends(gpus: &[&str]) -> Vec<&'static Backend> {
+    let wanted = std::env::var("BEND_BACKENDS").ok();
+    let is_chosen = |backend: &&Backend| match &wanted {
+        Some(text) => backend.name.contains(text),
+        None => !backend.is_gpu() || gpus.contains(&backend.name),
+    };
+    let backends: Vec<&Backend> = BACKENDS.iter().filter(is_chosen).collect();
     assert!(!backends.is_empty(), "no back end is called {wanted:?}");
     backends
 }

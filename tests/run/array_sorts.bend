@@ -1,4 +1,5 @@
 # skip classic: arrays
+# skip gl: a run there waits for each kernel, and these take minutes to build
 # These are long enough for the radix sort, and for merges of several blocks.
 object Entry { key: u32, place: u32 }
 

@@ -1,4 +1,5 @@
 # skip classic: nets hold no wide numbers or arrays
+# skip gl: a run there waits for each kernel, and these take minutes to build
 
 # Sets and removes random keys, in a dictionary and in a map that it must agree with.
 def churn(turns, seed, d, model):

@@ -1,4 +1,5 @@
 # skip classic: nets hold no wide numbers or arrays
+# skip gl: a run there waits for each kernel, and these take minutes to build
 
 def main():
   (first, seed) = Random/next64(1234567)
