@@ -45,8 +45,8 @@ const MAX_INLINING: usize = 3;
 const MAX_RECORD_WORDS: usize = 512;
 const _: () = assert!(MAX_REGISTERS as usize * (MAX_INLINING + 1) + MAX_RECORD_WORDS <= SCRATCH_WORDS);
 
-/// Roughly what interpreting one instruction costs.
-const NANOS_PER_INSTRUCTION: u64 = 15;
+/// Roughly what interpreting one instruction costs, with noting what it sees.
+const NANOS_PER_INSTRUCTION: u64 = 60;
 const FIRST_THRESHOLD: u64 = 30_000;
 const LONG_RANGE: u32 = 512;
 
