@@ -1,5 +1,5 @@
 # skip classic: arrays
-# skip gl: a run there waits for each kernel, and these take minutes to build
+# skip gl: shaders with wide numbers take most of a minute to build there, so `prelude_file` stands for them
 # These are long enough for the radix sort, and for merges of several blocks.
 object Entry { key: u32, place: u32 }
 

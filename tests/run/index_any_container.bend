@@ -1,4 +1,5 @@
 # skip classic: nets have no arrays
+# skip gl: shaders with wide numbers take most of a minute to build there, so `prelude_file` stands for them
 def bump(items, key):
   items[key] = 5
   items[key] += 1

@@ -1,4 +1,5 @@
 # skip classic: nets have no wide numbers
+# skip gl: shaders with wide numbers take most of a minute to build there, so `prelude_file` stands for them
 object Account { cents: u64, rate: f64 }
 
 def mask(bits: u24) -> u64:

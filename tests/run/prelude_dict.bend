@@ -1,5 +1,5 @@
 # skip classic: nets hold no wide numbers or arrays
-# skip gl: a run there waits for each kernel, and these take minutes to build
+# skip gl: shaders with wide numbers take most of a minute to build there, so `prelude_file` stands for them
 
 # Sets and removes random keys, in a dictionary and in a map that it must agree with.
 def churn(turns, seed, d, model):
