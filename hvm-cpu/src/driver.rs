@@ -30,6 +30,10 @@ pub struct Native {
     /// Its wait between pokes that find nothing to share, in nanoseconds.
     pub patience: u64,
     pub deep_rest_until: u64,
+    /// Whether it has been in a range since it last shared work or ended a job.
+    pub has_run_range: bool,
+    /// It may not tidy its free lists before this time.
+    pub tidy_after: u64,
     /// The heap's top when it last gave its free lists up.
     pub top_seen: u32,
     /// `None` while they are in use, and where a profile must see every instruction.
@@ -48,6 +52,8 @@ impl Native {
             was_asked: false,
             patience: 0,
             deep_rest_until: 0,
+            has_run_range: false,
+            tidy_after: 0,
             top_seen: 0,
             templates: shared.options.profile.is_none().then(Box::default),
             shared: shared.clone(),
@@ -171,6 +177,7 @@ fn enter_variant(worker: &mut Worker<Native>, variant: RuleId, base: usize) -> F
 
 /// Splits a range that is known to be long without waiting to be asked, and times one that runs whole.
 fn enter_range(worker: &mut Worker<Native>, range: RuleId, halves: RuleId, base: usize) -> Option<Flow> {
+    worker.driver.has_run_range = true;
     let (shared, turns) = (&*worker.driver.shared, turns_left(worker, base));
     let is_long = turns >= shared.grains.of(range).load(Relaxed) && shared.idle_threads() > 0;
     if turns > 1 && (is_long || worker.driver.wants_parallel_variant()) {

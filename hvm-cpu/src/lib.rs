@@ -177,6 +177,7 @@ impl Partner for Cpu {
             let _idle = context.in_use.lock();
             self.shared.heap.give_up(&context.free_lists);
         }
+        self.shared.heap.release_strays();
         &self.shared.heap
     }
 

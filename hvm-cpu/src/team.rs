@@ -30,6 +30,11 @@ const STACK_MARGIN: usize = 8 << 20;
 
 /// Where a job ends sooner than this after work was shared, the sharing was not worth it.
 const WORTHWHILE_NANOS: u64 = 100_000;
+/// Nor was it if all the threads together had less than this, as linked data is slow to move between their caches.
+const WORTHWHILE_TOTAL_NANOS: u64 = 1_000_000;
+/// A worker spends at most one part in so many of its time on tidying, and saves up no more than this for it.
+const TIDY_SHARE: u64 = 32;
+const MAX_TIDY_NANOS: u64 = 200_000;
 /// How long a thread with no job stays awake, unless sharing has proved to be of so little use.
 const AWAKE_NANOS: u64 = 150_000;
 const MAX_PATIENCE_TO_STAY_AWAKE: u64 = 4_000_000;
@@ -145,13 +150,13 @@ impl Crew {
             }
             drop(outcome);
             shared.ask_for_work(index, 1);
-            return self.stay_awake();
+            return self.stay_awake(index);
         }
     }
 
     /// Waits a little for the next job. A parallel step is often followed by another, and a thread that has gone to
     /// sleep by then is slow to wake.
-    fn stay_awake(&self) {
+    fn stay_awake(&self, index: usize) {
         let shared = &*self.shared;
         let (until, mut fewest) = (shared.now() + AWAKE_NANOS, usize::MAX);
         while shared.patience_nanos.load(Relaxed) < MAX_PATIENCE_TO_STAY_AWAKE && shared.now() < until {
@@ -160,6 +165,7 @@ impl Crew {
                 jobs => fewest = jobs,
             }
             std::thread::yield_now();
+            shared.ask_for_work(index, 1);
         }
     }
 
@@ -187,10 +193,22 @@ impl Crew {
             }
         }
         context.running.store(false, Relaxed);
-        shared.adjust_patience(shared.now() - shared_at >= WORTHWHILE_NANOS);
+        let least = if worker.driver.has_run_range { 0 } else { WORTHWHILE_TOTAL_NANOS / shared.threads() as u64 };
+        shared.adjust_patience(shared.now() - shared_at >= least.max(WORTHWHILE_NANOS));
+        self.tidy(worker);
         self.offer_free_lists(worker);
         let left = take_redexes(worker);
         check(shared, worker).map(|()| left)
+    }
+
+    /// Tidies the worker's free lists, if it has time to spend on that. Ranges mostly work on arrays, and have none.
+    fn tidy(&self, worker: &mut Worker<Native>) {
+        let (shared, driver, now) = (&*self.shared, &mut worker.driver, self.shared.now());
+        if shared.threads() > 1 && !std::mem::take(&mut driver.has_run_range) && now >= driver.tidy_after {
+            shared.heap.tidy(driver.free_lists());
+            let saved_since = driver.tidy_after.max(now.saturating_sub(MAX_TIDY_NANOS * TIDY_SHARE));
+            driver.tidy_after = saved_since + (shared.now() - now) * TIDY_SHARE;
+        }
     }
 
     /// Lists that stay with their thread stay in its cache, so they are only given up when memory is wanted.
@@ -229,6 +247,7 @@ impl Crew {
             let crew = self.clone();
             rayon::spawn(move || crew.job(pile));
         }
+        self.tidy(worker);
         count > 0
     }
 }

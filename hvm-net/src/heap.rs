@@ -3,10 +3,14 @@
 //! Each worker has a free list for each class, and touches nothing shared until one runs out. It then takes a list that
 //! another worker gave up, or cuts up a larger block of its own, or claims a new slab from the top of the heap.
 //!
+//! Blocks are freed to the list of whoever frees them, so in time two workers' blocks come to share cache lines, and each
+//! one's writes slow the other. [`Heap::tidy`] undoes that.
+//!
 //! An array that is larger than a chunk takes a run of whole chunks, and leaves it to any worker.
 
 mod memory;
 mod runs;
+mod strays;
 
 use std::ops::Range;
 use std::sync::Mutex;
@@ -15,6 +19,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32};
 
 use self::memory::Memory;
 use self::runs::Runs;
+use self::strays::{Blocks, Strays};
 use crate::fault::Fault;
 use crate::node::{CLASSES, class_of};
 use crate::port::Port;
@@ -34,6 +39,13 @@ pub const CHUNK_WORDS: u32 = 2 << CHUNK_CLASS;
 /// Slabs grow to this class, 2 MiB, so that workers do not fault on the same huge page.
 const SLAB_CLASS: u32 = 18;
 
+/// The classes whose blocks are smaller than a cache line.
+const TIDIED_CLASSES: u32 = 3;
+/// Tidying looks at the newest blocks of a list, until it has met this many chunks.
+const TIDIED_CHUNKS: usize = 24;
+/// Strays are used before new memory once they are this share of the heap.
+const STRAYS_SHARE: u32 = 8;
+
 pub struct Heap {
     memory: Memory,
     limit_words: u32,
@@ -45,6 +57,7 @@ pub struct Heap {
     /// A bit for each class that has a spare list.
     spare_classes: AtomicU32,
     runs: Mutex<Runs>,
+    strays: Mutex<Strays>,
 }
 
 /// How many words are set aside for an array of this many.
@@ -84,6 +97,7 @@ impl Heap {
             spare: Mutex::default(),
             spare_classes: AtomicU32::new(0),
             runs: Mutex::default(),
+            strays: Mutex::default(),
         };
         heap.words().iter().zip(image).for_each(|(word, &value)| word.store(value, Relaxed));
         Ok(heap)
@@ -230,6 +244,10 @@ impl Heap {
         if let Some(head) = self.take_spare(class) {
             return lists.set_head(class, head);
         }
+        let strays = Some(self.strays()).filter(|strays| strays.words() > self.top() / STRAYS_SHARE);
+        if let Some(blocks) = strays.and_then(|mut strays| strays.take(class)) {
+            return lists.set_head(class, self.link(&blocks, Port::ZERO));
+        }
         let wanted = class.max(CHUNK_CLASS);
         let larger = (wanted..CLASSES as u32).find(|&larger| {
             if lists.head(larger) == Port::ZERO {
@@ -316,9 +334,49 @@ impl Heap {
         }
     }
 
+    /// Leaves the newest part of a worker's lists with only blocks from chunks that are mostly its own, in the order of
+    /// their addresses. The other blocks become strays, until the worker that has most of their chunk tidies too.
+    pub fn tidy(&self, lists: &FreeLists) {
+        for class in 0..TIDIED_CLASSES {
+            let mut rest = lists.head(class);
+            let newest = std::iter::from_fn(|| {
+                let address = (rest != Port::ZERO).then(|| rest.address())?;
+                rest = Port::from_bits(self.read(address));
+                Some(address)
+            });
+            let chunks = strays::by_chunk(newest, TIDIED_CHUNKS);
+            let mut strays = self.strays();
+            let own: Vec<Blocks> = chunks.into_iter().filter_map(|it| strays.claim_or_leave(class, it)).collect();
+            drop(strays);
+            lists.set_head(class, own.iter().rfold(rest, |next, blocks| self.link(blocks, next)));
+        }
+    }
+
+    /// Makes spare lists of all the strays.
+    pub fn release_strays(&self) {
+        let mut strays = self.strays();
+        for class in 0..TIDIED_CLASSES {
+            while let Some(blocks) = strays.take(class) {
+                self.add_spare(class, self.link(&blocks, Port::ZERO));
+            }
+        }
+    }
+
+    /// Puts blocks in front of a list, and gives its new head.
+    fn link(&self, blocks: &Blocks, mut head: Port) -> Port {
+        blocks
+            .for_each_address(|address| self.write(address, std::mem::replace(&mut head, Port::node(address)).bits()));
+        head
+    }
+
+    fn strays(&self) -> std::sync::MutexGuard<'_, Strays> {
+        self.strays.lock().unwrap_or_else(|poisoned| poisoned.into_inner())
+    }
+
     /// The words in blocks that are neither free nor constants, once every worker has given up its lists.
     pub fn words_in_use(&self, image_words: usize) -> u64 {
         let mut free: u64 = self.runs().ranges().map(|run| run.len() as u64).sum();
+        free += u64::from(self.strays().words());
         for (class, heads) in self.spare().iter().enumerate() {
             for &(mut block) in heads {
                 while block != Port::ZERO {

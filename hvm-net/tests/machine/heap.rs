@@ -1,4 +1,6 @@
-use hvm_net::heap::{FreeLists, Heap};
+use std::collections::BTreeSet;
+
+use hvm_net::heap::{CHUNK_WORDS, FreeLists, Heap};
 use hvm_net::reducer::Fault;
 
 #[test]
@@ -33,4 +35,25 @@ fn passing_the_limit_is_noticed() {
     let granted = (0..1 << 20).map(|_| heap.allocate(&lists, 1)).take_while(|_| !heap.is_exhausted()).count();
     assert!((60_000..=65_536).contains(&granted), "{granted} blocks of 16 bytes");
     assert_eq!(Heap::new(&[0; 100], 64).err(), Some(Fault::OutOfMemory { limit_bytes: 64 }));
+}
+
+#[test]
+fn tidying_gives_each_chunk_back_to_one_worker_and_loses_nothing() {
+    let (heap, workers) = (Heap::new(&[], 64 << 20).unwrap(), <[FreeLists; 2]>::default());
+    let take = |worker: usize| (0..3000).map(|_| heap.allocate(&workers[worker], 1)).collect::<Vec<u32>>();
+    // Each frees a quarter of the other's blocks.
+    for (worker, blocks) in [take(0), take(1)].into_iter().enumerate() {
+        for (index, address) in blocks.into_iter().enumerate() {
+            heap.free(&workers[worker ^ usize::from(index % 4 == 0)], address, 1);
+        }
+    }
+    [0, 1, 0].into_iter().for_each(|worker| heap.tidy(&workers[worker]));
+
+    let taken = [take(0), take(1)];
+    let chunks =
+        taken.each_ref().map(|blocks| blocks.iter().map(|address| address / CHUNK_WORDS).collect::<BTreeSet<_>>());
+    assert!(chunks[0].is_disjoint(&chunks[1]), "{chunks:?}");
+    assert_eq!(taken.iter().flatten().collect::<BTreeSet<_>>().len(), 6000);
+    workers.iter().for_each(|lists| heap.give_up(lists));
+    assert_eq!(heap.words_in_use(0), 6000 * 4);
 }
