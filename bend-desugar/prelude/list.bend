@@ -11,15 +11,19 @@ type List(T):
   Counts the items, and gives the list back beside the count.
 #}
 def List/length(xs: List(T)) -> (u24, List(T)):
-  (count, reversed) = List/length/go(xs, 0, List/Nil)
-  return (count, List/reverse(reversed))
+  return Internal/length_after(xs, 0)
 
-def List/length/go(xs: List(T), count: u24, seen: List(T)) -> (u24, List(T)):
+def Internal/length_after(xs: List(T), count: u24) -> (u24, List(T)):
   match xs:
     case List/Nil:
-      return (count, seen)
+      return (count, List/Nil)
     case List/Cons:
-      return List/length/go(xs.tail, count + 1, List/Cons(xs.head, seen))
+      (total, rest) = Internal/length_after(xs.tail, count + 1)
+      return (total, List/Cons(xs.head, rest))
+
+# Kept for programs that name it.
+def List/length/go(xs: List(T), count: u24, seen: List(T)) -> (u24, List(T)):
+  return (count + List/size(xs), List/reverse/go(xs, seen))
 
 #{
   The number of items.
@@ -221,17 +225,20 @@ def List/drop(xs: List(T), count: u24) -> List(T):
   The first `count` items and the rest, in one pass.
 #}
 def List/split_at(xs: List(T), count: u24) -> (List(T), List(T)):
-  return List/split_at/go(xs, count, List/Nil)
-
-def List/split_at/go(xs: List(T), count: u24, seen: List(T)) -> (List(T), List(T)):
   if count == 0:
-    return (List/reverse(seen), xs)
+    return (List/Nil, xs)
   else:
     match xs:
       case List/Nil:
-        return (List/reverse(seen), List/Nil)
+        return (List/Nil, List/Nil)
       case List/Cons:
-        return List/split_at/go(xs.tail, count - 1, List/Cons(xs.head, seen))
+        (front, back) = List/split_at(xs.tail, count - 1)
+        return (List/Cons(xs.head, front), back)
+
+# Kept for programs that name it.
+def List/split_at/go(xs: List(T), count: u24, seen: List(T)) -> (List(T), List(T)):
+  (front, back) = List/split_at(xs, count)
+  return (List/reverse/go(seen, front), back)
 
 #{
   Finds the first item for which `cond` is not 0, and gives `Result/Ok` of the items before it and those after it.

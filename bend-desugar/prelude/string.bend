@@ -175,14 +175,25 @@ def String/join(parts: List(String), separator: String) -> String:
     case List/Nil:
       return String/Nil
     case List/Cons:
-      return String/concat(parts.head, String/join/go(parts.tail, separator))
+      return Internal/prefix(parts.head, String/join/go(parts.tail, separator))
 
 def String/join/go(parts: List(String), separator: String) -> String:
   match parts:
     case List/Nil:
       return String/Nil
     case List/Cons:
-      return String/concat(separator, String/concat(parts.head, String/join/go(parts.tail, separator)))
+      return String/concat(separator, Internal/prefix(parts.head, String/join/go(parts.tail, separator)))
+
+# Like `String/concat`, but it does not go through the last part.
+def Internal/prefix(part: String, rest: String) -> String:
+  if Internal/is_last_part(part, rest):
+    return part
+  else:
+    return String/concat(part, rest)
+
+# A `List` that is given as a part must still be gone through, to become a `String`.
+def Internal/is_last_part(part: String, rest: String) -> u24:
+  return (Internal/kind(rest) == Internal/kind(String/Nil)) & (Internal/kind(part) == Internal/kind(String/Nil) + 1)
 
 #{
   Cuts a string at each `delimiter`. Empty pieces stay: `String/split("a,,b", ',')` is `["a", "", "b"]`.

@@ -62,12 +62,14 @@ fn survey(term: &mut Term, program: &Program, mentions: &mut Vec<(DefId, Span)>,
     }
 }
 
-/// Whether a condition is one of the prelude's tests for a wide number, an array or a `Dict`.
+/// Whether a condition is one of the prelude's tests for a wide number, an array or a `Dict`, or for a short cut that
+/// nets do without.
 fn never_holds(condition: &Term, program: &Program) -> bool {
     let TermKind::App(function, _) = &condition.kind else { return false };
     let TermKind::Def(def) = function.kind else { return false };
     program.def(def).prelude_name().is_some_and(|name| {
-        name.starts_with("Internal/is_wide") || matches!(name, "Internal/is_array" | "Internal/is_dict")
+        name.starts_with("Internal/is_wide")
+            || matches!(name, "Internal/is_array" | "Internal/is_dict" | "Internal/is_last_part")
     })
 }
 

@@ -117,6 +117,10 @@ impl Claim {
 
     fn holds_in_arm(&mut self, module: &mut Module, branch: &Branch, arm: &Arm) -> bool {
         let (Some(ty), Label::Case(tag)) = (branch.ty, arm.label) else { return self.holds_in(module, &arm.body) };
+        // Rebuilding a `String` that came where a `List` is matched makes a `List` of it.
+        if module.lookalike(ty).is_some() {
+            return self.holds_in(module, &arm.body);
+        }
         let node = (Shape(module.first_shape(ty).0 + tag), atoms_of(&arm.fields));
         self.matched.insert(node.clone(), branch.scrutinee);
         let holds = self.holds_in(module, &arm.body);
