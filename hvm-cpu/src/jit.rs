@@ -8,6 +8,7 @@
 
 mod abi;
 mod boundary;
+mod codegen;
 mod exit;
 mod feedback;
 mod module;
@@ -179,10 +180,11 @@ impl Jit {
         unsafe { self.table[rule.index()].load(Acquire).as_ref() }
     }
 
-    /// Compiles what has become hot or has surprised its code, unless another thread is at it.
+    /// Compiles what has become hot or has surprised its code. If another worker is at it, this one lends its core by
+    /// waiting.
     #[cold]
     fn catch_up(&self) {
-        let Ok(mut history) = self.history.try_lock() else { return };
+        let Ok(mut history) = self.history.try_lock() else { return drop(self.history.lock()) };
         let started = Instant::now();
         let number = history.batches.len();
         let compile = || plan::plan(self).map(|plan| module::compile(self, &plan, number));

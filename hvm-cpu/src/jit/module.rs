@@ -15,7 +15,7 @@ use super::exit::Exit;
 use super::plan::Plan;
 use super::rep::Signature;
 use super::translate::{self, Surroundings, Translated};
-use super::{Jit, release};
+use super::{Jit, codegen, release};
 use crate::context::Context;
 
 type Error = Box<dyn std::error::Error>;
@@ -102,14 +102,15 @@ pub fn compile(jit: &Jit, plan: &Plan, batch: usize) -> Result<Batch, Error> {
         let name = format!("{} #{}", jit.program.rule(rule).name, rule.0);
         ids.insert(rule, module.declare_function(&name, Linkage::Local, &machine_signature(&plan.signatures[&rule]))?);
     }
-    let (mut codegen, mut builder_context) = (module.make_context(), FunctionBuilderContext::new());
+    let (mut functions, mut builder_context) = (Vec::new(), FunctionBuilderContext::new());
+    let function_of = |signature| ir::Function::with_name_signature(ir::UserFuncName::default(), signature);
     let through_worker =
         module.declare_function("release through the worker", Linkage::Local, &release::signature())?;
     let release = module.declare_function("release", Linkage::Local, &release::signature())?;
     let refill = module.declare_function("refill", Linkage::Local, &release::signature())?;
     for id in [through_worker, release, refill] {
-        codegen.func.signature = release::signature();
-        let mut builder = FunctionBuilder::new(&mut codegen.func, &mut builder_context);
+        let mut function = function_of(release::signature());
+        let mut builder = FunctionBuilder::new(&mut function, &mut builder_context);
         if id == release {
             let through_worker = module.declare_func_in_func(through_worker, builder.func);
             release::write(jit, &mut builder, through_worker);
@@ -119,27 +120,27 @@ pub fn compile(jit: &Jit, plan: &Plan, batch: usize) -> Result<Batch, Error> {
         }
         builder.seal_all_blocks();
         builder.finalize(module.target_config());
-        module.define_function(id, &mut codegen)?;
-        module.clear_context(&mut codegen);
+        functions.push((id, function));
     }
     let (mut exits, mut translations) = (Vec::new(), Vec::new());
     let mut adapters: FxHashMap<ir::Signature, FuncId> = FxHashMap::default();
     for &rule in &plan.rules {
         let signature = machine_signature(&plan.signatures[&rule]);
-        codegen.func.signature = signature.clone();
-        let builder = FunctionBuilder::new(&mut codegen.func, &mut builder_context);
+        let mut function = function_of(signature.clone());
+        let builder = FunctionBuilder::new(&mut function, &mut builder_context);
         let outside = Surroundings { module: &mut module, ids: &ids, exits: &mut exits, batch, release, refill };
         translations.push(translate::rule(jit, plan, rule, builder, outside));
-        module.define_function(ids[&rule], &mut codegen)?;
-        module.clear_context(&mut codegen);
+        functions.push((ids[&rule], function));
         if let Entry::Vacant(adapter) = adapters.entry(signature) {
-            codegen.func.signature.params = vec![AbiParam::new(types::I64); 2];
-            let id = module.declare_anonymous_function(&codegen.func.signature)?;
-            write_adapter(&module, adapter.key(), FunctionBuilder::new(&mut codegen.func, &mut builder_context));
-            module.define_function(id, &mut codegen)?;
-            module.clear_context(&mut codegen);
-            adapter.insert(id);
+            let mut function = function_of(module.make_signature());
+            function.signature.params = vec![AbiParam::new(types::I64); 2];
+            let id = module.declare_anonymous_function(&function.signature)?;
+            write_adapter(&module, adapter.key(), FunctionBuilder::new(&mut function, &mut builder_context));
+            functions.push((*adapter.insert(id), function));
         }
+    }
+    for code in codegen::generate(module.isa(), functions, jit.threads)? {
+        module.define_function_bytes(code.id, code.alignment, &code.bytes, &code.relocations)?;
     }
     module.finalize_definitions()?;
     let code = |(&rule, translated): (&RuleId, Translated)| {
