@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicU32, AtomicU64, AtomicUsize
 use hvm_net::heap::FreeLists;
 
 /// Room for the registers of a rule and of all that it has inlined, and for the fields of unboxed records.
-pub const SCRATCH_WORDS: usize = 1024;
+pub const SCRATCH_WORDS: usize = 1032;
 
 /// How many jobs are running or waiting to. Only a running job adds to it, so one that reads 1 is alone for as long as it
 /// shares nothing, and native code then counts references with no atomics.

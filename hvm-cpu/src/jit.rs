@@ -44,7 +44,9 @@ const MAX_RESULTS: u32 = 6;
 const MAX_INLINING: usize = 3;
 /// How many fields of unboxed records one function may have.
 const MAX_RECORD_WORDS: usize = 512;
-const _: () = assert!(MAX_REGISTERS as usize * (MAX_INLINING + 1) + MAX_RECORD_WORDS <= SCRATCH_WORDS);
+/// At how many places a loop may go down a shared structure with no counting.
+const MAX_LOANS: usize = 4;
+const _: () = assert!(MAX_REGISTERS as usize * (MAX_INLINING + 1) + MAX_RECORD_WORDS + MAX_LOANS <= SCRATCH_WORDS);
 
 /// Roughly what interpreting one instruction costs, with noting what it sees.
 const NANOS_PER_INSTRUCTION: u64 = 60;

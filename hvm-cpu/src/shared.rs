@@ -16,6 +16,8 @@ use crate::jit::{Callbacks, Jit};
 use crate::{Options, Tiering};
 
 const MAX_PATIENCE_NANOS: u64 = 8_000_000;
+/// Sharing for too little costs far more than a poke that finds nothing, so the wait after it goes on growing slowly.
+const MAX_SHARED_PATIENCE_NANOS: u64 = 100_000_000;
 
 /// The wait after one that was too short.
 pub fn longer(patience_nanos: u64) -> u64 {
@@ -121,7 +123,10 @@ impl Shared {
 
     pub fn adjust_patience(&self, paid_off: bool) {
         let patience = self.patience_nanos.load(Relaxed);
-        let adjusted = if paid_off { patience / 4 } else { longer(patience) };
+        let adjusted = match paid_off {
+            true => patience.min(MAX_PATIENCE_NANOS) / 4,
+            false => longer(patience).max(patience + patience / 4).min(MAX_SHARED_PATIENCE_NANOS),
+        };
         self.patience_nanos.store(adjusted, Relaxed);
     }
 }

@@ -391,12 +391,12 @@ impl Heap {
 
 impl FreeLists {
     #[inline]
-    fn head(&self, class: u32) -> Port {
+    pub(crate) fn head(&self, class: u32) -> Port {
         Port::from_bits(self.0[class as usize].load(Relaxed))
     }
 
     #[inline]
-    fn set_head(&self, class: u32, head: Port) {
+    pub(crate) fn set_head(&self, class: u32, head: Port) {
         self.0[class as usize].store(head.bits(), Relaxed);
     }
 }

@@ -294,3 +294,20 @@ fn a_run_does_not_take_the_jobs_of_the_pool_that_calls_it() {
     let (first, second) = pool.install(|| rayon::join(job, job));
     assert_eq!(first, second);
 }
+
+#[test]
+fn loops_that_own_a_shared_list_may_stop_anywhere_in_it() {
+    check(
+        "pairs (List/Cons x xs) (List/Cons y ys) = (List/Cons (x, y) (pairs xs ys))
+pairs * * = []
+until n (List/Cons x xs) = if (> x n) { (List/Cons (+ x 1) xs) } else { (List/Cons x (until n xs)) }
+until * [] = []
+tally (List/Cons x xs) n seen = if (& (mix x) 64) { (tally xs (+ n 1) seen) } else { (tally xs n (List/Cons x seen)) }
+tally [] n seen = (+ n (digest seen))
+sums xs = (digest (List/map xs λ(x, y) (+ x (* y 3))))
+turn i xs = let own = (List/concat (List/range 0 (% i 5)) xs)
+  let late = if (> i 400) { (List/concat (List/take xs 9) (List/Cons +7 xs)) } else { xs }
+  (digest [(sums (pairs own (List/drop own (% i 3)))), (digest (until (% i 50) own)), (tally late 0 []), (digest own)])
+main = let xs = (List/range 0 40); (wide 9 λi (turn i xs))",
+    );
+}

@@ -83,6 +83,14 @@ pub unsafe extern "C" fn deoptimise<D: Tiered>(context: &Context, exit: &Exit) {
             worker.stack[base + reg as usize] = match source {
                 Source::Const(port) => port,
                 Source::Stored(rep) => rep.port(stored.next().unwrap_or_default(), worker),
+                Source::Loan => {
+                    let [value, anchor] = [(); 2].map(|()| Port::from_bits(stored.next().unwrap_or_default() as u32));
+                    if anchor != Port::ZERO {
+                        worker.share(value);
+                        worker.release(anchor);
+                    }
+                    value
+                }
                 Source::Record(shape) => {
                     worker.record(shape, |worker, ty| Rep::Num(ty).port(stored.next().unwrap_or_default(), worker))
                 }

@@ -44,4 +44,6 @@ pub enum Source {
     Stored(Rep),
     /// A record that has not been built, whose fields are the next words.
     Record(Shape),
+    /// The next word is a value, and the one after it is the anchor that it is on loan from, or 0.
+    Loan,
 }

@@ -13,6 +13,7 @@ mod conversions;
 mod counts;
 mod free_lists;
 mod guards;
+mod loans;
 mod loops;
 mod mixing;
 mod narrow;
@@ -35,6 +36,7 @@ use hvm_net::rules::{Instr, Operand, Pc, Program, Reg, RuleId};
 use rustc_hash::FxHashMap;
 
 use self::guards::{PendingExit, Snapshot};
+use self::loans::Descent;
 use self::nodes::Contents;
 use self::values::{Known, Val};
 use super::Jit;
@@ -84,6 +86,7 @@ pub fn rule(jit: &Jit, plan: &Plan, rule: RuleId, mut builder: FunctionBuilder, 
         head: entry,
         top_down: None,
         descending: None,
+        descents: loans::descents(&jit.program, plan, rule),
         inlined: Vec::new(),
         inlined_size: 0,
         copied_size: 0,
@@ -106,12 +109,15 @@ pub fn rule(jit: &Jit, plan: &Plan, rule: RuleId, mut builder: FunctionBuilder, 
     for index in 0.. {
         let Some((reps, head)) = translator.heads.get(index).cloned() else { break };
         translator.b.switch_to_block(head);
-        let params: Vec<Val> = reps.iter().map(|&rep| translator.block_param(head, rep)).collect();
+        let mut params: Vec<Val> = reps.iter().map(|&rep| translator.block_param(head, rep)).collect();
         translator.top_down = study.hole.zip(slot).map(|(result, first)| TopDown {
             result,
             first,
             hole: translator.b.append_block_param(head, I64),
         });
+        for index in translator.anchored(reps.into_iter()) {
+            params[index].anchor = Some(translator.b.append_block_param(head, I32));
+        }
         (translator.head, translator.inlined_size, translator.contents) = (head, 0, Contents::default());
         translator.count(1);
         if jit.program.rule(rule).is_range && jit.profile.is_none() {
@@ -141,6 +147,7 @@ struct Translator<'a, 'f> {
     top_down: Option<TopDown>,
     /// The parameter that turns have been seen to replace by one of its own fields.
     descending: Option<usize>,
+    descents: Vec<Descent>,
     /// The calls that are being inlined, outermost first.
     inlined: Vec<Inlined>,
     inlined_size: usize,
@@ -229,6 +236,7 @@ impl<'a> Translator<'a, '_> {
         loop {
             self.resolve_references(&mut path);
             self.build_records_for(&mut path);
+            self.settle_loans(&mut path);
             let (instr, observed) = (self.program.instr(path.pc), self.observed(&path));
             let seen = |index: usize| observed.inputs[index];
             if !matches!(
@@ -262,6 +270,7 @@ impl<'a> Translator<'a, '_> {
                         self.part_ways_if_shared(src, shape, &mut path);
                     }
                     let spare = self.open(path.get(src), shape, keep, reuse.is_some(), &mut path);
+                    path.registers[src as usize] = None;
                     reuse.into_iter().for_each(|reg| path.set(reg, spare));
                 }
                 Instr::Move { dst, src } => {

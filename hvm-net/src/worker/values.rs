@@ -1,6 +1,6 @@
 //! Making, sharing and freeing values, and passing them to and from classic nets.
 
-use std::sync::atomic::Ordering::{AcqRel, Relaxed};
+use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
 
 use super::{Driver, Worker};
 use crate::node::{Shape, class_of, header, wide};
@@ -78,21 +78,17 @@ impl<D: Driver> Worker<D> {
     }
 
     fn release_node(&mut self, mut node: Port) {
-        // Lists and trees repeat one shape. Knowing its fields already saves waiting for two loads at each node.
-        let (mut usual, mut fields) = (Shape::TUPLE, 2);
         loop {
             let word = self.heap.acquire(node.address());
             let next = match Shape::of_header(word) {
-                _ if word == usual.0 => self.dispose(node, fields),
                 _ if word >= header::ONE_OWNER && !self.was_last_owner(node, word) => None,
                 shape if shape.is_flat() || shape == Shape::BOX => {
                     self.dispose_whole(node, shape);
                     None
                 }
-                shape => {
-                    (usual, fields) = (shape, self.program.fields(shape));
-                    self.dispose(node, fields)
-                }
+                // The usual number of fields gets a copy of the loop, with no loop inside it.
+                shape if self.program.fields(shape) == 2 => self.dispose_alike(node, shape, 2),
+                shape => self.dispose_alike(node, shape, self.program.fields(shape)),
             };
             match next.or_else(|| self.garbage.pop()) {
                 Some(next) => node = next,
@@ -108,18 +104,31 @@ impl<D: Driver> Worker<D> {
             && self.heap.word(node.address()).fetch_sub(header::ONE_OWNER, AcqRel) < header::ONE_OWNER
     }
 
-    /// Frees a node that has no owner. Gives one of its fields to release next, and marks the others.
+    /// Frees a node that has no owner, and goes on while the next has its shape and one owner, as in a list or a tree.
+    /// Gives the node that it stopped at, and leaves the other fields in `garbage`.
     #[inline(always)]
-    fn dispose(&mut self, node: Port, count: u32) -> Option<Port> {
-        let (words, mut next) = (&self.heap.words()[node.address() as usize + 1..][..count as usize], None);
-        for field in words.iter().rev().map(|word| Port::from_bits(word.load(Relaxed))).filter(|field| field.is_node())
-        {
-            if let Some(later) = next.replace(field) {
-                self.garbage.push(later);
+    fn dispose_alike(&mut self, mut node: Port, shape: Shape, count: u32) -> Option<Port> {
+        let (words, lists, class) = (self.heap.words(), self.driver.free_lists(), class_of(1 + count));
+        let mut head = lists.head(class);
+        loop {
+            let (block, mut next) = (&words[node.address() as usize..][..1 + count as usize], None);
+            for index in 0..count as usize {
+                let field = Port::from_bits(block[count as usize - index].load(Relaxed));
+                if field.is_node()
+                    && let Some(later) = next.replace(field)
+                {
+                    self.garbage.push(later);
+                }
+            }
+            block[0].store(std::mem::replace(&mut head, node).bits(), Relaxed);
+            match next.or_else(|| self.garbage.pop()) {
+                Some(next) if words[next.address() as usize].load(Acquire) == shape.0 => node = next,
+                other => {
+                    lists.set_head(class, head);
+                    return other;
+                }
             }
         }
-        self.free(node.address(), class_of(1 + count));
-        next
     }
 
     /// Frees a wide number, an array or a box that has no owner.

@@ -42,7 +42,7 @@ impl Translator<'_, '_> {
             self.b.switch_to_block(other);
             self.jump(done, &[port.ir]);
             self.b.switch_to_block(done);
-            path.set(reg, Val::new(Rep::Any, self.b.append_block_param(done, I32)));
+            path.set(reg, Val { anchor: port.anchor, ..Val::new(Rep::Any, self.b.append_block_param(done, I32)) });
         }
     }
 

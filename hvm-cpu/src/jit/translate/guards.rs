@@ -36,9 +36,13 @@ impl Translator<'_, '_> {
         let (mut registers, mut stored) = (Vec::new(), Vec::new());
         for reg in (0..u128::BITS).filter(|reg| live >> reg & 1 == 1) {
             let value = path.get(reg);
-            let source = match (value.constant, value.known) {
-                (Some(port), _) => Source::Const(port),
-                (_, Known::Unbuilt(shape, record)) => {
+            let source = match (value.constant, value.known, value.anchor) {
+                (.., Some(anchor)) => {
+                    stored.extend([value.ir, anchor].map(|port| Val::new(Rep::Any, port)));
+                    Source::Loan
+                }
+                (Some(port), ..) => Source::Const(port),
+                (_, Known::Unbuilt(shape, record), _) => {
                     stored.extend(&self.records[record]);
                     Source::Record(shape)
                 }

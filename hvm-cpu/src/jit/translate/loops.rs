@@ -26,7 +26,7 @@ struct Ending {
 }
 
 impl Translator<'_, '_> {
-    fn extension(&self, path: &Path) -> Option<Extension> {
+    pub(super) fn extension(&self, path: &Path) -> Option<Extension> {
         let top_down = self.top_down.filter(|_| self.inlined.is_empty())?;
         extension(self.program, self.rule, path.pc).filter(|extension| extension.result == top_down.result)
     }
@@ -79,11 +79,13 @@ impl Translator<'_, '_> {
     pub(super) fn turn(&mut self, args: &[Val], hole: Option<Value>) {
         let hole = hole.or(self.top_down.map(|top_down| top_down.hole));
         let reps: Vec<Rep> = args.iter().map(|arg| arg.rep).collect();
+        let anchored = self.anchored(reps.iter().copied());
+        let anchors: Vec<Value> = anchored.into_iter().map(|index| self.anchor_of(args[index])).collect();
         let head = self.heads.iter().find(|head| head.0 == reps).map(|head| head.1).unwrap_or_else(|| {
             self.heads.push((reps, self.b.create_block()));
             self.heads[self.heads.len() - 1].1
         });
-        self.jump(head, &args.iter().map(|arg| arg.ir).chain(hole).collect::<Vec<_>>());
+        self.jump(head, &args.iter().map(|arg| arg.ir).chain(hole).chain(anchors).collect::<Vec<_>>());
     }
 
     /// Translates a switch on `condition` by running both its arms and selecting, if both are short, change nothing,
@@ -97,9 +99,12 @@ impl Translator<'_, '_> {
         if !are_held_alike || first.loops != second.loops || first.extends.is_some() != second.extends.is_some() {
             return false;
         }
-        let mut select = |a: Value, b: Value| if a == b { a } else { self.b.ins().select(condition, a, b) };
-        let values: Vec<Val> =
-            first.values.iter().zip(&second.values).map(|(a, b)| Val::new(a.rep, select(a.ir, b.ir))).collect();
+        let choose = |(&a, &b): (&Val, &Val)| {
+            let anchors = a.anchor.or(b.anchor).map(|_| [a, b].map(|value| self.anchor_of(value)));
+            let mut select = |[a, b]: [Value; 2]| if a == b { a } else { self.b.ins().select(condition, a, b) };
+            Val { anchor: anchors.map(&mut select), ..Val::new(a.rep, select([a.ir, b.ir])) }
+        };
+        let values: Vec<Val> = first.values.iter().zip(&second.values).map(choose).collect();
         if !first.loops {
             self.give(&values);
             return true;
@@ -128,7 +133,7 @@ impl Translator<'_, '_> {
             let (instr, mut has_record) = (self.program.instr(pc), false);
             instr.for_each_input(|input| has_record |= input.register().is_some_and(|reg| path.get(reg).is_unbuilt()));
             let (operands, reps, extends) = match instr {
-                _ if has_record => return None,
+                _ if has_record || !self.loans_due(&path).is_empty() => return None,
                 Instr::Op { .. } | Instr::Cast { .. } => {
                     self.is_cheap_and_sure(instr, &path).then(|| self.arithmetic(instr, &mut path))?;
                     continue;

@@ -122,11 +122,16 @@ impl Translator<'_, '_> {
         // Until now, another owner of this node could have shared a field that was seen to have one owner.
         path.doubt_uniqueness();
         let word = self.header(port);
+        let loan = self.field_on_loan(path);
+        let lend = |anchor: Option<Value>, path: &mut Path| {
+            loan.into_iter().for_each(|(_, reg)| path.set(reg, Val { anchor, ..path.get(reg) }));
+        };
         if node.known == Known::Shared {
-            self.leave_to_others(port, word, keep);
+            lend(self.leave_to_others(node, word, keep, loan), path);
             return self.constant(Port::ZERO);
         }
-        let is_unique = self.compare(word, IntCC::Equal, shape.0);
+        let ownership = self.ownership(node, word);
+        let is_unique = self.compare(ownership, IntCC::Equal, shape.0);
         if !observed.inputs[0].meets(Seen::SHARED) {
             self.guard(is_unique, path);
             empty(self);
@@ -134,25 +139,32 @@ impl Translator<'_, '_> {
         }
         let (shared, done) = (self.fork(is_unique), self.b.create_block());
         empty(self);
-        self.jump(done, &[port]);
-        self.b.switch_to_block(shared);
-        self.leave_to_others(port, word, keep);
         let nothing = self.int(Port::ZERO.bits());
-        self.jump(done, &[nothing]);
+        self.jump(done, &[port, nothing]);
+        self.b.switch_to_block(shared);
+        let (anchor, nothing) = (self.leave_to_others(node, word, keep, loan), self.int(Port::ZERO.bits()));
+        self.jump(done, &[nothing, anchor.unwrap_or(nothing)]);
         self.b.switch_to_block(done);
-        Val::new(Rep::Any, self.b.append_block_param(done, I32))
+        let [spare, anchor] = [(); 2].map(|()| self.b.append_block_param(done, I32));
+        lend(Some(anchor), path);
+        Val::new(Rep::Any, spare)
     }
 
-    /// Gives up a node that has other owners, whose header was `word`, and owns the fields that are kept.
-    fn leave_to_others(&mut self, port: Value, word: Value, keep: &[bool]) {
+    /// Gives up a node that has other owners, whose header was `word`, and owns the fields that are kept. If one of them
+    /// is to be on loan, it gives the anchor.
+    fn leave_to_others(&mut self, node: Val, word: Value, keep: &[bool], loan: Option<(u32, Reg)>) -> Option<Value> {
         // An immortal node's fields may be mortal, so they are counted either way.
-        let address = self.address(port);
-        for (index, _) in (0..).zip(keep).filter(|(_, kept)| **kept) {
+        let address = self.address(node.ir);
+        for (index, _) in (0..).zip(keep).filter(|&(index, &kept)| kept && loan.is_none_or(|loan| loan.0 != index)) {
             let field = self.b.ins().load(I32, TRUSTED, address, field_offset(index));
             self.share(Val::new(Rep::Any, field));
         }
+        if let Some(anchor) = node.anchor {
+            return Some(self.b.ins().select(anchor, anchor, node.ir));
+        }
         let is_mortal = self.compare(word, IntCC::UnsignedLessThan, header::IMMORTAL);
-        self.when(is_mortal, |this| this.release_shared(port));
+        self.when(is_mortal, |this| this.release_shared(node.ir));
+        None
     }
 
     /// Where a node that is to be reused is only sometimes shared, gives that case a copy of the code that follows. The
@@ -167,13 +179,14 @@ impl Translator<'_, '_> {
         self.copied_size += size;
         path.doubt_uniqueness();
         let word = self.header(node.ir);
-        let is_shared = self.compare(word, IntCC::NotEqual, shape.0);
+        let ownership = self.ownership(node, word);
+        let is_shared = self.compare(ownership, IntCC::NotEqual, shape.0);
         let (unique, mut copy, contents) = (self.fork(is_shared), path.clone(), self.contents.clone());
         copy.set(src, Val { known: Known::Shared, ..node });
         self.walk_on(copy);
         self.b.switch_to_block(unique);
         self.contents = contents;
-        path.set(src, Val { known: Known::Unique, ..node });
+        path.set(src, Val { known: Known::Unique, anchor: None, ..node });
     }
 
     pub(super) fn split(&mut self, instr: &Instr, path: &mut Path) {

@@ -27,6 +27,8 @@ pub struct Val {
     /// The number that it is known to be.
     pub number: Option<Scalar>,
     pub known: Known,
+    /// The node that it is on loan from, where that is not 0. See [`loans`](super::loans).
+    pub anchor: Option<Value>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -45,7 +47,7 @@ pub enum Known {
 
 impl Val {
     pub fn new(rep: Rep, ir: Value) -> Val {
-        Val { rep, ir, unmasked: None, port: None, constant: None, number: None, known: Known::Nothing }
+        Val { rep, ir, unmasked: None, port: None, constant: None, number: None, known: Known::Nothing, anchor: None }
     }
 
     /// Its port, if that may be a node whose owners are counted.
