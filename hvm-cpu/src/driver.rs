@@ -1,5 +1,7 @@
 //! What this back end adds to a worker: when it unwinds, and when it leaves the interpreter.
 
+mod ranges;
+
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -8,10 +10,10 @@ use hvm_net::port::Port;
 use hvm_net::rules::{Pc, RuleId};
 use hvm_net::worker::{Driver, Flow, Worker};
 
+use self::ranges::Splitting;
 use crate::Tiering;
 use crate::constants::Constants;
 use crate::context::{Context, stack_pointer};
-use crate::grains::turns_left;
 use crate::jit::{self, Tier, Tiered};
 use crate::shared::Shared;
 use crate::templates::Templates;
@@ -30,8 +32,9 @@ pub struct Native {
     /// Its wait between pokes that find nothing to share, in nanoseconds.
     pub patience: u64,
     pub deep_rest_until: u64,
-    /// Whether it has been in a range since it last shared work or ended a job.
+    /// Whether it has been in a range since it last shared work.
     pub has_run_range: bool,
+    splitting: Splitting,
     /// It may not tidy its free lists before this time.
     pub tidy_after: u64,
     /// The heap's top when it last gave its free lists up.
@@ -53,6 +56,7 @@ impl Native {
             patience: 0,
             deep_rest_until: 0,
             has_run_range: false,
+            splitting: Splitting::Not,
             tidy_after: 0,
             top_seen: 0,
             templates: shared.options.profile.is_none().then(Box::default),
@@ -69,9 +73,17 @@ impl Native {
 
     /// Whether to enter a loop's parallel variant, for the sake of threads that have no work.
     fn wants_parallel_variant(&self) -> bool {
-        let (options, threads) = (&self.shared.options, self.shared.threads());
-        let is_test = options.always_unwind || options.tiering == Tiering::Eager;
-        threads > 1 && (is_test || self.was_asked)
+        self.shared.threads() > 1 && self.was_asked || self.splits_for_tests()
+    }
+
+    #[inline]
+    fn is_unwinding(&self) -> bool {
+        self.always_unwind || self.context().is_poked()
+    }
+
+    fn splits_for_tests(&self) -> bool {
+        let options = &self.shared.options;
+        options.threads > 1 && (options.always_unwind || options.tiering == Tiering::Eager)
     }
 
     /// Unwinding a deep stack is costly, so after doing that for nothing a worker answers only while its stack is shallow.
@@ -134,11 +146,26 @@ impl Driver for Native {
         let declared = worker.program().rule(rule);
         match declared.parallel_variant {
             Some(variant) if declared.is_range && worker.driver.shared.threads() > 1 => {
-                enter_range(worker, rule, variant, base)
+                ranges::enter(worker, rule, variant, base)
             }
             Some(variant) if worker.driver.wants_parallel_variant() => Some(enter_variant(worker, variant, base)),
             _ => jit::enter(worker, rule, base),
         }
+    }
+
+    /// A call that has not started may run natively.
+    #[inline]
+    fn enter_frame(worker: &mut Worker<Self>, pc: Pc) -> Option<Flow> {
+        let rule = jit::rule_at(worker, pc).filter(|_| !worker.driver.is_unwinding())?;
+        let declared = worker.program().rule(rule);
+        if (declared.start, declared.params as usize) != (pc, worker.stack.len()) {
+            return None;
+        }
+        let flow = Self::enter(worker, rule, 0)?;
+        // The call was counted when it was queued, and now again.
+        let count = &worker.driver.context().native_interactions;
+        count.store(count.load(Relaxed).saturating_sub(1), Relaxed);
+        Some(flow)
     }
 
     #[inline]
@@ -161,7 +188,7 @@ impl Driver for Native {
         if let Some(profile) = &worker.driver.shared.options.profile {
             profile.counter(pc).fetch_add(1, Relaxed);
         }
-        jit::observe(worker, pc, base, resolved);
+        jit::observe(worker, pc, base, resolved, worker.driver.is_unwinding());
         None
     }
 }
@@ -173,21 +200,6 @@ fn enter_variant(worker: &mut Worker<Native>, variant: RuleId, base: usize) -> F
         worker.driver.context().poke();
     }
     worker.call(variant, base)
-}
-
-/// Splits a range that is known to be long without waiting to be asked, and times one that runs whole.
-fn enter_range(worker: &mut Worker<Native>, range: RuleId, halves: RuleId, base: usize) -> Option<Flow> {
-    worker.driver.has_run_range = true;
-    let (shared, turns) = (&*worker.driver.shared, turns_left(worker, base));
-    let is_long = turns >= shared.grains.of(range).load(Relaxed) && shared.idle_threads() > 0;
-    if turns > 1 && (is_long || worker.driver.wants_parallel_variant()) {
-        return Some(enter_variant(worker, halves, base));
-    }
-    let (started, flow) = (shared.now(), jit::enter(worker, range, base));
-    if flow == Some(Flow::Done) && turns > 0 {
-        worker.driver.shared.grains.note(range, turns, worker.driver.shared.now() - started);
-    }
-    flow
 }
 
 /// The constants, for use while the worker changes.

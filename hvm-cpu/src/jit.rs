@@ -49,8 +49,9 @@ const MAX_LOANS: usize = 4;
 const _: () = assert!(MAX_REGISTERS as usize * (MAX_INLINING + 1) + MAX_RECORD_WORDS + MAX_LOANS <= SCRATCH_WORDS);
 
 /// Roughly what interpreting one instruction costs, with noting what it sees.
-const NANOS_PER_INSTRUCTION: u64 = 60;
-const FIRST_THRESHOLD: u64 = 30_000;
+const NANOS_PER_INSTRUCTION: u64 = 80;
+const FIRST_THRESHOLD: u64 = 20_000;
+const THRESHOLD_TO_WAIT: u64 = 2_000;
 const LONG_RANGE: u32 = 512;
 
 /// Whether Cranelift can write code for this machine.
@@ -64,7 +65,7 @@ pub struct Tier {
     jit: Option<Arc<Jit>>,
     /// How the call ended that native code has just left with no ordinary result.
     escape: Flow,
-    /// Instructions interpreted since compiling was last considered.
+    /// The instructions that new code would have saved it, since compiling was last considered.
     interpreted: u64,
     /// How many times native code has been entered and not yet left.
     pub nesting: u32,
@@ -189,10 +190,15 @@ impl Jit {
         let Ok(mut history) = self.history.try_lock() else { return drop(self.history.lock()) };
         let started = Instant::now();
         let number = history.batches.len();
-        let compile = || plan::plan(self).map(|plan| module::compile(self, &plan, number));
-        let batch = match catch_unwind(AssertUnwindSafe(compile)) {
+        let compile = || {
+            let plan = plan::plan(self)?;
+            // Workers that need the code soon come to wait for it.
+            let threshold = self.threshold.swap(THRESHOLD_TO_WAIT, Relaxed);
+            Some(module::compile(self, &plan, number).map(|batch| (batch, threshold)))
+        };
+        let (batch, threshold) = match catch_unwind(AssertUnwindSafe(compile)) {
             Ok(None) => return,
-            Ok(Some(Ok(batch))) => batch,
+            Ok(Some(Ok(compiled))) => compiled,
             // The interpreter gives the same answers, so a system that forbids generated code only loses speed.
             failure => {
                 let reason = failure.ok().flatten().and_then(Result::err).map(|error| error.to_string());
@@ -209,7 +215,7 @@ impl Jit {
         history.time += spent;
         // Interpreting for about as long as compiling took keeps the two within a factor of two of the best choice.
         let patience = spent.as_nanos() as u64 / NANOS_PER_INSTRUCTION / 2 + self.table.len() as u64;
-        let threshold = if self.eager { self.threshold.load(Relaxed) * 3 / 2 } else { patience.max(FIRST_THRESHOLD) };
+        let threshold = if self.eager { threshold * 3 / 2 } else { patience.max(FIRST_THRESHOLD) };
         self.threshold.store(threshold, Relaxed);
     }
 }
@@ -241,12 +247,20 @@ pub fn enter(worker: &mut Worker<impl Tiered>, rule: RuleId, base: usize) -> Opt
     flow
 }
 
+/// The rule of an instruction, if it could have native code.
+#[inline]
+pub fn rule_at(worker: &Worker<impl Tiered>, pc: Pc) -> Option<RuleId> {
+    jit_of(worker)?.feedback.rule_at(pc)
+}
+
 /// Notes what the instruction that the interpreter is about to run sees. `resolved` has a bit for each input that
 /// was a reference to a constant.
 #[inline]
-pub fn observe(worker: &mut Worker<impl Tiered>, pc: Pc, base: usize, resolved: u32) {
-    if let Some(jit) = &worker.driver.tier().jit {
-        jit.feedback.observe(worker, pc, base, resolved);
-        worker.driver.tier_mut().interpreted += 1;
+pub fn observe(worker: &mut Worker<impl Tiered>, pc: Pc, base: usize, resolved: u32, is_unwinding: bool) {
+    let Some((jit, rule)) = jit_of(worker).zip(rule_at(worker, pc)) else { return };
+    // Compiled code also comes here to unwind, with nothing new to tell.
+    if !is_unwinding || jit.code(rule).is_none() {
+        jit.feedback.observe(worker, rule, pc, base, resolved);
+        worker.driver.tier_mut().interpreted += u64::from(jit.feedback.has_changed(rule));
     }
 }

@@ -10,6 +10,7 @@ mod lead;
 use std::any::Any;
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::{AcqRel, Relaxed};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -21,6 +22,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use self::lead::Lead;
 use crate::driver::Native;
+use crate::grains;
 use crate::shared::{Shared, longer};
 use crate::unfold::{Sequences, check, take_redexes};
 
@@ -58,6 +60,8 @@ struct Crew {
     workers: Vec<Mutex<Worker<Native>>>,
     sequences: Sequences,
     stack_bytes: usize,
+    /// Whether the work that was last shared was part of a range.
+    shares_range: AtomicBool,
     outcome: Mutex<Outcome>,
     has_ended: Condvar,
 }
@@ -83,10 +87,11 @@ impl Team {
         let builder = ThreadPoolBuilder::new().num_threads(shared.threads()).stack_size(stack_bytes + STACK_MARGIN);
         let pool = builder.build().map_err(|error| Fault::Backend(format!("cannot start the threads: {error}")))?;
         let workers = (0..shared.threads()).map(|index| Mutex::new(Native::worker(&shared, index))).collect();
-        let (sequences, outcome) = (Sequences::of(&shared.program), Mutex::default());
+        let (sequences, shares_range, outcome, has_ended) =
+            (Sequences::of(&shared.program), AtomicBool::new(false), Mutex::default(), Condvar::new());
         Ok(Team {
             pool,
-            crew: Arc::new(Crew { shared, workers, sequences, stack_bytes, outcome, has_ended: Condvar::new() }),
+            crew: Arc::new(Crew { shared, workers, sequences, stack_bytes, shares_range, outcome, has_ended }),
         })
     }
 
@@ -193,8 +198,11 @@ impl Crew {
             }
         }
         context.running.store(false, Relaxed);
-        let least = if worker.driver.has_run_range { 0 } else { WORTHWHILE_TOTAL_NANOS / shared.threads() as u64 };
-        shared.adjust_patience(shared.now() - shared_at >= least.max(WORTHWHILE_NANOS));
+        let least = match self.shares_range.load(Relaxed) {
+            true => grains::WORTHWHILE_NANOS / 2,
+            false => WORTHWHILE_NANOS.max(WORTHWHILE_TOTAL_NANOS / shared.threads() as u64),
+        };
+        shared.adjust_patience(shared.now() - shared_at >= least);
         self.tidy(worker);
         self.offer_free_lists(worker);
         let left = take_redexes(worker);
@@ -204,7 +212,7 @@ impl Crew {
     /// Tidies the worker's free lists, if it has time to spend on that. Ranges mostly work on arrays, and have none.
     fn tidy(&self, worker: &mut Worker<Native>) {
         let (shared, driver, now) = (&*self.shared, &mut worker.driver, self.shared.now());
-        if shared.threads() > 1 && !std::mem::take(&mut driver.has_run_range) && now >= driver.tidy_after {
+        if shared.threads() > 1 && !self.shares_range.load(Relaxed) && now >= driver.tidy_after {
             shared.heap.tidy(driver.free_lists());
             let saved_since = driver.tidy_after.max(now.saturating_sub(MAX_TIDY_NANOS * TIDY_SHARE));
             driver.tidy_after = saved_since + (shared.now() - now) * TIDY_SHARE;
@@ -239,6 +247,7 @@ impl Crew {
         driver.context().quiet_until.store(now + driver.patience.max(shared.patience_nanos.load(Relaxed)), Relaxed);
         let count = piles.len();
         if count > 0 {
+            self.shares_range.store(std::mem::take(&mut worker.driver.has_run_range), Relaxed);
             // This worker may be freeing what the others build.
             self.offer_free_lists(worker);
         }

@@ -36,6 +36,12 @@ pub trait Driver: Sized {
         None
     }
 
+    /// The same for a frame that goes on from `pc`, whose registers are the whole stack.
+    #[inline]
+    fn enter_frame(_worker: &mut Worker<Self>, _pc: Pc) -> Option<Flow> {
+        None
+    }
+
     /// May link the net of a reference's rule to a port in the interpreter's place, and says whether it has.
     #[inline]
     fn unfold(_worker: &mut Worker<Self>, _rule: RuleId, _port: Port) -> bool {

@@ -107,17 +107,18 @@ impl Feedback {
         }
     }
 
+    /// The rule of an instruction, if that can be compiled.
     #[inline]
-    pub fn observe(&self, worker: &Worker<impl Driver>, pc: Pc, base: usize, resolved: u32) {
+    pub fn rule_at(&self, pc: Pc) -> Option<RuleId> {
         let start = self.starts[pc as usize] as usize;
-        if start != 0 {
-            self.note(start + RESOLVED, resolved.into(), || self.cells[start + RULE].load(Relaxed) as usize);
-            self.record(worker, worker.program().instr(pc), start, base);
-        }
+        (start != 0).then(|| RuleId(self.cells[start + RULE].load(Relaxed) as u32))
     }
 
-    fn record(&self, worker: &Worker<impl Driver>, instr: &Instr, start: usize, base: usize) {
-        let rule = || self.cells[start + RULE].load(Relaxed) as usize;
+    #[inline]
+    pub fn observe(&self, worker: &Worker<impl Driver>, rule: RuleId, pc: Pc, base: usize, resolved: u32) {
+        let (instr, start) = (worker.program().instr(pc), self.starts[pc as usize] as usize);
+        let rule = || rule.index();
+        self.note(start + RESOLVED, resolved.into(), rule);
         let mut cell = start + INPUTS;
         let owners = |node| if worker.is_unique(node) { Seen::UNIQUE } else { Seen::SHARED };
         instr.for_each_input(|input| {

@@ -96,7 +96,7 @@ impl<D: Driver> Worker<D> {
         let registers = address + frame::REGISTERS;
         self.stack.extend((registers..registers + count).map(|address| Port::from_bits(self.heap.read(address))));
         self.free(address, class_of(frame::REGISTERS + count));
-        let flow = self.resume(pc, 0);
+        let flow = D::enter_frame(self, pc).unwrap_or_else(|| self.resume(pc, 0));
         self.finish(flow, Port::from_bits(parent), caller);
     }
 

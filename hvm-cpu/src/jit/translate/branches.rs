@@ -44,7 +44,11 @@ impl Translator<'_, '_> {
                 let other = self.arm(fallback, &mut arms, &mut path);
                 let default = if default == fallback { other } else { self.arm(default, &mut arms, &mut path) };
                 // A shared node's header is no shape, so it may only be told by that where it would leave anyway.
-                let known = if other == exit && value.anchor.is_none() { self.known_once_matched(&path) } else { Known::Nothing };
+                let known = if other == exit && value.anchor.is_none() {
+                    self.known_once_matched(&path)
+                } else {
+                    Known::Nothing
+                };
                 let (mut nodes, mut atoms) = (Vec::new(), Vec::new());
                 for &(tag, pc) in cases {
                     let (shape, block) = (Shape(first.0 + tag), self.arm(pc, &mut arms, &mut path));

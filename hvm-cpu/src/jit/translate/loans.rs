@@ -103,7 +103,8 @@ impl Translator<'_, '_> {
             Instr::TailCall { target: Target::Rule(callee), .. } => self.loops(callee, true),
             _ => self.extension(path).is_some(),
         };
-        let only_looks = matches!(instr, Instr::Match { .. } | Instr::Load { .. }) || self.field_on_loan(path).is_some();
+        let only_looks =
+            matches!(instr, Instr::Match { .. } | Instr::Load { .. }) || self.field_on_loan(path).is_some();
         // An atom is not dropped, so a register that holds one just dies.
         let (mut due, mut position) = (!study.live_at(path.pc), 0);
         instr.for_each_input(|input| {
