@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::super::analysis::INSPECTED;
 use super::super::flow::{Action, Atom, Block, Branch, Callee, End, FnId, Label, Stmt, Var, VarSet, vars_in};
+use super::super::module::Hint;
 use super::super::primitive::{Primitive, Retried};
 use super::holdings::{Hold, Holdings, Spare};
 use super::numbering::{Borrows, Numbering};
@@ -340,7 +341,10 @@ impl Writer<'_, '_, '_> {
                 Some((_, Hold::Borrowed)) => true,
                 Some((_, Hold::View(_))) => !is_tail,
                 Some((var, Hold::Owned)) => {
-                    !is_tail && (place.outlives_step(var) || all.iter().filter(|&&other| other == arg).count() > 1)
+                    // A range needs it for every turn, and its halves borrow it.
+                    let is_range = self.numbering.module.function(callee).hint == Some(Hint::Range);
+                    let is_repeated = all.iter().filter(|&&other| other == arg).count() > 1;
+                    !is_tail && (is_range || is_repeated || place.outlives_step(var))
                 }
             }
     }
