@@ -31,13 +31,23 @@ pub mod executor {
 
 /// In a route, the interpreter's bit says that the host may build a range kernel for the place.
 pub const ROUTE_TO_HOST: u32 = 1 << executor::INTERPRETER;
-pub const RANGE_ROUTES: u32 = ROUTE_TO_HOST | u32::MAX << executor::FIRST_RANGE;
+/// The net reducer's bit says that the place is the start of a tree, and not of a range.
+pub const ROUTE_TREE: u32 = 1 << executor::NETS;
+pub const RANGE_ROUTES: u32 = ROUTE_TO_HOST | ROUTE_TREE | u32::MAX << executor::FIRST_RANGE;
 /// A range kernel's dispatch has a row of workgroups for each range, in layers of this many.
 pub const RANGES_PER_LAYER: u32 = 1 << 15;
 /// An item with loops gets four times as many turns at each try, from the first of these to the second. llvmpipe allows
 /// 65,535.
 pub const LEAST_ITEM_TURNS: u32 = 60;
 pub const MOST_ITEM_TURNS: u32 = LEAST_ITEM_TURNS << 10;
+/// The same for a tree's leaf. Lanes lose little on longer ones.
+pub const MOST_LEAF_TURNS: u32 = LEAST_ITEM_TURNS << 6;
+/// A tree kernel's dispatch has at most a workgroup for each so many lanes.
+pub const LANES_PER_TREE: u32 = 8;
+/// The most [waste](Pace::waste) for each lane. A lane that was deep in a tree when its kernel came has several small ones.
+pub const MOST_WASTE: u32 = 16;
+/// A word of bits says which of a tree's arguments are owned.
+pub const MOST_TREE_PARAMS: u32 = u32::BITS;
 /// How many of an item's turns take about as long as a unit of a lane's fuel.
 pub const RANGE_FUEL: u32 = 8;
 
@@ -103,6 +113,13 @@ pub mod trouble {
     pub const FAILED: u32 = 2;
 }
 
+/// What a tree kernel has done with a call.
+pub mod tree {
+    /// It was too large, or had arguments of other kinds.
+    pub const DECLINED: u32 = 1;
+    pub const DONE: u32 = 2;
+}
+
 /// Words of the heap that a large array has left.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
@@ -124,6 +141,10 @@ pub struct Pace {
     pub longest: u32,
     /// 0, or one of [`trouble`].
     pub trouble: u32,
+    /// Not 0 for a tree kernel, whose items are leaves.
+    pub is_tree: u32,
+    /// By how many the calls that were not worth its dispatch have outnumbered the others.
+    pub waste: i32,
 }
 
 /// A ring. Positions wrap at 2^32.
@@ -158,6 +179,8 @@ pub struct Control {
     pub least_range: u32,
     /// A bit for each kernel that the host builds once a lane is routed to it.
     pub promised: u32,
+    /// A bit for each of the program's trees whose calls may be plain dispatches.
+    pub open_trees: u32,
 
     // The tick sets these for the next round.
     /// 0, or one of [`stop`].

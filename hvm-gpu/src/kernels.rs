@@ -11,6 +11,7 @@
 //!
 //! But for that, none of this depends on the run, so a program always has the same kernels, and a driver's cache finds them again.
 
+mod floats;
 mod guess;
 mod kinds;
 mod module;
@@ -20,6 +21,7 @@ mod range;
 mod records;
 mod scalars;
 mod translate;
+pub mod trees;
 mod writer;
 
 use std::collections::BTreeMap;
@@ -54,9 +56,9 @@ pub struct Kernel {
 
 impl Plan {
     pub fn new(program: &Program, liveness: &Liveness, has_plain_floats: bool, when: Kernels) -> Plan {
-        let guesses = Guesses::new(program);
+        let (guesses, trees) = (Guesses::new(program), trees::find(program));
         let Partition { kernels, rules, homes } =
-            partition::split(&Context { program, liveness, guesses, has_plain_floats }, when == Kernels::Eager);
+            partition::split(&Context { program, liveness, guesses, trees, has_plain_floats }, when == Kernels::Eager);
         let kernel = |groups: Vec<Vec<RuleId>>| Kernel {
             name: program.rule(groups[0][0]).name.clone(),
             states: groups.iter().flatten().flat_map(|rule| rules[rule].states.iter().map(|state| state.pc)).collect(),

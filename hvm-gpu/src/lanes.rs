@@ -40,6 +40,8 @@ pub mod slot {
     /// region. If not, they are for an array.
     pub const RUN: u32 = 6;
     /// How many turns of the lane's range a kernel has just run, and the kernels that are not for its arguments.
+    /// After a tree kernel: how many results there are, the words of their boxes, one of `control::tree`, and the
+    /// arguments to release.
     pub const RANGE: u32 = 7;
     /// The free lists, by class.
     pub const FREE: u32 = 8;

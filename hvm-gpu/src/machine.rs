@@ -155,7 +155,7 @@ impl Machine {
         device.write(&buffers.code, 0, &code.words);
         let mut machine = Machine {
             kernels: Builder::new(device.clone(), program.clone(), liveness.clone(), measures, options.kernels),
-            ranges: Ranges::new(device.clone(), program.clone()),
+            ranges: Ranges::new(device.clone(), program.clone(), measures.has_plain_floats),
             reach,
             rounds_without_range: if program.rules.iter().any(|rule| rule.is_range) { 0 } else { SHORT_GAP },
             device,
@@ -181,6 +181,7 @@ impl Machine {
         (0..).zip(&program.image).try_for_each(|(address, &word)| machine.heap.write(address, word))?;
         if options.kernels == Kernels::Eager {
             machine.kernels.promise_all();
+            machine.ranges.open_trees();
         }
         machine.bind()?;
         Ok(machine)
@@ -300,6 +301,11 @@ impl Machine {
     pub fn compile_hot_rules(&mut self) -> bool {
         let pcs: Vec<Pc> = self.control.samples.iter().filter_map(|sample| sample.checked_sub(1)).collect();
         let is_worthwhile = !pcs.is_empty() && self.rounds_without_range == SHORT_GAP;
+        if self.kernels.is_due() && !pcs.is_empty() && self.ranges.open_trees() {
+            // Tree kernels have a few rounds to take the work over.
+            self.rounds_without_range = 0;
+            return true;
+        }
         is_worthwhile && (!self.kernels.is_due() || self.kernels.request(pcs, self.heap.shape()))
     }
 

@@ -9,7 +9,7 @@ use hvm_net::port::{ADDRESS_MASK, Kind, NODE_TAG, Port, Reason, WIRE_TAG};
 use hvm_net::rules::Builtin;
 
 use crate::code::{self, Do, action, arguments};
-use crate::control::{self, ask, executor, fault, stop, tally, trouble};
+use crate::control::{self, ask, executor, fault, stop, tally, tree, trouble};
 use crate::lanes::{self, cell, mode, rank, slot};
 
 /// The most fuel for a round. llvmpipe allows the loops of eight lanes 65,535 turns in all, and every executor charges
@@ -22,7 +22,7 @@ const CHORE_WORDS: u32 = 2048;
 /// About the most tasks that a lane gives or takes in a round.
 const MOST_GIVEN: u32 = 16;
 /// The words that a lane with work has in its region, at the least.
-const LEAST_ROOM: u32 = 8;
+pub const LEAST_ROOM: u32 = 8;
 /// Regions are claimed in multiples of this.
 pub const CHUNK_WORDS: u32 = 128;
 
@@ -109,9 +109,9 @@ pub fn kernel(segments: Segments, wide: Option<Native>, generated: &str) -> Stri
     head + &with_lanes(segments, &[hvm_shaders::KERNEL, &wide, &[generated]])
 }
 
-/// The same for a range kernel.
-pub fn range_kernel(segments: Segments, native: Native, generated: &str) -> String {
-    let pieces = [hvm_shaders::RANGE_KERNEL, &wide_arithmetic(native), &[generated]];
+/// The same for a range kernel or a tree kernel, whose part includes its entry point.
+pub fn plain_kernel(segments: Segments, native: Native, part: &str) -> String {
+    let pieces = [hvm_shaders::PLAIN_KERNEL, &wide_arithmetic(native), &[part]];
     directives(native) + &constants() + &heap_bindings(segments, false) + &pieces.concat().join("\n")
 }
 
@@ -164,7 +164,8 @@ fn constants() -> String {
         "VALUE_" Builtin [ARRAY TUPLE OPAQUE]
         "" control [QUEUE_TASKS QUEUE_SPARE QUEUES EXECUTORS TALLIES SAMPLES RUNS RUN_REQUESTS]
         "" control [RANGE_EXECUTORS ROUTE_TO_HOST RANGE_ROUTES RANGES_PER_LAYER RANGE_FUEL]
-        "" control [LEAST_ITEM_TURNS MOST_ITEM_TURNS]
+        "" control [LEAST_ITEM_TURNS MOST_ITEM_TURNS MOST_LEAF_TURNS ROUTE_TREE LANES_PER_TREE MOST_WASTE MOST_TREE_PARAMS]
+        "TREE_" tree [DECLINED DONE]
         "EXECUTOR_" executor [INTERPRETER NETS FIRST_RANGE]
         "TALLY_" tally [BUSY HOLDING STOPPED_EARLY TOOK_TASK INTERACTIONS]
         "STOP_" stop [DONE STARVED FAULT SPENT ASKED]
@@ -304,7 +305,7 @@ pub(crate) mod tests {
             ($ty:ty: $($field:ident)*) => { vec![$((stringify!($field).to_owned(), offset_of!($ty, $field))),*] };
         }
         assert_eq!(layout("Queue"), offsets!(Queue: head tail limit waiting));
-        assert_eq!(layout("Pace"), offsets!(Pace: turns slice stride longest trouble));
+        assert_eq!(layout("Pace"), offsets!(Pace: turns slice stride longest trouble is_tree waste));
         assert_eq!(layout("Tables"), offsets!(Tables: rules ctors routes applied));
         let sizes =
             offsets!(Layout: lanes lane_slots log_capacity registers operands stack stack_capacity queue_capacity);
@@ -313,7 +314,7 @@ pub(crate) mod tests {
             live siblings frame_words);
         assert_eq!(layout("Instruction"), instruction);
         let mut control = offsets!(Control: sizes tables classes heap_limit most_region least_fuel most_fuel budget
-            least_range promised stopped round fuel hunger narrow spare_classes wire_mark spent width range_rounds interactions_low interactions_high top
+            least_range promised open_trees stopped round fuel hunger narrow spare_classes wire_mark spent width range_rounds interactions_low interactions_high top
             starved asks asker failed_ranges faults fault tallies run_count runs freed_count freed claim_count claims paces
             routed samples queues);
         control.push(("slots".to_owned(), size_of::<Control>()));

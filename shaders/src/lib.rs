@@ -40,8 +40,12 @@ pub const KERNEL: &[&str] =
 /// What a kernel with wide numbers or arrays has as well. It needs [`WIDE`].
 pub const KERNEL_WIDE: &[&str] = &[ITEM_WORDS, BOXES, ITEMS, wgsl!("kernel/wide")];
 
-/// What comes before the generated part of a range kernel. It needs [`WIDE`].
-pub const RANGE_KERNEL: &[&str] = &[CONTROL, PORTS, NUMBERS, FUNCTIONS, ARITHMETIC, wgsl!("kernel/range")];
+/// What comes before the generated part of a plain dispatch. It needs [`WIDE`], and one of the next two.
+pub const PLAIN_KERNEL: &[&str] = &[CONTROL, PORTS, NUMBERS, FUNCTIONS, ARITHMETIC, wgsl!("kernel/plain")];
+pub const RANGE_KERNEL: &str = wgsl!("kernel/range");
+pub const TREE_KERNEL: &str = wgsl!("kernel/tree");
+/// A function of a tree kernel, with `THIS_LEVEL` and `NEXT_LEVEL` in the place of two names.
+pub const TREE_LEVEL: &str = wgsl!("kernel/tree_level");
 
 /// Arithmetic on wide numbers. It needs one of each of the next two pairs.
 pub const WIDE: &[&str] = &[wgsl!("wide/integers"), wgsl!("wide/reals"), wgsl!("wide/floats"), wgsl!("wide/functions")];

@@ -48,7 +48,7 @@ fn prepare_lane() -> u32 {
     load_job();
     let was_busy = executor != 0u;
     var garbage = lanes[slot(SLOT_GARBAGE)];
-    finish_slice();
+    let is_declined = finish_plain_dispatch();
     perform_posts();
 
     var frame = 0u;
@@ -79,7 +79,7 @@ fn prepare_lane() -> u32 {
     give_backlog(quota, has_work);
     give_up_lists(has_work);
 
-    let route = choose_executor();
+    let route = choose_executor(is_declined);
     let is_busy = route != NONE || mode != MODE_IDLE || garbage.x != 0u || is_node(garbage.y) || logged != 0u;
     tally(TALLY_BUSY, u32(is_busy));
     tally(TALLY_HOLDING, u32(is_busy || backlog != 0u || posted != 0u));
@@ -233,8 +233,9 @@ fn give_up_lists(has_work: bool) {
     }
 }
 
-// Redexes come first. A lane that several kernels could run stays with the one that it had.
-fn choose_executor() -> u32 {
+// Redexes come first. A lane that several kernels could run stays with the one that it had. A call that a
+// tree kernel has just declined is begun by the lane.
+fn choose_executor(is_declined: bool) -> u32 {
     var top = 0u;
     if depth != bottom {
         top = lanes[stack_slot(depth - 1u)].x;
@@ -247,7 +248,11 @@ fn choose_executor() -> u32 {
     }
     let at = select(pc, top + 1u, mode == MODE_RETURNING);
     let routes = select(code_word(control.tables.routes + at), 0u, mode == MODE_DEOPTIMISED);
-    if (routes & RANGE_ROUTES) != 0u && region_end - region >= 2u && logged < sizes.log_capacity {
+    if (routes & ROUTE_TREE) != 0u {
+        if !is_declined && region_end - region >= LEAST_ROOM && logged + MOST_TREE_PARAMS <= sizes.log_capacity {
+            return choose_range_kernel(routes ^ ROUTE_TREE, 0u);
+        }
+    } else if (routes & RANGE_ROUTES) != 0u && region_end - region >= 2u && logged < sizes.log_capacity {
         let items = items_between(get_register(0u), get_register(1u));
         if items >= control.least_range {
             return choose_range_kernel(routes, items);
@@ -276,23 +281,45 @@ fn choose_range_kernel(routes: u32, items: u32) -> u32 {
     return chosen;
 }
 
-// Moves a range's index past the turns that its kernel has run, unless any turn of that dispatch was left undone. When
-// the last is run, the rule itself goes on, and finds nothing left to do. The room for this was there when it was routed.
-fn finish_slice() {
+// Takes in what a range kernel or a tree kernel has just done for the lane, unless any part of that dispatch was left
+// undone. The room for this was there when the lane was routed. Says whether a tree kernel has declined the call.
+fn finish_plain_dispatch() -> bool {
     if executor < 1u << EXECUTOR_FIRST_RANGE {
-        return;
+        return false;
     }
-    let count = lanes[slot(SLOT_RANGE)].x;
-    if count == 0u {
-        return;
+    let report = lanes[slot(SLOT_RANGE)];
+    if report.x == 0u && report.z == 0u {
+        return false;
     }
     lanes[slot(SLOT_RANGE)] = vec4u();
     if atomicLoad(&control.paces[firstTrailingBit(executor) - EXECUTOR_FIRST_RANGE].trouble) == 0u {
-        let index = allocate(0u);
-        set_word(index, 0u, SHAPE_FIRST_WIDE);
-        set_field(index, 0u, field(get_register(0u), 0u) + count);
-        release(get_register(0u));
-        set_register(0u, index);
-        interactions += count;
+        if report.z == TREE_DONE {
+            finish_tree(report.x, report.y, report.w);
+        } else if report.x != 0u {
+            finish_slice(report.x);
+        }
     }
+    return report.z == TREE_DECLINED;
+}
+
+// Moves a range's index past the turns that were run. After the last, the rule goes on and finds nothing left to do.
+fn finish_slice(count: u32) {
+    let index = allocate(0u);
+    set_word(index, 0u, SHAPE_FIRST_WIDE);
+    set_field(index, 0u, field(get_register(0u), 0u) + count);
+    release(get_register(0u));
+    set_register(0u, index);
+    interactions += count;
+}
+
+// Returns from the call. The kernel only borrowed the arguments, and `owned` has a bit for each that the rule owns.
+fn finish_tree(results: u32, box_words: u32, owned: u32) {
+    for (var rest = owned; rest != 0u; rest &= rest - 1u) {
+        release(get_register(firstTrailingBit(rest)));
+    }
+    for (var index = 0u; index < results; index++) {
+        set_register(index, operand(index));
+    }
+    region += box_words;
+    mode = MODE_RETURNING;
 }

@@ -23,7 +23,7 @@ fn tick(@builtin(local_invocation_index) index: u32) {
     if is_running && index < TALLIES {
         tallies_here[index] = atomicExchange(&control.tallies[index], 0u);
         if index >= EXECUTOR_FIRST_RANGE && index < EXECUTORS {
-            pace_range(index, tallies_here[index]);
+            pace_plain(index);
         }
     }
     storageBarrier();
@@ -50,19 +50,34 @@ fn tick(@builtin(local_invocation_index) index: u32) {
     }
 }
 
-// Sizes the next dispatch of a range kernel, which has `ranges` lanes' ranges to run. A slice of each is run at a time,
-// so that the dispatch takes about as long as any other. An item that ran out of turns gets more in the next try.
-fn pace_range(executor: u32, ranges: u32) {
+// Plans the next dispatch of a range kernel or a tree kernel. Loops that ran out of turns get more in the next try.
+fn pace_plain(executor: u32) {
     let pace = &control.paces[executor - EXECUTOR_FIRST_RANGE];
+    let is_tree = (*pace).is_tree != 0u;
     let trouble = atomicExchange(&(*pace).trouble, 0u);
-    if trouble >= TROUBLE_FAILED || (trouble != 0u && (*pace).turns >= MOST_ITEM_TURNS) {
+    let is_too_long = trouble != 0u && (*pace).turns >= select(MOST_ITEM_TURNS, MOST_LEAF_TURNS, is_tree);
+    let is_wasteful = atomicMax(&(*pace).waste, 0) > i32(MOST_WASTE * control.sizes.lanes);
+    if trouble >= TROUBLE_FAILED || is_too_long || is_wasteful {
         atomicOr(&control.failed_ranges, 1u << executor);
         ask(ASK_RETIRE);
     } else if trouble != 0u {
         (*pace).turns *= 4u;
     }
-    let lanes_each = max(control.sizes.lanes / max(ranges, 1u), 1u);
     let items_each = max(RANGE_FUEL * control.most_fuel / max((*pace).turns, 16u), 1u);
+    if is_tree {
+        // The other lanes wait for a later round, so that this one stays short.
+        tallies_here[executor] = min(tallies_here[executor], control.sizes.lanes / LANES_PER_TREE + 1u);
+        (*pace).slice = items_each * WORKGROUP;
+        (*pace).stride = min(tallies_here[executor], 1u) * WORKGROUP;
+    } else {
+        slice_ranges(executor, items_each);
+    }
+}
+
+// A slice of each lane's range is run at a time, so that the dispatch takes about as long as any other.
+fn slice_ranges(executor: u32, items_each: u32) {
+    let pace = &control.paces[executor - EXECUTOR_FIRST_RANGE];
+    let lanes_each = max(control.sizes.lanes / max(tallies_here[executor], 1u), 1u);
     let slice = min(atomicExchange(&(*pace).longest, 0u), clamp(lanes_each * items_each, WORKGROUP, 0xFFFFu * WORKGROUP));
     // Short items are run a few to an invocation, which then looks at the arguments only once.
     let together = clamp(slice / lanes_each, 1u, select(1u, 16u, (*pace).turns <= LEAST_ITEM_TURNS));

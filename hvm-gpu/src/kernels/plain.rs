@@ -1,10 +1,10 @@
-//! Compiles a range to a plain dispatch: straight WGSL for one turn, with no stack, no allocation and no counts.
+//! Compiles a range or a tree to a plain dispatch: straight WGSL, with no stack, no allocation and no counts.
 //!
 //! It is compiled for the kinds of the arguments that a lane has brought, so every number's type is known, and the
 //! prelude's tests of layouts are decided here. All calls are inlined, and tail calls that come round again become loops.
 //! Tuples, records and closures are only ever their fields. A turn gives back every owner that it adds, so none is counted.
 //!
-//! What cannot be done so, or goes against a guard, clears `ok`. The lanes then run the range instead, and it is they
+//! What cannot be done so, or goes against a guard, clears `ok`. The lanes then do the work instead, and it is they
 //! that report any fault.
 //!
 //! ```text
@@ -13,12 +13,14 @@
 //! steps      the instructions
 //! builtins   those on arrays
 //! calls      inlining, loops, and where several ways join
+//! tree       the parts of a rule that forks
 //! ```
 
 mod builtins;
 mod calls;
 mod sample;
 mod steps;
+mod tree;
 mod values;
 
 use hvm_net::num::ScalarType;
@@ -28,17 +30,22 @@ use hvm_net::rules::{Pc, Program, RuleId};
 use self::calls::Frame;
 pub use self::sample::{Kind, Sample};
 use self::steps::Path;
+use self::tree::Part;
 use self::values::Value;
+use super::floats::Sizes;
 use super::scalars::{Number, Steps};
+use super::trees::Tree;
 use super::writer::Writer;
 
 /// What a way through a turn ends with, until it is known to lead somewhere.
 const FAILURE: &str = "ok = false;";
 
 pub struct Kernel {
-    /// Its `run_turns`, for `kernel/range.wgsl`.
+    /// All but what every plain dispatch has.
     pub source: String,
     pub has_loops: bool,
+    /// Whether it fails on an f24 that is very large or small.
+    pub guards_floats: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -73,6 +80,19 @@ struct Compiler<'a, 'b> {
     has_loops: bool,
     /// Why the first way that was given up was.
     doubt: Option<Refusal>,
+    sizes: Option<Sizes>,
+    guards_floats: bool,
+    /// The tree that is being compiled, if it is one.
+    tree: Option<(&'a Tree, Part)>,
+}
+
+/// What a kernel is to be made for.
+pub struct Request<'a> {
+    pub rule: RuleId,
+    /// The rule is a range unless it has this.
+    pub tree: Option<&'a Tree>,
+    pub arguments: &'a [Kind],
+    pub has_plain_floats: bool,
 }
 
 /// The places at which a lane may start on a range of this rule.
@@ -80,23 +100,47 @@ pub fn starts(program: &Program, id: RuleId) -> impl Iterator<Item = Pc> {
     [id].into_iter().chain(program.rule(id).parallel_variant).map(|rule| program.rule(rule).start)
 }
 
-pub fn compile(program: &Program, rule: RuleId, arguments: &[Kind], sample: &mut Sample) -> Result<Kernel, Refusal> {
-    let (out, names, blanks, frames, work, nesting, has_loops, doubt) = Default::default();
-    let mut compiler = Compiler { program, sample, out, names, blanks, frames, work, nesting, has_loops, doubt };
-    compiler.run_turns(rule, arguments)?;
-    Ok(Kernel { source: compiler.filled_in(), has_loops: compiler.has_loops })
+pub fn compile(program: &Program, request: &Request, sample: &mut Sample) -> Result<Kernel, Refusal> {
+    let (out, names, blanks, frames, work, nesting, has_loops, doubt, guards_floats, tree) = Default::default();
+    let sizes = request.has_plain_floats.then(Sizes::default);
+    let mut compiler = Compiler {
+        program,
+        sample,
+        out,
+        names,
+        blanks,
+        frames,
+        work,
+        nesting,
+        has_loops,
+        doubt,
+        sizes,
+        guards_floats,
+        tree,
+    };
+    let entry = match request.tree {
+        Some(tree) => compiler.tree(tree, request.arguments).map(|()| hvm_shaders::TREE_KERNEL)?,
+        None => compiler.run_turns(request.rule, request.arguments).map(|()| hvm_shaders::RANGE_KERNEL)?,
+    };
+    let Compiler { has_loops, guards_floats, .. } = compiler;
+    Ok(Kernel { source: format!("{entry}\n{}", compiler.filled_in()), has_loops, guards_floats })
 }
 
 impl Compiler<'_, '_> {
+    /// The lane's arguments. It is required to be at the rule's start, with arguments of these kinds.
+    fn arguments(&mut self, rule: RuleId, kinds: &[Kind]) -> Vec<Value> {
+        self.require(starts(self.program, rule).map(|pc| format!("(pc == {pc}u)")).collect::<Vec<_>>().join(" | "));
+        let argument = |(index, kind)| {
+            let port = self.name(format!("argument({index}u)"), 0);
+            self.unpack(&port, kind)
+        };
+        kinds.iter().enumerate().map(argument).collect()
+    }
+
     fn run_turns(&mut self, rule: RuleId, arguments: &[Kind]) -> Result<(), Refusal> {
         self.out.comment(&self.program.rule(rule).name);
         self.out.open("fn run_turns(pc: u32, first: u32, offset: u32, count: u32, stride: u32) -> bool");
-        self.require(starts(self.program, rule).map(|pc| format!("(pc == {pc}u)")).collect::<Vec<_>>().join(" | "));
-        let mut values = Vec::new();
-        for (index, kind) in arguments.iter().enumerate() {
-            let port = self.name(format!("argument({index}u)"), 0);
-            values.push(self.unpack(&port, kind));
-        }
+        let mut values = self.arguments(rule, arguments);
         self.out.line("if !ok { return false; }");
         self.out.open("for (var at = offset; at < count && ok; at += stride)");
         self.out.line("fuel = turns;");
@@ -157,5 +201,10 @@ impl Steps for Compiler<'_, '_> {
 
     fn require(&mut self, condition: String) {
         self.out.line(format_args!("ok &= {condition};"));
+    }
+
+    fn sizes(&mut self) -> Option<&mut Sizes> {
+        self.guards_floats |= self.sizes.is_some();
+        self.sizes.as_mut()
     }
 }

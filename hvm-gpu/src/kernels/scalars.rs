@@ -8,6 +8,8 @@ use hvm_net::node::wide;
 use hvm_net::num::{Arithmetic, Comparison, FloatOp, IntegerOp, Mix, Op, Operation, Scalar, ScalarType, Side};
 use hvm_net::rules::Builtin;
 
+use super::floats::{self, Sizes};
+use super::range::Range;
 use super::writer::price;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -23,9 +25,11 @@ pub trait Steps {
     fn name(&mut self, expression: String, price: u32) -> String;
     /// What follows is only right if this holds.
     fn require(&mut self, condition: String);
+    /// There are none where f24 arithmetic is done in integers.
+    fn sizes(&mut self) -> Option<&mut Sizes>;
 }
 
-fn name_of(operation: impl std::fmt::Debug) -> String {
+pub fn name_of(operation: impl std::fmt::Debug) -> String {
     format!("{operation:?}").to_lowercase()
 }
 
@@ -133,6 +137,9 @@ impl Number {
             return Number::constant(constant.convert(to));
         }
         let (from, bits, is_signed) = (self.ty, &self.bits, self.ty.is_signed());
+        if !from.is_wide() && !to.is_wide() {
+            return self.convert_narrow(to, steps);
+        }
         let limits = format!("{}u, {}", to.width(), to.is_signed());
         let (result, price) = match (from.is_float(), to.is_float()) {
             _ if from == to => return self.clone(),
@@ -162,6 +169,19 @@ impl Number {
             _ => format!("{result} & MASK"),
         };
         Number::new(to, steps.name(narrowed, price))
+    }
+
+    /// This needs nothing from `wide/`.
+    fn convert_narrow(&self, to: ScalarType, steps: &mut impl Steps) -> Number {
+        if self.ty.is_float() == to.is_float() {
+            return Number::new(to, self.bits.clone());
+        }
+        let converted = format!("{}_to_{}({})", self.ty.name(), to.name(), self.bits);
+        let converted = Number::new(to, steps.name(converted, price::FLOAT));
+        if to.is_float() {
+            floats::note(&converted, Range::INTEGER, steps);
+        }
+        converted
     }
 
     /// One of the builtins that take a number and give one. There is none for an integer's cosine or floor.
@@ -197,13 +217,21 @@ pub fn calculate(arithmetic: Arithmetic, [left, right]: [&Number; 2], steps: &mu
         })
     };
     let (a, b) = (operand(Side::Left, left)?, operand(Side::Right, right)?);
+    let is_f24 = mix.ty() == ScalarType::F24;
+    if let Some(result) = is_f24.then(|| floats::calculate(arithmetic.op.in_net(), [&a, &b], steps)).flatten() {
+        return Some(result);
+    }
     let (result, price) = match arithmetic.op.on(mix.ty()) {
         Operation::Compare(_) if mix == Mix::Signs => (compare_signs(arithmetic.op, &a, &b), price::DIVISION),
         Operation::Compare(test) => {
-            (compare(test, &a, &b), if a.ty.is_float() { price::DIVISION } else { price::ARITHMETIC })
+            let on_floats = if is_f24 { price::FLOAT } else { price::DIVISION };
+            (compare(test, &a, &b), if a.ty.is_float() { on_floats } else { price::ARITHMETIC })
         }
         Operation::Integer(op) => on_integers(op, &a, &b, steps),
-        Operation::Float(_) if a.ty == ScalarType::F24 => {
+        Operation::Float(FloatOp::Pow) if b.constant.is_some_and(|power| power.to_f64() == 0.5) => {
+            (format!("{}_sqrt({})", a.ty.name(), a.bits), root_price(a.ty))
+        }
+        Operation::Float(_) if is_f24 => {
             (format!("f24_function({}u, {}, {})", arithmetic.op.in_net() as u32, a.bits, b.bits), price::FUNCTION)
         }
         Operation::Float(op) => on_floats(op, &a, &b),
@@ -274,14 +302,19 @@ fn on_floats(op: FloatOp, left: &Number, right: &Number) -> (String, u32) {
     let (ty, a, b) = (left.ty, &left.bits, &right.bits);
     let basic = if ty == ScalarType::F64 { price::FUNCTION } else { price::ARITHMETIC };
     let price = match op {
-        FloatOp::Pow if right.constant.is_some_and(|power| power.to_f64() == 0.5) => {
-            return (format!("{}_sqrt({a})", ty.name()), basic);
-        }
         FloatOp::Add | FloatOp::Sub | FloatOp::Mul | FloatOp::Div => basic,
         FloatOp::Rem => 3 * price::FUNCTION,
         FloatOp::Atan2 | FloatOp::Log | FloatOp::Pow | FloatOp::Sin | FloatOp::Tan => function_price(ty),
     };
     (format!("{}_{}({a}, {b})", ty.name(), name_of(op)), price)
+}
+
+fn root_price(ty: ScalarType) -> u32 {
+    match ty {
+        ScalarType::F24 => 2 * price::DIVISION,
+        ScalarType::F64 => price::FUNCTION,
+        _ => price::ARITHMETIC,
+    }
 }
 
 fn function_price(ty: ScalarType) -> u32 {

@@ -34,6 +34,7 @@ use self::inline::{Inlining, Ways};
 use self::loops::Loop;
 use self::path::{Path, Room};
 use super::guess::Guesses;
+use super::trees::Tree;
 use super::writer::Writer;
 use crate::lanes::LEAST_LOG;
 use crate::liveness::{Liveness, registers_in};
@@ -50,6 +51,7 @@ pub struct Context<'a> {
     pub program: &'a Program,
     pub liveness: &'a Liveness,
     pub guesses: Guesses,
+    pub trees: Vec<Tree>,
     pub has_plain_floats: bool,
 }
 

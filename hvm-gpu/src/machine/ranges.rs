@@ -1,8 +1,9 @@
-//! The range kernels of a run. Each is built when a lane first comes to a long range with arguments of new kinds.
+//! The range kernels and tree kernels of a run. Each is built when a lane first comes to its rule, for that lane's kinds
+//! of arguments. A range gets another kernel for other kinds.
 //!
-//! The run waits for it, since lanes would take far longer over the range than the driver does over the kernel.
+//! The run waits for it, since lanes would take far longer over the work than the driver does over the kernel.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use bytemuck::Zeroable;
@@ -10,10 +11,11 @@ use hvm_net::port::Port;
 use hvm_net::reducer::Fault;
 use hvm_net::rules::{Pc, Program, RuleId};
 
-use crate::control::{LEAST_ITEM_TURNS, Pace, RANGE_EXECUTORS, ROUTE_TO_HOST, executor};
+use crate::control::{LEAST_ITEM_TURNS, Pace, RANGE_EXECUTORS, ROUTE_TO_HOST, ROUTE_TREE, executor};
 use crate::device::{Bindings, Device, Pipeline};
 use crate::heap::DeviceHeap;
-use crate::kernels::plain::{self, Kernel, Kind, Refusal, Sample};
+use crate::kernels::plain::{self, Kernel, Kind, Refusal, Request, Sample};
+use crate::kernels::trees::{self, Tree};
 use crate::options::Notice;
 use crate::probe;
 use crate::wgsl::{self, Segments};
@@ -24,8 +26,13 @@ const MOST_VERSIONS: usize = 16;
 pub struct Ranges {
     device: Arc<Device>,
     program: Arc<Program>,
-    /// The rule of each place at which a range starts, while it may still have kernels.
+    has_plain_floats: bool,
+    /// There are none until they are opened.
+    trees: Option<Vec<Tree>>,
+    /// The rule of each place at which a range or a tree starts, while it may still have kernels.
     places: BTreeMap<Pc, RuleId>,
+    /// The rules whose kernels do their f24 arithmetic in integers, as a guard on it may have failed.
+    cautious: BTreeSet<RuleId>,
     versions: Vec<Version>,
     /// By executor, a version and its pipeline. When all are taken, each is replaced in its turn.
     installed: [Option<(usize, Pipeline)>; RANGE_EXECUTORS],
@@ -46,11 +53,47 @@ struct Version {
 }
 
 impl Ranges {
-    pub fn new(device: Arc<Device>, program: Arc<Program>) -> Ranges {
+    pub fn new(device: Arc<Device>, program: Arc<Program>, has_plain_floats: bool) -> Ranges {
         let ids = (0..program.rules.len() as u32).map(RuleId).filter(|&id| program.rule(id).is_range);
         let places = ids.flat_map(|id| plain::starts(&program, id).map(move |pc| (pc, id))).collect();
-        let (versions, installed, segments, generation, installs, refusals, notices) = Default::default();
-        Ranges { device, program, places, versions, installed, segments, generation, installs, refusals, notices }
+        let (trees, cautious, versions, installed, segments, generation, installs, refusals, notices) =
+            Default::default();
+        Ranges {
+            device,
+            program,
+            has_plain_floats,
+            trees,
+            places,
+            cautious,
+            versions,
+            installed,
+            segments,
+            generation,
+            installs,
+            refusals,
+            notices,
+        }
+    }
+
+    /// Lets trees have kernels from now on. Says whether that has changed anything.
+    pub fn open_trees(&mut self) -> bool {
+        if self.trees.is_some() {
+            return false;
+        }
+        let trees = self.trees.insert(trees::find(&self.program));
+        self.places.extend(trees.iter().map(|tree| (self.program.rule(tree.rule).start, tree.rule)));
+        self.generation += u32::from(!trees.is_empty());
+        !trees.is_empty()
+    }
+
+    /// A bit for each tree that may still have a kernel.
+    pub fn open_tree_bits(&self) -> u32 {
+        let is_open = |tree: &Tree| self.places.contains_key(&self.program.rule(tree.rule).start);
+        self.trees.iter().flatten().enumerate().map(|(number, tree)| u32::from(is_open(tree)) << number).sum()
+    }
+
+    fn tree(&self, rule: RuleId) -> Option<&Tree> {
+        self.trees.iter().flatten().find(|tree| tree.rule == rule)
     }
 
     /// Drops the pipelines that were built for another number of segments.
@@ -71,10 +114,18 @@ impl Ranges {
         let mut read = |address| heap.read(address);
         let mut sample = Sample::new(&program, &mut read);
         let arguments = sample.arguments(&ports)?;
-        let known = self.versions.iter().position(|version| version.rule == rule && version.arguments == arguments);
+        let (tree, has_plain_floats) = (self.tree(rule), self.has_plain_floats && !self.cautious.contains(&rule));
+        let suits = |version: &Version| {
+            (tree.is_some() || version.arguments == arguments) && (has_plain_floats || !version.kernel.guards_floats)
+        };
+        let known = self.versions.iter().position(|version| version.rule == rule && suits(version));
         if known.is_none() {
             let is_crowded = self.versions.iter().filter(|version| version.rule == rule).count() == MOST_VERSIONS;
-            match plain::compile(&program, rule, &arguments, &mut sample) {
+            match plain::compile(
+                &program,
+                &Request { rule, tree, arguments: &arguments, has_plain_floats },
+                &mut sample,
+            ) {
                 Ok(_) if is_crowded => self.retire(rule, "has arguments of too many kinds"),
                 Ok(kernel) => self.versions.push(Version { rule, arguments, kernel }),
                 Err(Refusal::Failed(fault)) => return Err(fault),
@@ -93,12 +144,13 @@ impl Ranges {
             return;
         }
         let Version { rule, ref kernel, .. } = self.versions[version];
-        let source = wgsl::range_kernel(segments, probe::native_types(&self.device), &kernel.source);
+        let source = wgsl::plain_kernel(segments, probe::native_types(&self.device), &kernel.source);
         match self.device.pipeline(&source, Bindings::Lanes { segments: segments.count }) {
             Ok(pipeline) => {
                 let free = self.installed.iter().position(Option::is_none);
                 let place = free.unwrap_or(self.installs % RANGE_EXECUTORS);
-                paces[place] = Pace { turns: if kernel.has_loops { LEAST_ITEM_TURNS } else { 1 }, ..Pace::zeroed() };
+                let turns = if kernel.has_loops { LEAST_ITEM_TURNS } else { 1 };
+                paces[place] = Pace { turns, is_tree: self.tree(rule).is_some().into(), ..Pace::zeroed() };
                 self.installed[place] = Some((version, pipeline));
                 self.installs += 1;
                 self.generation += 1;
@@ -113,18 +165,33 @@ impl Ranges {
 
     /// `executors` has a bit for each whose kernel met an item that it cannot run.
     pub fn retire_failed(&mut self, executors: u32) {
-        let failed: Vec<RuleId> =
-            self.ready().filter(|(number, ..)| executors >> number & 1 == 1).map(|(_, rule, _)| rule).collect();
-        failed.into_iter().for_each(|rule| self.retire(rule, "met an item that was too long, or unlike the others"));
+        let failed = (executor::FIRST_RANGE..).zip(&self.installed).filter(|(number, _)| executors >> number & 1 == 1);
+        let failed: Vec<usize> = failed.filter_map(|(_, installed)| Some(installed.as_ref()?.0)).collect();
+        for version in failed {
+            let Version { rule, ref kernel, .. } = self.versions[version];
+            if kernel.guards_floats {
+                self.cautious.insert(rule);
+                self.uninstall(rule);
+            } else {
+                self.retire(rule, "met an item that was too long, or unlike the others");
+            }
+        }
     }
 
-    fn retire(&mut self, rule: RuleId, reason: impl std::fmt::Display) {
-        self.places.retain(|_, of| *of != rule);
+    fn uninstall(&mut self, rule: RuleId) {
         for place in &mut self.installed {
             place.take_if(|(version, _)| self.versions[*version].rule == rule);
         }
-        self.refusals.push(format!("`{}` is no plain dispatch, as it {reason}", self.program.rule(rule).name));
         self.generation += 1;
+    }
+
+    /// Most trees are for the other kind of kernel, so only a range's reason is worth telling.
+    fn retire(&mut self, rule: RuleId, reason: impl std::fmt::Display) {
+        self.places.retain(|_, of| *of != rule);
+        self.uninstall(rule);
+        if self.tree(rule).is_none() {
+            self.refusals.push(format!("`{}` is no plain dispatch, as it {reason}", self.program.rule(rule).name));
+        }
     }
 
     /// The kernels that can run, by their numbers among the executors.
@@ -137,7 +204,7 @@ impl Ranges {
     pub fn add_routes(&self, routes: &mut [u32]) {
         for (&pc, &rule) in &self.places {
             let kernels = self.ready().filter(|ready| ready.1 == rule).map(|(number, ..)| 1 << number);
-            routes[pc as usize] |= ROUTE_TO_HOST | kernels.sum::<u32>();
+            routes[pc as usize] |= ROUTE_TO_HOST | self.tree(rule).map_or(0, |_| ROUTE_TREE) | kernels.sum::<u32>();
         }
     }
 

@@ -41,6 +41,7 @@ impl Machine {
         self.kernels.keep_promises(&self.control.routed, self.heap.shape())?;
         self.control.promised = self.kernels.promised();
         self.ranges.update(self.heap.shape());
+        self.control.open_trees = self.ranges.open_tree_bits();
         let before = self.stages.as_ref().map(|stages| stages.made_for);
         let made_for = Configuration {
             heap_generation: self.heap.generation,

@@ -83,6 +83,13 @@ fn f24_function(op: u32, a: u32, b: u32) -> u32 {
     return float_operate(op, a >> 8u, b >> 8u) << 8u;
 }
 
+// The power of one half.
+fn f24_sqrt(a: u32) -> u32 {
+    let size = f24_size(a);
+    let root = select(round_f24(float_root(a >> 8u)), NAN_BITS, a > F32_INFINITY) << 8u;
+    return select(root, size, (size == 0u) | (size == F32_INFINITY));
+}
+
 fn u24_to_f24(a: u32) -> u32 { return f24_nearest(bitcast<u32>(f32(a))); }
 fn i24_to_f24(a: u32) -> u32 { return f24_nearest(bitcast<u32>(f32(i24_value(a)))); }
 

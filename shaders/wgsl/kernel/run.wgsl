@@ -18,6 +18,12 @@ const STEPS_PER_SLIDE = 4u;
 
 var<private> callee: u32;
 var<private> is_narrow: bool;
+var<private> open_trees: u32;
+
+// Where a call of the program's tree of this number goes. It leaves the kernel if it may be a plain dispatch.
+fn tree_start(start: u32, number: u32) -> u32 {
+    return select(start, PAUSED + start, (open_trees & (1u << number)) != 0u);
+}
 
 @compute @workgroup_size(WORKGROUP)
 fn run(@builtin(global_invocation_id) id: vec3u) {
@@ -25,6 +31,7 @@ fn run(@builtin(global_invocation_id) id: vec3u) {
         return;
     }
     is_narrow = control.narrow != 0u;
+    open_trees = control.open_trees;
     state = select(pc, RETURNING, mode == MODE_RETURNING);
     load_registers();
     while fuel > 0 {

@@ -38,6 +38,8 @@ struct Pace {
     stride: u32,
     longest: atomic<u32>,
     trouble: atomic<u32>,
+    is_tree: u32,
+    waste: atomic<i32>,
 }
 
 struct Control {
@@ -51,6 +53,7 @@ struct Control {
     budget: u32,
     least_range: u32,
     promised: u32,
+    open_trees: u32,
 
     stopped: u32,
     round: u32,

@@ -19,13 +19,8 @@ fn kind_with(port: u32, header: u32) -> u32 {
 
 // It takes four words.
 fn new_box_of(ty: u32, bits: Long, owners: u32) -> u32 {
-    let size_class = u32(ty >= TYPE_U64);
-    let boxed = allocate(size_class);
-    set_word(boxed, 0u, SHAPE_FIRST_WIDE + ty - TYPE_U32 + (owners - 1u) * ONE_OWNER);
-    set_word(boxed, 1u + size_class, long_low(bits));
-    if size_class == 1u {
-        set_word(boxed, 3u, long_high(bits));
-    }
+    let boxed = allocate(u32(ty >= TYPE_U64));
+    fill_box(boxed, ty, bits, owners);
     return boxed;
 }
 

@@ -93,3 +93,13 @@ fn integer_case(a: Long, is_signed: bool) -> u32 {
     let is_small = u64_lt(a, long_of(MASK + 1u)) | (is_signed & u64_lt(~a, long_of(SIGN)));
     return select(NO_CASE, long_low(a) & MASK, is_small);
 }
+
+// Makes a block the box of a wide number.
+fn fill_box(block: u32, ty: u32, bits: Long, owners: u32) {
+    let is_long = ty >= TYPE_U64;
+    set_word(block, 0u, SHAPE_FIRST_WIDE + ty - TYPE_U32 + (owners - 1u) * ONE_OWNER);
+    set_word(block, 1u + u32(is_long), long_low(bits));
+    if is_long {
+        set_word(block, 3u, long_high(bits));
+    }
+}

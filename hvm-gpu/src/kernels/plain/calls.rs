@@ -1,4 +1,4 @@
-//! Calls in a range kernel. Each is inlined, and a tail call of a rule that is already under way is a turn of a loop.
+//! Calls in a plain dispatch. Each is inlined, and a tail call of a rule that is already under way is a turn of a loop.
 //!
 //! The ways through a callee meet again in variables. Ways whose values differ in kind cannot share those, so what
 //! follows is written once for each. That is also how a total that starts as `0` comes to a loop of its own type.
@@ -148,8 +148,8 @@ impl Compiler<'_, '_> {
             self.frame().loops[index].1.push(ending);
             return Ok(());
         }
-        if self.frames.iter().flat_map(|frame| &frame.loops).filter(|(outer, _)| *outer == rule).count() == MOST_NESTED
-        {
+        let nested = self.frames.iter().flat_map(|frame| &frame.loops).filter(|(outer, _)| *outer == rule).count();
+        if nested == MOST_NESTED || self.tree.as_ref().is_some_and(|(tree, _)| tree.rule == rule) {
             return Err(Refusal::Recurs);
         }
         let declarations = self.blank("");

@@ -1,9 +1,10 @@
-//! The instructions of a range kernel.
+//! The instructions of a plain dispatch.
 
 use hvm_net::node::Shape;
 use hvm_net::rules::{Instr, Operand, Pc, Reg};
 use rustc_hash::FxHashMap;
 
+use super::tree::Step;
 use super::values::Value;
 use super::{Compiler, Refusal};
 use crate::kernels::scalars::{self, Steps};
@@ -21,6 +22,8 @@ pub struct Path {
     registers: FxHashMap<Reg, Value>,
     /// The shapes that matches have found, by port.
     shapes: FxHashMap<String, Shape>,
+    /// Whether it is past a tree's fork.
+    pub has_forked: bool,
 }
 
 impl Path {
@@ -37,10 +40,19 @@ impl Compiler<'_, '_> {
     /// Writes the instructions from `pc` on, along every way.
     pub(super) fn block(&mut self, mut pc: Pc, mut path: Path) -> Result<(), Refusal> {
         self.nesting += 1;
+        let sizes = self.sizes.clone();
         loop {
             self.work += 1;
             if self.work > MAX_WORK || self.nesting > MAX_NESTING || self.out.price > MAX_PRICE {
                 return Err(Refusal::TooLarge);
+            }
+            match self.step_in_tree(pc, &mut path)? {
+                Step::Run => {}
+                Step::End => break,
+                Step::Skip(count) => {
+                    pc += count;
+                    continue;
+                }
             }
             let Some(results) = self.instruction(pc, &path)? else { break };
             let mut written = Vec::new();
@@ -49,19 +61,25 @@ impl Compiler<'_, '_> {
             path.set(&written, results.into_iter().chain([Value::Opaque("0u".to_owned())]).collect());
             pc += 1;
         }
+        self.sizes = sizes;
         self.nesting -= 1;
         Ok(())
     }
 
-    /// Gives the values that it writes, unless this way ends with it.
-    fn instruction(&mut self, pc: Pc, path: &Path) -> Result<Option<Vec<Value>>, Refusal> {
-        let (instr, mut operands) = (self.program.instr(pc), Vec::new());
+    pub(super) fn inputs(&mut self, instr: &Instr, path: &Path) -> Result<Vec<Value>, Refusal> {
+        let mut operands = Vec::new();
         instr.for_each_input(|input| operands.push(input));
         let value = |input| match input {
             Operand::Const(port) => self.constant(port),
             Operand::Take(reg) | Operand::Share(reg) => Ok(path.registers[&reg].clone()),
         };
-        let mut inputs = operands.into_iter().map(value).collect::<Result<Vec<Value>, Refusal>>()?;
+        operands.into_iter().map(value).collect()
+    }
+
+    /// Gives the values that it writes, unless this way ends with it.
+    fn instruction(&mut self, pc: Pc, path: &Path) -> Result<Option<Vec<Value>>, Refusal> {
+        let instr = self.program.instr(pc);
+        let mut inputs = self.inputs(instr, path)?;
         let results = match *instr {
             Instr::Op { arithmetic, .. } => match &inputs[..2] {
                 [Value::Number(a), Value::Number(b)] => {

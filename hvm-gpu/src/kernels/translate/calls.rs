@@ -56,9 +56,12 @@ impl Translator<'_> {
         Ok(false)
     }
 
-    /// The state that a call goes to. A range that has not been begun on may be for a range kernel.
+    /// The state that a call goes to. A range that has not been begun on may be for a plain dispatch, and so may a tree.
     fn start_of(&mut self, callee: RuleId, args: &[ValueId], path: &mut Path) -> String {
         let (rule, own) = (self.cx.program.rule(callee), Some(self.rule));
+        if let Some(number) = self.cx.trees.iter().position(|tree| tree.rule == callee) {
+            return format!("tree_start({}u, {number}u)", rule.start);
+        }
         if !rule.is_range || callee == self.rule || rule.parallel_variant == own {
             return format!("{}u", rule.start);
         }

@@ -119,7 +119,7 @@ impl Translator<'_> {
         let form = |reg, value: &Value| if value.is_wide() && !self.owns(reg) { Form::Any } else { value.form };
         let variables: Vec<(Reg, Form)> = changing.map(|(reg, value)| (reg, form(reg, &path[value]))).collect();
         let holding = |form, name| {
-            if let Form::Typed(ty) = form { Value::typed(ty, name, None) } else { Value::untyped(form, name) }
+            if let Form::Typed(ty) = form { Value::typed(ty, name) } else { Value::untyped(form, name) }
         };
         for &(reg, form) in &variables {
             let id = path.get(reg);

@@ -8,9 +8,9 @@ use hvm_net::rules::{Operand, Pc, Reg};
 use rustc_hash::FxHashMap;
 
 use super::Translator;
+use crate::kernels::floats::Sizes;
 use crate::kernels::guess::scalar_in;
 use crate::kernels::kinds::Kinds;
-use crate::kernels::range::Range;
 use crate::kernels::scalars::{Number, Steps};
 use crate::kernels::writer::price;
 use crate::liveness::{Liveness, registers_in};
@@ -45,7 +45,6 @@ pub struct Value {
     pub port: String,
     /// Once it is typed, its bits, as [`Number`] has them.
     pub bits: String,
-    pub range: Option<Range>,
     pub constant: Option<Port>,
     /// The number, if it is known.
     pub known: Option<Scalar>,
@@ -57,19 +56,18 @@ pub struct Value {
 
 impl Value {
     pub fn untyped(form: Form, port: String) -> Value {
-        Value { form, port, bits: String::new(), range: None, constant: None, known: None, owed: 0, home: None }
+        Value { form, port, bits: String::new(), constant: None, known: None, owed: 0, home: None }
     }
 
     /// A wide number has one owner, and no box yet.
-    pub fn typed(ty: ScalarType, bits: String, range: Option<Range>) -> Value {
+    pub fn typed(ty: ScalarType, bits: String) -> Value {
         let port = if ty.is_wide() { UNBOXED.to_owned() } else { Number::new(ty, bits.clone()).port() };
-        Value { bits, range, owed: ty.is_wide().into(), ..Value::untyped(Form::Typed(ty), port) }
+        Value { bits, owed: ty.is_wide().into(), ..Value::untyped(Form::Typed(ty), port) }
     }
 
     pub fn of_number(Number { ty, bits, constant }: Number) -> Value {
-        let range = constant.filter(|_| ty == ScalarType::F24).and_then(|number| Range::of((number.bits as u32) << 8));
         let port = constant.and_then(Scalar::narrow).map(Port::num);
-        Value { known: constant, constant: port, ..Value::typed(ty, bits, range) }
+        Value { known: constant, constant: port, ..Value::typed(ty, bits) }
     }
 
     pub fn constant(port: Port) -> Value {
@@ -142,12 +140,13 @@ pub struct Path {
     /// There is none from an effect until the next instruction.
     pub checkpoint: Option<Checkpoint>,
     pub room: Room,
+    sizes: Sizes,
 }
 
 impl Path {
     /// At the start of a state, where the machine's registers are as the interpreter needs them.
     pub fn at(pc: Pc) -> Path {
-        let (registers, values, fields, unloaded, headers, guards, room) = Default::default();
+        let (registers, values, fields, unloaded, headers, guards, room, sizes) = Default::default();
         Path {
             pc,
             taken: ALWAYS.to_owned(),
@@ -158,6 +157,7 @@ impl Path {
             headers,
             guards,
             room,
+            sizes,
             checkpoint: Some(Checkpoint { pc, writes: Vec::new(), unboxed: Vec::new(), owing: Vec::new() }),
         }
     }
@@ -374,6 +374,10 @@ impl Steps for Along<'_, '_> {
 
     fn require(&mut self, condition: String) {
         self.translator.guard(condition, self.path);
+    }
+
+    fn sizes(&mut self) -> Option<&mut Sizes> {
+        self.translator.cx.has_plain_floats.then_some(&mut self.path.sizes)
     }
 }
 
