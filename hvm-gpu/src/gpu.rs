@@ -321,7 +321,7 @@ impl Reducer for Gpu {
         let percent = |part: f64, whole: f64| if whole > 0.0 { 100.0 * (part / whole) } else { 0.0 };
         let software = if info.is_software { ", a software adapter that runs on the CPU" } else { "" };
         let busy = percent(totals.busy_lanes as f64, totals.rounds as f64 * f64::from(control.sizes.lanes));
-        let kernels = Some([self.machine.kernels.names(), self.machine.ranges.names().collect()].concat().join(", "))
+        let kernels = Some([self.machine.kernels.names(), self.machine.ranges.names()].concat().join(", "))
             .filter(|names| !names.is_empty());
         let mut details = vec![
             ("adapter", format!("{} on {}{software}", info.name, info.backend)),

@@ -11,6 +11,7 @@
 //! sample     the kinds of values in the heap
 //! values     what a register holds, and how a port is taken apart
 //! steps      the instructions
+//! fields     loading those of data
 //! builtins   those on arrays
 //! calls      inlining, loops, and where several ways join
 //! tree       the parts of a rule that forks
@@ -18,6 +19,7 @@
 
 mod builtins;
 mod calls;
+mod fields;
 mod sample;
 mod steps;
 mod tree;

@@ -11,6 +11,7 @@ use hvm_net::rules::{Program, RuleId};
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 
+mod trees;
 mod wide;
 
 use super::modules;

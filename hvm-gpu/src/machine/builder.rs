@@ -192,9 +192,9 @@ impl Builder {
     }
 
     /// The names of the kernels that have been built.
-    pub fn names(&self) -> Vec<&str> {
+    pub fn names(&self) -> Vec<String> {
         let Some(plan) = self.shared.plan.get() else { return Vec::new() };
-        self.installed.iter().filter_map(|(kernel, _)| Some(plan.kernels.get(*kernel)?.name.as_str())).collect()
+        self.installed.iter().filter_map(|(kernel, _)| Some(plan.kernels.get(*kernel)?.name.clone())).collect()
     }
 
     /// The hot rules that no kernel can have, each with the reason.

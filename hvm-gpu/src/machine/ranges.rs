@@ -208,7 +208,15 @@ impl Ranges {
         }
     }
 
-    pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.versions.iter().map(|version| self.program.rule(version.rule).name.as_str())
+    /// The kernels that have been built, but for those of trees that then proved to be for the lanes.
+    pub fn names(&self) -> Vec<String> {
+        let name = |version: &Version| {
+            let rule = self.program.rule(version.rule);
+            match self.tree(version.rule) {
+                Some(_) => self.places.contains_key(&rule.start).then(|| format!("{} (as a tree)", rule.name)),
+                None => Some(rule.name.clone()),
+            }
+        };
+        self.versions.iter().filter_map(name).collect()
     }
 }

@@ -1,4 +1,4 @@
-//! The builtins in a range kernel, where every array's layout is known.
+//! The builtins in a plain dispatch, where every array's layout is known.
 
 use hvm_net::array::Layout;
 use hvm_net::node::Shape;
@@ -73,12 +73,15 @@ impl Compiler<'_, '_> {
             Value::Node(Shape::TUPLE, _) => Builtin::TUPLE,
             Value::Node(shape, _) if !shape.is_closure() => shape.0,
             Value::Node(..) | Value::Function(_) => Builtin::OPAQUE,
-            Value::Data(port) => {
-                let shape = self.name(format!("shape_in(header_of({port}))"), price::MEMORY);
-                return Some(Value::Number(Number::new(ScalarType::U24, shape)));
-            }
+            Value::Data(port) => return Some(Value::Number(Number::new(ScalarType::U24, self.ctor_of(port)))),
             Value::Opaque(_) => return None,
         }))
+    }
+
+    fn ctor_of(&mut self, port: &str) -> String {
+        let shape = self.name(format!("shape_in(header_of({port}))"), price::MEMORY);
+        self.require(format!("is_ctor({shape})"));
+        shape
     }
 
     fn layout_for(&mut self, value: &Value) -> Option<Layout> {
@@ -91,7 +94,7 @@ impl Compiler<'_, '_> {
             }
             Value::Data(port) => {
                 // A node might be a packed record, and could not be stored in any case.
-                self.require(format!("is_immediate({port})"));
+                self.require(format!("kind_of({port}) == KIND_ATOM"));
                 Layout::Values
             }
             Value::Array(_) | Value::Function(_) => Layout::Values,
@@ -108,6 +111,7 @@ impl Compiler<'_, '_> {
             kinds.extend(self.sample.field(shape, index)?);
         }
         kinds.dedup();
+        self.ctor_of(port);
         Ok(if let [kind] = &kinds[..] { Some(self.field(port, index, kind)) } else { None })
     }
 
@@ -156,7 +160,7 @@ impl Compiler<'_, '_> {
                 format!("heap_store({address}, {});", number.port())
             }
             (Layout::Values, Value::Data(port)) => {
-                self.require(format!("is_immediate({port})"));
+                self.require(format!("kind_of({port}) == KIND_ATOM"));
                 format!("heap_store({address}, {port});")
             }
             (Layout::Records(shape), Value::Node(_, fields)) if self.layout_for(value) == Some(array.layout) => {

@@ -4,6 +4,7 @@ use hvm_net::node::Shape;
 use hvm_net::rules::{Instr, Operand, Pc, Reg};
 use rustc_hash::FxHashMap;
 
+use super::fields::{Unloaded, only_counts};
 use super::tree::Step;
 use super::values::Value;
 use super::{Compiler, Refusal};
@@ -19,9 +20,11 @@ const MAX_NESTING: u32 = 60;
 /// What is known along one way through a rule.
 #[derive(Clone, Default)]
 pub struct Path {
-    registers: FxHashMap<Reg, Value>,
+    pub registers: FxHashMap<Reg, Value>,
+    /// The registers that stand for fields which nothing has needed yet.
+    pub unloaded: FxHashMap<Reg, Unloaded>,
     /// The shapes that matches have found, by port.
-    shapes: FxHashMap<String, Shape>,
+    pub shapes: FxHashMap<String, Shape>,
     /// Whether it is past a tree's fork.
     pub has_forked: bool,
 }
@@ -32,7 +35,10 @@ impl Path {
     }
 
     pub fn set(&mut self, regs: &[Reg], values: Vec<Value>) {
-        self.registers.extend(regs.iter().copied().zip(values));
+        for (&reg, value) in regs.iter().zip(values) {
+            self.unloaded.remove(&reg);
+            self.registers.insert(reg, value);
+        }
     }
 }
 
@@ -54,11 +60,12 @@ impl Compiler<'_, '_> {
                     continue;
                 }
             }
-            let Some(results) = self.instruction(pc, &path)? else { break };
+            let Some(results) = self.instruction(pc, &mut path)? else { break };
             let mut written = Vec::new();
             self.program.instr(pc).for_each_written(|reg| written.push(reg));
             // A block that is kept for reuse is never used.
-            path.set(&written, results.into_iter().chain([Value::Opaque("0u".to_owned())]).collect());
+            let block = (!matches!(self.program.instr(pc), Instr::Load { .. })).then(|| Value::Opaque("0u".to_owned()));
+            path.set(&written, results.into_iter().chain(block).collect());
             pc += 1;
         }
         self.sizes = sizes;
@@ -66,20 +73,20 @@ impl Compiler<'_, '_> {
         Ok(())
     }
 
-    pub(super) fn inputs(&mut self, instr: &Instr, path: &Path) -> Result<Vec<Value>, Refusal> {
+    pub(super) fn inputs(&mut self, instr: &Instr, path: &mut Path) -> Result<Vec<Value>, Refusal> {
         let mut operands = Vec::new();
         instr.for_each_input(|input| operands.push(input));
         let value = |input| match input {
             Operand::Const(port) => self.constant(port),
-            Operand::Take(reg) | Operand::Share(reg) => Ok(path.registers[&reg].clone()),
+            Operand::Take(reg) | Operand::Share(reg) => Ok(self.register(reg, path)),
         };
         operands.into_iter().map(value).collect()
     }
 
     /// Gives the values that it writes, unless this way ends with it.
-    fn instruction(&mut self, pc: Pc, path: &Path) -> Result<Option<Vec<Value>>, Refusal> {
+    fn instruction(&mut self, pc: Pc, path: &mut Path) -> Result<Option<Vec<Value>>, Refusal> {
         let instr = self.program.instr(pc);
-        let mut inputs = self.inputs(instr, path)?;
+        let mut inputs = if only_counts(instr) { Vec::new() } else { self.inputs(instr, path)? };
         let results = match *instr {
             Instr::Op { arithmetic, .. } => match &inputs[..2] {
                 [Value::Number(a), Value::Number(b)] => {
@@ -99,10 +106,7 @@ impl Compiler<'_, '_> {
                 inputs.truncate(fields.len());
                 (!shape.is_classic() && shape != Shape::BOX).then(|| vec![Value::Node(shape, inputs)])
             }
-            Instr::Load { ref fields, .. } => {
-                let loaded = fields.iter().map(|field| self.load(&inputs[0], field.0, path));
-                loaded.collect::<Result<Option<Vec<Value>>, Refusal>>()?
-            }
+            Instr::Load { ref fields, .. } => self.load(&inputs[0], fields, path)?.then(Vec::new),
             Instr::Split { .. } => match inputs.swap_remove(0) {
                 Value::Node(Shape::TUPLE, halves) => Some(halves),
                 _ => None,
@@ -127,23 +131,17 @@ impl Compiler<'_, '_> {
         Ok(results.or_else(|| self.give_up(Refusal::Unknown)))
     }
 
-    fn load(&mut self, node: &Value, index: u32, path: &Path) -> Result<Option<Value>, Refusal> {
-        Ok(match node {
-            Value::Node(_, fields) => fields.get(index as usize).cloned(),
-            Value::Data(port) if path.shapes.contains_key(port) => {
-                self.sample.field(path.shapes[port], index)?.map(|kind| self.field(port, index, &kind))
-            }
-            _ => None,
-        })
-    }
-
     fn switch(&mut self, value: &Value, cases: &[(u32, Pc)], default: Option<Pc>, path: &Path) -> Result<(), Refusal> {
         let Value::Number(number) = value else { return self.arm(None, path.clone()) };
         if let Some(constant) = number.constant {
             return self.arm(choose(cases, constant.case()).or(default), path.clone());
         }
         let key = self.name(number.case(), price::ARITHMETIC);
-        self.arms(&key, cases.iter().map(|&(case, pc)| (case, pc, path.clone())), default, path)
+        let (mut listed, mut others) = (path.clone(), path.clone());
+        if let (&[(case, pc)], Some(default)) = (cases, default) {
+            self.share_load(&format!("{key} == {case}u"), [(pc, &mut listed), (default, &mut others)]);
+        }
+        self.arms(&key, cases.iter().map(|&(case, pc)| (case, pc, listed.clone())), default, &others)
     }
 
     fn match_shape(

@@ -1,4 +1,4 @@
-//! What a register holds in a range kernel: a kind, with a WGSL name or constant for each of its words.
+//! What a register holds in a plain dispatch: a kind, with a WGSL name or constant for each of its words.
 
 use hvm_net::array::{Layout, word};
 use hvm_net::node::Shape;
@@ -110,10 +110,8 @@ impl Compiler<'_, '_> {
                 self.require(format!("{port} == {:#x}u", Port::function(rule).bits()));
                 Value::Function(rule)
             }
-            Kind::Data => {
-                self.require(format!("is_ctor(shape_in(header_of({port})))"));
-                Value::Data(port.to_owned())
-            }
+            // Whatever looks at it checks its header.
+            Kind::Data => Value::Data(port.to_owned()),
             Kind::Opaque => Value::Opaque(port.to_owned()),
         }
     }
