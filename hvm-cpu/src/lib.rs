@@ -193,7 +193,7 @@ impl Partner for Cpu {
             if redexes.is_empty() || redexes.len() >= width {
                 return Ok(redexes);
             }
-            patience = (patience * 2).clamp(Duration::from_millis(10), patience.max(Duration::from_millis(250)));
+            patience = (patience * 2).min(patience.max(Duration::from_millis(250)));
         }
     }
 }

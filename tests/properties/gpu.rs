@@ -136,9 +136,10 @@ fn work_spreads_to_tens_of_thousands_of_lanes_in_few_rounds() {
 
 #[test]
 fn a_narrow_run_moves_to_the_cpu_and_comes_back_when_it_widens() {
-    let options = Options { patience: Duration::ZERO, lanes: Some(64), ..Default::default() };
-    let mut gpu = with_cpu(start("again(4, last(count(30000, []), 0) - 29984, 0)", options));
-    assert_eq!(run(&mut gpu), Ok(Port::u24(4 << 16)));
+    // The CPU would keep the run while a kernel was being built in the background.
+    let options = Options { patience: Duration::ZERO, lanes: Some(64), kernels: Kernels::Eager, ..Default::default() };
+    let mut gpu = with_cpu(start("again(8, last(count(3000, []), 0) - 2989, 0)", options));
+    assert_eq!(run(&mut gpu), Ok(Port::u24(8 << 11)));
     assert!(figure(&gpu, "moves") >= 2 && figure(&gpu, "on the CPU") > 0, "{:?}", gpu.stats());
     assert!(gpu.take_notices().iter().all(|notice| *notice == Notice::CpuIsFaster));
     assert_eq!(gpu.words_in_use(), Ok(0));
