@@ -16,8 +16,8 @@ pub const QUEUES: usize = QUEUE_SPARE as usize + CLASSES;
 
 /// The shaders that run lanes. A set of them fits a word.
 pub const EXECUTORS: usize = 32;
-/// The last of them are range kernels.
-pub const RANGE_EXECUTORS: usize = 8;
+/// The last of them are plain dispatches: range kernels and tree kernels.
+pub const PLAIN_EXECUTORS: usize = 8;
 pub const TALLIES: usize = tally::INTERACTIONS as usize + 1;
 pub const SAMPLES: usize = 32;
 const _: () = assert!(QUEUES <= TALLIES && TALLIES <= WORKGROUP as usize, "the tick has one workgroup");
@@ -26,14 +26,14 @@ pub mod executor {
     pub const INTERPRETER: u32 = 0;
     pub const NETS: u32 = 1;
     pub const FIRST_KERNEL: u32 = 2;
-    pub const FIRST_RANGE: u32 = (super::EXECUTORS - super::RANGE_EXECUTORS) as u32;
+    pub const FIRST_PLAIN: u32 = (super::EXECUTORS - super::PLAIN_EXECUTORS) as u32;
 }
 
-/// In a route, the interpreter's bit says that the host may build a range kernel for the place.
+/// In a route, the interpreter's bit says that the host may build a plain dispatch for the place.
 pub const ROUTE_TO_HOST: u32 = 1 << executor::INTERPRETER;
 /// The net reducer's bit says that the place is the start of a tree, and not of a range.
 pub const ROUTE_TREE: u32 = 1 << executor::NETS;
-pub const RANGE_ROUTES: u32 = ROUTE_TO_HOST | ROUTE_TREE | u32::MAX << executor::FIRST_RANGE;
+pub const PLAIN_ROUTES: u32 = ROUTE_TO_HOST | ROUTE_TREE | u32::MAX << executor::FIRST_PLAIN;
 /// A range kernel's dispatch has a row of workgroups for each range, in layers of this many.
 pub const RANGES_PER_LAYER: u32 = 1 << 15;
 /// An item with loops gets four times as many turns at each try, from the first of these to the second. llvmpipe allows
@@ -81,9 +81,9 @@ pub mod ask {
     /// An interpreter with wide numbers and arrays, and one with the functions of their floats too.
     pub const WIDE: u32 = 1;
     pub const FUNCTIONS: u32 = 2;
-    /// A range kernel for [`Control::asker`](super::Control::asker).
-    pub const RANGE: u32 = 4;
-    /// An end to the use of the [failed](super::Control::failed_ranges) range kernels.
+    /// A plain dispatch for [`Control::asker`](super::Control::asker).
+    pub const PLAIN: u32 = 4;
+    /// An end to the use of the [failed](super::Control::failed_plain) plain dispatches.
     pub const RETIRE: u32 = 8;
     /// Room in the table of runs.
     pub const RUNS: u32 = 16;
@@ -212,10 +212,10 @@ pub struct Control {
     pub starved: u32,
     /// Bits of [`ask`].
     pub asks: u32,
-    /// A lane that waits for a range kernel.
+    /// A lane that waits for a plain dispatch to be built.
     pub asker: u32,
     /// A bit for each executor whose kernel met an item that it cannot run.
-    pub failed_ranges: u32,
+    pub failed_plain: u32,
     /// How many there have been. The first is kept: one of [`fault`], its site and its details.
     pub faults: u32,
     pub fault: [u32; 6],
@@ -229,7 +229,7 @@ pub struct Control {
     pub freed: [Run; RUN_REQUESTS],
     pub claim_count: u32,
     pub claims: [u32; RUN_REQUESTS],
-    pub paces: [Pace; RANGE_EXECUTORS],
+    pub paces: [Pace; PLAIN_EXECUTORS],
 
     /// How many lanes each executor is to run next.
     pub routed: [u32; EXECUTORS],
@@ -261,7 +261,7 @@ impl Control {
 
     /// What the tick would have written for the next round's dispatches, had it not stopped.
     pub fn dispatches(&self) -> Vec<u32> {
-        let (lanes, ranges) = self.routed.split_at(executor::FIRST_RANGE as usize);
+        let (lanes, ranges) = self.routed.split_at(executor::FIRST_PLAIN as usize);
         let plain = |lanes: &u32| [lanes.div_ceil(WORKGROUP), 1, 1];
         let layered = |(&ranges, pace): (&u32, &Pace)| {
             [pace.stride / WORKGROUP, ranges.clamp(1, RANGES_PER_LAYER), ranges / RANGES_PER_LAYER + 1]

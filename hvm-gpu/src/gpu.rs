@@ -83,7 +83,7 @@ impl Gpu {
             .kernels
             .notices
             .drain(..)
-            .chain(self.machine.ranges.notices.drain(..))
+            .chain(self.machine.plain_kernels.notices.drain(..))
             .chain(self.notices.drain(..));
         others.chain(says_cpu_is_faster.then_some(Notice::CpuIsFaster)).collect()
     }
@@ -321,7 +321,7 @@ impl Reducer for Gpu {
         let percent = |part: f64, whole: f64| if whole > 0.0 { 100.0 * (part / whole) } else { 0.0 };
         let software = if info.is_software { ", a software adapter that runs on the CPU" } else { "" };
         let busy = percent(totals.busy_lanes as f64, totals.rounds as f64 * f64::from(control.sizes.lanes));
-        let kernels = Some([self.machine.kernels.names(), self.machine.ranges.names()].concat().join(", "))
+        let kernels = Some([self.machine.kernels.names(), self.machine.plain_kernels.names()].concat().join(", "))
             .filter(|names| !names.is_empty());
         let mut details = vec![
             ("adapter", format!("{} on {}{software}", info.name, info.backend)),
@@ -329,7 +329,8 @@ impl Reducer for Gpu {
             ("lanes", format!("{}, {busy:.1}% busy", control.sizes.lanes)),
             ("kernels", kernels.unwrap_or_else(|| "none".to_owned())),
         ];
-        let refusals = self.machine.kernels.refusals().into_iter().chain(self.machine.ranges.refusals.iter().cloned());
+        let refusals =
+            self.machine.kernels.refusals().into_iter().chain(self.machine.plain_kernels.refusals.iter().cloned());
         details.extend(refusals.map(|reason| ("not compiled", reason)));
         let on_device = percent(self.device_time.as_secs_f64(), (self.device_time + self.cpu_time).as_secs_f64());
         for (side, (interactions, time)) in ["on the GPU", "on the CPU"]

@@ -42,7 +42,7 @@ pub mod slot {
     /// How many turns of the lane's range a kernel has just run, and the kernels that are not for its arguments.
     /// After a tree kernel: how many results there are, the words of their boxes, one of `control::tree`, and the
     /// arguments to release.
-    pub const RANGE: u32 = 7;
+    pub const PLAIN: u32 = 7;
     /// The free lists, by class.
     pub const FREE: u32 = 8;
     pub const OUTBOX: u32 = FREE + super::CLASSES.div_ceil(4) as u32;

@@ -3,7 +3,7 @@
 mod blocks;
 mod builder;
 mod moving;
-mod ranges;
+mod plain;
 mod requests;
 mod runs;
 mod stages;
@@ -20,7 +20,7 @@ use hvm_net::rules::{Pc, Program};
 use wgpu::Buffer;
 
 use self::builder::Builder;
-use self::ranges::Ranges;
+use self::plain::PlainKernels;
 use self::stages::Stages;
 use crate::adapter::largest_heap;
 use crate::code::{self, Code};
@@ -66,10 +66,10 @@ pub struct Machine {
     stages: Option<Stages>,
     reader: Reader,
     pub kernels: Builder,
-    pub ranges: Ranges,
+    pub plain_kernels: PlainKernels,
     reach: Reach,
-    /// Since the last that had a range kernel run, up to [`SHORT_GAP`].
-    rounds_without_range: u32,
+    /// Since the last that had a plain dispatch, up to [`SHORT_GAP`].
+    rounds_without_plain: u32,
 
     /// The free lists that the host holds, by class.
     free: [Vec<Port>; CLASSES],
@@ -155,9 +155,9 @@ impl Machine {
         device.write(&buffers.code, 0, &code.words);
         let mut machine = Machine {
             kernels: Builder::new(device.clone(), program.clone(), liveness.clone(), measures, options.kernels),
-            ranges: Ranges::new(device.clone(), program.clone(), measures.has_plain_floats),
+            plain_kernels: PlainKernels::new(device.clone(), program.clone(), measures.has_plain_floats),
             reach,
-            rounds_without_range: if program.rules.iter().any(|rule| rule.is_range) { 0 } else { SHORT_GAP },
+            rounds_without_plain: if program.rules.iter().any(|rule| rule.is_range) { 0 } else { SHORT_GAP },
             device,
             program: program.clone(),
             liveness,
@@ -181,7 +181,7 @@ impl Machine {
         (0..).zip(&program.image).try_for_each(|(address, &word)| machine.heap.write(address, word))?;
         if options.kernels == Kernels::Eager {
             machine.kernels.promise_all();
-            machine.ranges.open_trees();
+            machine.plain_kernels.open_trees();
         }
         machine.bind()?;
         Ok(machine)
@@ -236,8 +236,8 @@ impl Machine {
         self.totals.busy_lanes += u64::from(self.control.width);
         self.totals.peak_words = self.totals.peak_words.max(self.control.top);
         self.kernels.note_time(time);
-        self.rounds_without_range = if self.control.range_rounds == 0 { self.rounds_without_range + rounds } else { 0 };
-        self.rounds_without_range = self.rounds_without_range.min(SHORT_GAP);
+        self.rounds_without_plain = if self.control.range_rounds == 0 { self.rounds_without_plain + rounds } else { 0 };
+        self.rounds_without_plain = self.rounds_without_plain.min(SHORT_GAP);
 
         if self.kernels.is_due() {
             self.control.least_range = self.control.least_range.min(LEAST_RANGE.1);
@@ -300,10 +300,10 @@ impl Machine {
     /// whether one is to be expected.
     pub fn compile_hot_rules(&mut self) -> bool {
         let pcs: Vec<Pc> = self.control.samples.iter().filter_map(|sample| sample.checked_sub(1)).collect();
-        let is_worthwhile = !pcs.is_empty() && self.rounds_without_range == SHORT_GAP;
-        if self.kernels.is_due() && !pcs.is_empty() && self.ranges.open_trees() {
+        let is_worthwhile = !pcs.is_empty() && self.rounds_without_plain == SHORT_GAP;
+        if self.kernels.is_due() && !pcs.is_empty() && self.plain_kernels.open_trees() {
             // Tree kernels have a few rounds to take the work over.
-            self.rounds_without_range = 0;
+            self.rounds_without_plain = 0;
             return true;
         }
         is_worthwhile && (!self.kernels.is_due() || self.kernels.request(pcs, self.heap.shape()))
@@ -311,7 +311,7 @@ impl Machine {
 
     /// Changes whenever the kernels of either kind do.
     pub fn kernels_generation(&self) -> u32 {
-        self.kernels.generation + self.ranges.generation
+        self.kernels.generation + self.plain_kernels.generation
     }
 
     pub fn heap_bytes(&self) -> u64 {

@@ -163,17 +163,17 @@ fn constants() -> String {
         "ARRAY_" word [LAYOUT LENGTH CAPACITY ITEMS]
         "VALUE_" Builtin [ARRAY TUPLE OPAQUE]
         "" control [QUEUE_TASKS QUEUE_SPARE QUEUES EXECUTORS TALLIES SAMPLES RUNS RUN_REQUESTS]
-        "" control [RANGE_EXECUTORS ROUTE_TO_HOST RANGE_ROUTES RANGES_PER_LAYER RANGE_FUEL]
+        "" control [PLAIN_EXECUTORS ROUTE_TO_HOST PLAIN_ROUTES RANGES_PER_LAYER RANGE_FUEL]
         "" control [LEAST_ITEM_TURNS MOST_ITEM_TURNS MOST_LEAF_TURNS ROUTE_TREE LANES_PER_TREE MOST_WASTE MOST_TREE_PARAMS]
         "TREE_" tree [DECLINED DONE]
-        "EXECUTOR_" executor [INTERPRETER NETS FIRST_RANGE]
+        "EXECUTOR_" executor [INTERPRETER NETS FIRST_PLAIN]
         "TALLY_" tally [BUSY HOLDING STOPPED_EARLY TOOK_TASK INTERACTIONS]
         "STOP_" stop [DONE STARVED FAULT SPENT ASKED]
-        "ASK_" ask [WIDE FUNCTIONS RANGE RETIRE RUNS LOOPS KERNEL]
+        "ASK_" ask [WIDE FUNCTIONS PLAIN RETIRE RUNS LOOPS KERNEL]
         "FAULT_" fault [DIVISION MIXING INDEX LENGTH NOT_AN_ARRAY NOT_AN_INTEGER NOT_A_NET]
         "TROUBLE_" trouble [SPENT FAILED]
         "" lanes [WORKGROUP INTERLEAVE OUTBOX_CAPACITY REDEX DEAD_FIELD DEAD_ARRAY]
-        "SLOT_" slot [PLACE MEMORY ACCOUNT JOB GARBAGE SURPLUS RUN RANGE FREE OUTBOX LOG]
+        "SLOT_" slot [PLACE MEMORY ACCOUNT JOB GARBAGE SURPLUS RUN PLAIN FREE OUTBOX LOG]
         "MODE_" mode [IDLE RUNNING DEOPTIMISED RETURNING JOINING]
         "CELL_" cell [CLASS WORDS NEXT LEFT RIGHT]
         "" code [NONE INPUT_SHARES NO_CASE TYPES MIX_SIGNS MIX_MISUSE OP_RECORD]
@@ -315,7 +315,7 @@ pub(crate) mod tests {
         assert_eq!(layout("Instruction"), instruction);
         let mut control = offsets!(Control: sizes tables classes heap_limit most_region least_fuel most_fuel budget
             least_range promised open_trees stopped round fuel hunger narrow spare_classes wire_mark spent width range_rounds interactions_low interactions_high top
-            starved asks asker failed_ranges faults fault tallies run_count runs freed_count freed claim_count claims paces
+            starved asks asker failed_plain faults fault tallies run_count runs freed_count freed claim_count claims paces
             routed samples queues);
         control.push(("slots".to_owned(), size_of::<Control>()));
         assert_eq!(layout("Control"), control);

@@ -56,10 +56,10 @@ fn interpret(@builtin(global_invocation_id) id: vec3u) {
 // Stops if a kernel can go on from here.
 fn leave_for_kernel() {
     let routes = code_word(control.tables.routes + pc);
-    var leaves = (routes & ~RANGE_ROUTES) != 0u && !stays;
+    var leaves = (routes & ~PLAIN_ROUTES) != 0u && !stays;
     if (routes & ROUTE_TREE) != 0u {
         leaves = true;
-    } else if (routes & RANGE_ROUTES) != 0u {
+    } else if (routes & PLAIN_ROUTES) != 0u {
         leaves |= items_between(get_register(0u), get_register(1u)) >= control.least_range;
     }
     if leaves {

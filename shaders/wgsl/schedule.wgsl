@@ -252,13 +252,13 @@ fn choose_executor(is_declined: bool) -> u32 {
         if !is_declined && region_end - region >= LEAST_ROOM && logged + MOST_TREE_PARAMS <= sizes.log_capacity {
             return choose_range_kernel(routes ^ ROUTE_TREE, 0u);
         }
-    } else if (routes & RANGE_ROUTES) != 0u && region_end - region >= 2u && logged < sizes.log_capacity {
+    } else if (routes & PLAIN_ROUTES) != 0u && region_end - region >= 2u && logged < sizes.log_capacity {
         let items = items_between(get_register(0u), get_register(1u));
         if items >= control.least_range {
             return choose_range_kernel(routes, items);
         }
     }
-    let kernels = routes & ~RANGE_ROUTES;
+    let kernels = routes & ~PLAIN_ROUTES;
     if kernels != 0u {
         return firstTrailingBit(select(kernels, executor, (kernels & executor) != 0u));
     }
@@ -269,30 +269,30 @@ fn choose_executor(is_declined: bool) -> u32 {
 // A range goes to each kernel of its rule in turn, until one is for arguments like its own. With none left, the lane asks
 // the host for one.
 fn choose_range_kernel(routes: u32, items: u32) -> u32 {
-    let untried = routes & RANGE_ROUTES & ~(lanes[slot(SLOT_RANGE)].y | ROUTE_TO_HOST);
+    let untried = routes & PLAIN_ROUTES & ~(lanes[slot(SLOT_PLAIN)].y | ROUTE_TO_HOST);
     if untried == 0u {
-        lanes[slot(SLOT_RANGE)] = vec4u();
+        lanes[slot(SLOT_PLAIN)] = vec4u();
         atomicStore(&control.asker, lane_number);
-        ask(ASK_RANGE);
+        ask(ASK_PLAIN);
         return NONE;
     }
     let chosen = firstTrailingBit(select(untried, executor, (untried & executor) != 0u));
-    atomicMax(&control.paces[chosen - EXECUTOR_FIRST_RANGE].longest, items);
+    atomicMax(&control.paces[chosen - EXECUTOR_FIRST_PLAIN].longest, items);
     return chosen;
 }
 
 // Takes in what a range kernel or a tree kernel has just done for the lane, unless any part of that dispatch was left
 // undone. The room for this was there when the lane was routed. Says whether a tree kernel has declined the call.
 fn finish_plain_dispatch() -> bool {
-    if executor < 1u << EXECUTOR_FIRST_RANGE {
+    if executor < 1u << EXECUTOR_FIRST_PLAIN {
         return false;
     }
-    let report = lanes[slot(SLOT_RANGE)];
+    let report = lanes[slot(SLOT_PLAIN)];
     if report.x == 0u && report.z == 0u {
         return false;
     }
-    lanes[slot(SLOT_RANGE)] = vec4u();
-    if atomicLoad(&control.paces[firstTrailingBit(executor) - EXECUTOR_FIRST_RANGE].trouble) == 0u {
+    lanes[slot(SLOT_PLAIN)] = vec4u();
+    if atomicLoad(&control.paces[firstTrailingBit(executor) - EXECUTOR_FIRST_PLAIN].trouble) == 0u {
         if report.z == TREE_DONE {
             finish_tree(report.x, report.y, report.w);
         } else if report.x != 0u {

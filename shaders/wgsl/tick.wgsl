@@ -22,7 +22,7 @@ fn tick(@builtin(local_invocation_index) index: u32) {
     }
     if is_running && index < TALLIES {
         tallies_here[index] = atomicExchange(&control.tallies[index], 0u);
-        if index >= EXECUTOR_FIRST_RANGE && index < EXECUTORS {
+        if index >= EXECUTOR_FIRST_PLAIN && index < EXECUTORS {
             pace_plain(index);
         }
     }
@@ -40,8 +40,8 @@ fn tick(@builtin(local_invocation_index) index: u32) {
             control.routed[index] = invocations;
         }
         var groups = vec3((invocations + WORKGROUP - 1u) / WORKGROUP, 1u, 1u);
-        if index >= EXECUTOR_FIRST_RANGE && index < EXECUTORS {
-            let stride = control.paces[index - EXECUTOR_FIRST_RANGE].stride;
+        if index >= EXECUTOR_FIRST_PLAIN && index < EXECUTORS {
+            let stride = control.paces[index - EXECUTOR_FIRST_PLAIN].stride;
             groups = vec3(stride / WORKGROUP, clamp(invocations, 1u, RANGES_PER_LAYER), invocations / RANGES_PER_LAYER + 1u);
         }
         dispatches[3u * index] = goes_on * groups.x;
@@ -52,13 +52,13 @@ fn tick(@builtin(local_invocation_index) index: u32) {
 
 // Plans the next dispatch of a range kernel or a tree kernel. Loops that ran out of turns get more in the next try.
 fn pace_plain(executor: u32) {
-    let pace = &control.paces[executor - EXECUTOR_FIRST_RANGE];
+    let pace = &control.paces[executor - EXECUTOR_FIRST_PLAIN];
     let is_tree = (*pace).is_tree != 0u;
     let trouble = atomicExchange(&(*pace).trouble, 0u);
     let is_too_long = trouble != 0u && (*pace).turns >= select(MOST_ITEM_TURNS, MOST_LEAF_TURNS, is_tree);
     let is_wasteful = atomicMax(&(*pace).waste, 0) > i32(MOST_WASTE * control.sizes.lanes);
     if trouble >= TROUBLE_FAILED || is_too_long || is_wasteful {
-        atomicOr(&control.failed_ranges, 1u << executor);
+        atomicOr(&control.failed_plain, 1u << executor);
         ask(ASK_RETIRE);
     } else if trouble != 0u {
         (*pace).turns *= 4u;
@@ -76,7 +76,7 @@ fn pace_plain(executor: u32) {
 
 // A slice of each lane's range is run at a time, so that the dispatch takes about as long as any other.
 fn slice_ranges(executor: u32, items_each: u32) {
-    let pace = &control.paces[executor - EXECUTOR_FIRST_RANGE];
+    let pace = &control.paces[executor - EXECUTOR_FIRST_PLAIN];
     let lanes_each = max(control.sizes.lanes / max(tallies_here[executor], 1u), 1u);
     let slice = min(atomicExchange(&(*pace).longest, 0u), clamp(lanes_each * items_each, WORKGROUP, 0xFFFFu * WORKGROUP));
     // Short items are run a few to an invocation, which then looks at the arguments only once.
@@ -105,8 +105,8 @@ fn close_round(queued: u32, given: u32) {
     atomicAdd(&control.interactions_high, u32(control.interactions_low < interactions));
     control.round++;
     var width = busy;
-    for (var index = 0u; index < RANGE_EXECUTORS; index++) {
-        let groups = (control.paces[index].slice + WORKGROUP - 1u) / WORKGROUP * tallies_here[EXECUTOR_FIRST_RANGE + index];
+    for (var index = 0u; index < PLAIN_EXECUTORS; index++) {
+        let groups = (control.paces[index].slice + WORKGROUP - 1u) / WORKGROUP * tallies_here[EXECUTOR_FIRST_PLAIN + index];
         width += groups * WORKGROUP;
         control.spent += groups * (max(control.paces[index].turns, 16u) / RANGE_FUEL);
     }

@@ -18,7 +18,7 @@ use crate::wgsl::{self, Segments};
 
 /// A run that ends sooner than this has no kernel built.
 const WARM_UP: Duration = Duration::from_millis(20);
-const MAX_KERNELS: usize = (executor::FIRST_RANGE - executor::FIRST_KERNEL) as usize;
+const MAX_KERNELS: usize = (executor::FIRST_PLAIN - executor::FIRST_KERNEL) as usize;
 
 pub struct Builder {
     shared: Arc<Shared>,

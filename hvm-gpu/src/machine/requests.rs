@@ -52,9 +52,9 @@ impl Machine {
             self.keep_runs(self.all_runs());
         }
         if asks & ask::RETIRE != 0 {
-            self.ranges.retire_failed(std::mem::take(&mut self.control.failed_ranges));
+            self.plain_kernels.retire_failed(std::mem::take(&mut self.control.failed_plain));
         }
-        if asks & ask::RANGE != 0 {
+        if asks & ask::PLAIN != 0 {
             self.serve_range()?;
         }
         Ok(())
@@ -73,7 +73,7 @@ impl Machine {
         let slots = [slot::PLACE].into_iter().chain(sizes.registers..sizes.operands);
         let place = |slot| (&self.buffers.lanes, sizes.index(lane, slot)..sizes.index(lane, slot) + 4);
         let words = self.reader.read(&self.device, self.device.encoder(), &slots.map(place).collect::<Vec<_>>())?;
-        let served = self.ranges.serve(words[1], &words[4..], &mut self.heap, &mut self.control.paces);
+        let served = self.plain_kernels.serve(words[1], &words[4..], &mut self.heap, &mut self.control.paces);
         // The device is about to change the pages that were read.
         self.heap.hand_over();
         served

@@ -40,8 +40,8 @@ impl Machine {
         self.kernels.update(self.heap.shape());
         self.kernels.keep_promises(&self.control.routed, self.heap.shape())?;
         self.control.promised = self.kernels.promised();
-        self.ranges.update(self.heap.shape());
-        self.control.open_trees = self.ranges.open_tree_bits();
+        self.plain_kernels.update(self.heap.shape());
+        self.control.open_trees = self.plain_kernels.open_tree_bits();
         let before = self.stages.as_ref().map(|stages| stages.made_for);
         let made_for = Configuration {
             heap_generation: self.heap.generation,
@@ -54,7 +54,7 @@ impl Machine {
         }
         if before.map_or(0, |before| before.kernels_generation) != made_for.kernels_generation {
             let mut routes = self.kernels.routes();
-            self.ranges.add_routes(&mut routes);
+            self.plain_kernels.add_routes(&mut routes);
             self.device.write(&self.buffers.code, self.control.tables.routes, &routes);
         }
 
@@ -63,7 +63,7 @@ impl Machine {
             sized_by_tick.push((executor::NETS, self.fixed_stage(Fixed::Interact)?));
         }
         for (number, pipeline) in
-            self.kernels.pipelines().chain(self.ranges.ready().map(|(number, _, pipeline)| (number, pipeline)))
+            self.kernels.pipelines().chain(self.plain_kernels.ready().map(|(number, _, pipeline)| (number, pipeline)))
         {
             let own_number = self.device.buffer(4)?;
             self.device.write(&own_number, 0, &[number]);

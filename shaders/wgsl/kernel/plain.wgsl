@@ -20,7 +20,7 @@ var<private> interactions: u32;
 fn load_waiting_lane(row: u32) {
     sizes = control.sizes;
     origin = origin_of(control.slots[executor_list(code[0].x) + row]);
-    turns = i32(control.paces[code[0].x - EXECUTOR_FIRST_RANGE].turns);
+    turns = i32(control.paces[code[0].x - EXECUTOR_FIRST_PLAIN].turns);
     ok = true;
 }
 
@@ -35,7 +35,7 @@ fn argument(index: u32) -> u32 {
 // `trouble` is 0, or one of the `TROUBLE` constants.
 fn report(trouble: u32) {
     if trouble != 0u {
-        atomicMax(&control.paces[code[0].x - EXECUTOR_FIRST_RANGE].trouble, trouble);
+        atomicMax(&control.paces[code[0].x - EXECUTOR_FIRST_PLAIN].trouble, trouble);
     }
     if interactions != 0u && atomicAdd(&control.tallies[TALLY_INTERACTIONS], interactions) > ~interactions {
         atomicAdd(&control.interactions_high, 1u);

@@ -27,7 +27,7 @@ fn run(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thr
         return;
     }
     load_waiting_lane(range);
-    let pace = &control.paces[executor - EXECUTOR_FIRST_RANGE];
+    let pace = &control.paces[executor - EXECUTOR_FIRST_PLAIN];
     let count = min(items_between(argument(0u), argument(1u)), (*pace).slice);
     let first = field(argument(0u), 0u);
     let offset = group.x * WORKGROUP + thread;
@@ -36,8 +36,8 @@ fn run(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thr
     let fits = run_turns(lanes[slot(SLOT_PLACE)].y, first, offset, share, (*pace).stride);
 
     if offset == 0u {
-        let declined = lanes[slot(SLOT_RANGE)].y | (1u << executor);
-        lanes[slot(SLOT_RANGE)] = select(vec4(0u, declined, 0u, 0u), vec4(count, 0u, 0u, 0u), fits);
+        let declined = lanes[slot(SLOT_PLAIN)].y | (1u << executor);
+        lanes[slot(SLOT_PLAIN)] = select(vec4(0u, declined, 0u, 0u), vec4(count, 0u, 0u, 0u), fits);
     }
     report(select(0u, select(TROUBLE_FAILED, TROUBLE_SPENT, !ok && fuel <= 0), fits && (!ok || are_loops_cut())));
 }

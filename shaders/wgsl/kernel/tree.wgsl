@@ -76,7 +76,7 @@ fn box_at(offset: u32, ty: u32, bits: Long) -> u32 {
 @compute @workgroup_size(WORKGROUP)
 fn run(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
     load_waiting_lane(group.y);
-    let pace = &control.paces[code[0].x - EXECUTOR_FIRST_RANGE];
+    let pace = &control.paces[code[0].x - EXECUTOR_FIRST_PLAIN];
     let root = first_call(lanes[slot(SLOT_PLACE)].y);
     let fits = ok;
     let depths = vec2(depth_along(root, 0u), depth_along(root, WAYS - 1u));
@@ -94,10 +94,10 @@ fn run(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thr
     run_tree(root, select(0u, blocks, is_run), levels, thread);
 
     if thread == 0u {
-        lanes[slot(SLOT_RANGE)] = vec4(0u, 0u, TREE_DECLINED, 0u);
+        lanes[slot(SLOT_PLAIN)] = vec4(0u, 0u, TREE_DECLINED, 0u);
         if is_run {
             set_results(outcomes[0]);
-            lanes[slot(SLOT_RANGE)] = vec4(RESULTS, RESULT_WORDS, TREE_DONE, OWNED);
+            lanes[slot(SLOT_PLAIN)] = vec4(RESULTS, RESULT_WORDS, TREE_DONE, OWNED);
         }
         let is_wasted = !fits || blocks < WORKGROUP / 4u;
         atomicAdd(&(*pace).waste, select(-i32(is_run), 1, is_wasted));

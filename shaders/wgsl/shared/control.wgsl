@@ -72,7 +72,7 @@ struct Control {
     starved: atomic<u32>,
     asks: atomic<u32>,
     asker: atomic<u32>,
-    failed_ranges: atomic<u32>,
+    failed_plain: atomic<u32>,
     faults: atomic<u32>,
     fault: array<u32, 6>,
     tallies: array<atomic<u32>, TALLIES>,
@@ -83,7 +83,7 @@ struct Control {
     freed: array<Run, RUN_REQUESTS>,
     claim_count: atomic<u32>,
     claims: array<u32, RUN_REQUESTS>,
-    paces: array<Pace, RANGE_EXECUTORS>,
+    paces: array<Pace, PLAIN_EXECUTORS>,
 
     routed: array<u32, EXECUTORS>,
     samples: array<atomic<u32>, SAMPLES>,

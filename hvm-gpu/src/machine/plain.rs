@@ -11,7 +11,7 @@ use hvm_net::port::Port;
 use hvm_net::reducer::Fault;
 use hvm_net::rules::{Pc, Program, RuleId};
 
-use crate::control::{LEAST_ITEM_TURNS, Pace, RANGE_EXECUTORS, ROUTE_TO_HOST, ROUTE_TREE, executor};
+use crate::control::{LEAST_ITEM_TURNS, PLAIN_EXECUTORS, Pace, ROUTE_TO_HOST, ROUTE_TREE, executor};
 use crate::device::{Bindings, Device, Pipeline};
 use crate::heap::DeviceHeap;
 use crate::kernels::plain::{self, Kernel, Kind, Refusal, Request, Sample};
@@ -23,7 +23,7 @@ use crate::wgsl::{self, Segments};
 /// A rule whose arguments keep changing in kind is left to the lanes after this many kernels.
 const MOST_VERSIONS: usize = 16;
 
-pub struct Ranges {
+pub struct PlainKernels {
     device: Arc<Device>,
     program: Arc<Program>,
     has_plain_floats: bool,
@@ -35,7 +35,7 @@ pub struct Ranges {
     cautious: BTreeSet<RuleId>,
     versions: Vec<Version>,
     /// By executor, a version and its pipeline. When all are taken, each is replaced in its turn.
-    installed: [Option<(usize, Pipeline)>; RANGE_EXECUTORS],
+    installed: [Option<(usize, Pipeline)>; PLAIN_EXECUTORS],
     /// The heap that those were built for.
     segments: Option<Segments>,
     /// Changes whenever the pipelines or the routes do.
@@ -52,13 +52,13 @@ struct Version {
     kernel: Kernel,
 }
 
-impl Ranges {
-    pub fn new(device: Arc<Device>, program: Arc<Program>, has_plain_floats: bool) -> Ranges {
+impl PlainKernels {
+    pub fn new(device: Arc<Device>, program: Arc<Program>, has_plain_floats: bool) -> PlainKernels {
         let ids = (0..program.rules.len() as u32).map(RuleId).filter(|&id| program.rule(id).is_range);
         let places = ids.flat_map(|id| plain::starts(&program, id).map(move |pc| (pc, id))).collect();
         let (trees, cautious, versions, installed, segments, generation, installs, refusals, notices) =
             Default::default();
-        Ranges {
+        PlainKernels {
             device,
             program,
             has_plain_floats,
@@ -148,7 +148,7 @@ impl Ranges {
         match self.device.pipeline(&source, Bindings::Lanes { segments: segments.count }) {
             Ok(pipeline) => {
                 let free = self.installed.iter().position(Option::is_none);
-                let place = free.unwrap_or(self.installs % RANGE_EXECUTORS);
+                let place = free.unwrap_or(self.installs % PLAIN_EXECUTORS);
                 let turns = if kernel.has_loops { LEAST_ITEM_TURNS } else { 1 };
                 paces[place] = Pace { turns, is_tree: self.tree(rule).is_some().into(), ..Pace::zeroed() };
                 self.installed[place] = Some((version, pipeline));
@@ -165,7 +165,7 @@ impl Ranges {
 
     /// `executors` has a bit for each whose kernel met an item that it cannot run.
     pub fn retire_failed(&mut self, executors: u32) {
-        let failed = (executor::FIRST_RANGE..).zip(&self.installed).filter(|(number, _)| executors >> number & 1 == 1);
+        let failed = (executor::FIRST_PLAIN..).zip(&self.installed).filter(|(number, _)| executors >> number & 1 == 1);
         let failed: Vec<usize> = failed.filter_map(|(_, installed)| Some(installed.as_ref()?.0)).collect();
         for version in failed {
             let Version { rule, ref kernel, .. } = self.versions[version];
@@ -196,7 +196,7 @@ impl Ranges {
 
     /// The kernels that can run, by their numbers among the executors.
     pub fn ready(&self) -> impl Iterator<Item = (u32, RuleId, &Pipeline)> {
-        (executor::FIRST_RANGE..).zip(&self.installed).filter_map(|(number, installed)| {
+        (executor::FIRST_PLAIN..).zip(&self.installed).filter_map(|(number, installed)| {
             installed.as_ref().map(|(version, pipeline)| (number, self.versions[*version].rule, pipeline))
         })
     }
