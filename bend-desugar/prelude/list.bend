@@ -32,6 +32,16 @@ def List/size(xs: List(T)) -> u24:
   return List/fold(xs, 0, lambda count, *: count + 1)
 
 #{
+  1 if there are no items, and otherwise 0.
+#}
+def List/is_empty(xs: List(T)) -> u24:
+  match xs:
+    case List/Nil:
+      return 1
+    case List/Cons:
+      return 0
+
+#{
   The items in the opposite order.
 #}
 def List/reverse(xs: List(T)) -> List(T):
@@ -111,6 +121,15 @@ def List/any(xs: List(T), pred: T -> u24) -> u24:
 #}
 def List/all(xs: List(T), pred: T -> u24) -> u24:
   return not List/any(xs, lambda item: not pred(item))
+
+#{
+  1 if `compare` finds some item equal to `wanted`, and otherwise 0. With `--classic` it finds only numbers.
+#}
+def unchecked List/contains(xs: List(T), wanted: T) -> u24:
+  if Internal/is_wide_or_data(wanted):
+    return List/any(xs, lambda item: compare(item, wanted) == +0)
+  else:
+    return List/any(xs, lambda item: item == wanted)
 
 #{
   The first item for which `pred` is not 0, if there is one.
@@ -194,6 +213,12 @@ def List/nth(xs: List(T), index: u24) -> Maybe(T):
       return Maybe/None
     case List/Cons:
       return Maybe/Some(rest.head)
+
+#{
+  The last item, if there is one.
+#}
+def List/last(xs: List(T)) -> Maybe(T):
+  return List/fold(xs, Maybe/None, lambda *, item: Maybe/Some(item))
 
 #{
   The first `count` items, or all of a shorter list.

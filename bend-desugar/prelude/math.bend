@@ -50,14 +50,28 @@ def unchecked Math/negate(n: N) -> N:
     return 0 - n
 
 #{
-  A number of any type raised to a whole power, which for a 24-bit number must not be negative. Integers wrap. For a
-  fractional power, use `**`.
+  A number of any type raised to a power. Integers wrap. A float for the exponent gives a float, and an integer must not
+  be negative if `base` has 24 bits.
 #}
-def unchecked Math/pow(base: N, exponent: Integer(_)) -> N:
+def unchecked Math/pow(base: N, exponent: Number(_)) -> N:
   if Internal/is_wide(base):
     return Internal/power(base, exponent)
+  elif Math/pow/is_float(exponent):
+    return base ** exponent
   else:
     return Math/pow/by_squares(base, exponent)
+
+# Classic nets cannot ask for the type of a number.
+def unchecked Math/pow/is_float(n: Any) -> u24:
+  if Internal/is_wide(n):
+    return Internal/is_float(n)
+  else:
+    return Math/pow/zero_to_zero(n) != 0
+
+# `**` is xor on 24-bit integers, so this is 0 for them and 1.0 for an f24: either way, of the type of `like`.
+def unchecked Math/pow/zero_to_zero(like: N) -> N:
+  zero = like * 0
+  return zero ** zero
 
 def unchecked Internal/power(base: N, exponent: Any) -> N:
   if Internal/is_float(base) | Internal/is_float(exponent):
@@ -70,9 +84,7 @@ def unchecked Internal/power(base: N, exponent: Any) -> N:
 def unchecked Math/pow/by_squares(base: N, exponent: Any) -> N:
   switch exponent:
     case 0:
-      # `**` is xor on integers, so this is 0 for them and 1.0 for a float: either way, of the type of `base`.
-      zero = base * 0
-      unit = zero ** zero
+      unit = Math/pow/zero_to_zero(base)
       if unit == 0:
         return unit + 1
       else:

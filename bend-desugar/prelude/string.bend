@@ -59,6 +59,22 @@ def String/starts_with(s: String, prefix: String) -> u24:
             return 0
 
 #{
+  1 if `s` ends with `suffix`, and otherwise 0.
+#}
+def String/ends_with(s: String, suffix: String) -> u24:
+  return String/starts_with(String/reverse(s), String/reverse(suffix))
+
+#{
+  1 if `s` has no characters, and otherwise 0.
+#}
+def String/is_empty(s: String) -> u24:
+  match s:
+    case String/Nil:
+      return 1
+    case String/Cons:
+      return 0
+
+#{
   1 if `part` stands anywhere in `s`, and otherwise 0.
 #}
 def String/contains(s: String, part: String) -> u24:

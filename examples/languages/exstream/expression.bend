@@ -135,9 +135,9 @@ def integer(input: Tokens) -> Result((Big, Tokens), String):
 def reference(token: Token, bounds: Bounds) -> Result(Expression, String):
   (stream, suffix) = text/span(String/drop(token.text, 1), text/is_digit)
   (side, age) = text/span(suffix, lambda char: not text/is_digit(char))
-  is_stream = String/starts_with(token.text, "s") and not text/is_empty(stream)
+  is_stream = String/starts_with(token.text, "s") and not String/is_empty(stream)
   with Result:
-    if is_stream and text/is_empty(suffix):
+    if is_stream and String/is_empty(suffix):
       stream <- stream_below(token, stream, bounds.inputs, "input")
       return wrap(Expression/Input(stream))
     elif is_stream and String/equals(side, ".in") and text/is_digits(age):

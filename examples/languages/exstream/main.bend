@@ -49,9 +49,9 @@ def read_row(rest: String, column: u24, width: u64, row: Array(Big)) -> Result(A
   (word, rest) = text/span(rest, lambda char: not text/is_space(char))
   column += String/length(gap)
   is_full = u64(Array/length(row)) == width
-  if is_full and text/is_empty(word):
+  if is_full and String/is_empty(word):
     return Result/Ok(row)
-  elif is_full or text/is_empty(word):
+  elif is_full or String/is_empty(word):
     found = ", but found more" if is_full else String/concat(", but found ", u32/to_string(Array/length(row)))
     return Result/Err((column, text/cat(["expected ", text/counted(u24(width), "integer"), found])))
   else:

@@ -33,4 +33,4 @@ def place_point(digits: String, point: i24) -> String:
     size = u24(point)
     whole = String/take(String/concat(digits, text/repeat('0', size)), size)
     fraction = text/drop_last_while(String/drop(digits, size), lambda char: char == '0')
-    return whole if text/is_empty(fraction) else text/cat([whole, ".", fraction])
+    return whole if String/is_empty(fraction) else text/cat([whole, ".", fraction])

@@ -43,7 +43,7 @@ def take_while(cursor: Cursor, test: u24 -> u24) -> (String, Cursor):
 def skip_space(cursor: Cursor, marker: String) -> Cursor:
   if text/is_space(peek(cursor)):
     return skip_space(advance(cursor), marker)
-  elif not text/is_empty(marker) and String/starts_with(cursor.rest, marker):
+  elif not String/is_empty(marker) and String/starts_with(cursor.rest, marker):
     (*, cursor) = take_while(cursor, lambda char: char != '\n')
     return skip_space(cursor, marker)
   else:

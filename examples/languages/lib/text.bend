@@ -12,19 +12,12 @@ def is_blank(char: u24) -> u24:
 def is_space(char: u24) -> u24:
   return is_blank(char) or char == '\n' or char == '\r'
 
-def is_empty(s: String) -> u24:
-  match s:
-    case String/Nil:
-      return 1
-    case String/Cons:
-      return 0
-
 #{
   Whether `s` is one or more digits, and nothing else.
 #}
 def is_digits(s: String) -> u24:
   (digits, rest) = span(s, is_digit)
-  return not is_empty(digits) and is_empty(rest)
+  return not String/is_empty(digits) and String/is_empty(rest)
 
 def has(s: String, char: u24) -> u24:
   match s:

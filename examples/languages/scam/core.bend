@@ -10,7 +10,7 @@ from ../lib/big import Big
 def FUNCTIONS() -> List((String, List(String) -> Result(String, String))):
   return [
     ("eq", binary(lambda a, b: truth(String/equals(a, b)))),
-    ("not", unary(lambda a: truth(text/is_empty(a)))),
+    ("not", unary(lambda a: truth(String/is_empty(a)))),
     ("vector", lambda given: Result/Ok(vectors/from_items(given))),
     ("append", lambda given: Result/Ok(append(given))),
     ("demote", unary(vectors/demote)),

@@ -106,7 +106,7 @@ flavor (Maybe/Some (Global/Recursive * *)) = "recursive"
 def expand_reference(context: Context, reference: String) -> Task(String):
   (name, rule) = text/span(reference, lambda char: char != ':')
   (old, new) = text/span(String/drop(rule, 1), lambda char: char != '=')
-  if text/is_empty(new):
+  if String/is_empty(new):
     return expand(context, reference)
   else:
     return task/map(expand(context, name), patterns/substitute_ends(old, String/drop(new, 1)))
@@ -128,7 +128,7 @@ def expand(context: Context, name: String) -> Task(String):
 
 def enter(context: Context, name: String, given: List(String), body: Code) -> Task(String):
   if context.calls == MAX_CALLS:
-    where = "a function" if text/is_empty(name) else name
+    where = "a function" if String/is_empty(name) else name
     return fail(context, text/cat(["calls are nested ", u24/to_string(MAX_CALLS), " deep, in ", where]))
   else:
     return evaluate(
@@ -136,7 +136,7 @@ def enter(context: Context, name: String, given: List(String), body: Code) -> Ta
     )
 
 def assign(context: Context, name: String, value: Global, result: String) -> Task(String):
-  if text/is_empty(name):
+  if String/is_empty(name):
     return fail(context, "empty variable name")
   else:
     return task/map(task/set_global(name, Maybe/Some(value)), lambda *: result)
@@ -170,7 +170,7 @@ def perform(context: Context, effect: Effect, given: List(String)) -> Task(Strin
       case Effect/SetRecursive:
         return assign(context, first, task/recursive(vectors/at(others, 0)), vectors/at(others, 1))
       case Effect/Eval:
-        return wrap("") if text/is_empty(String/trim(first)) else eval_assignment(context, first)
+        return wrap("") if String/is_empty(String/trim(first)) else eval_assignment(context, first)
       case Effect/Print:
         return print(given)
       case Effect/Warn:
@@ -230,11 +230,11 @@ def control(context: Context, kind: Control, arguments: List(Code)) -> Task(Stri
     match kind:
       case Control/If:
         condition <- evaluate(context, argument(0))
-        return evaluate(context, argument(2 if text/is_empty(condition) else 1))
+        return evaluate(context, argument(2 if String/is_empty(condition) else 1))
       case Control/And:
-        return until(context, arguments, text/is_empty)
+        return until(context, arguments, String/is_empty)
       case Control/Or:
-        return until(context, arguments, lambda value: not text/is_empty(value))
+        return until(context, arguments, lambda value: not String/is_empty(value))
       case Control/Begin:
         return until(context, arguments, lambda *: 0)
       case Control/Foreach:

@@ -31,7 +31,7 @@ object Form { place: Place, shape: Shape }
 object Slip { message: String, is_unfinished: u24 }
 
 def locate(place: Place) -> String:
-  file = "" if text/is_empty(place.source.file) else String/concat(place.source.file, ": ")
+  file = "" if String/is_empty(place.source.file) else String/concat(place.source.file, ": ")
   return text/cat([file, "line ", u24/to_string(place.line)])
 
 #{
@@ -48,7 +48,7 @@ def error(place: Place, why: List(String)) -> String:
 def is_number(s: String) -> u24:
   (whole, rest) = text/span(text/drop_prefix(s, "-"), text/is_digit)
   rest = text/drop_while(String/drop(rest, 1), text/is_digit) if String/starts_with(rest, ".") else rest
-  return not text/is_empty(whole) and (text/is_empty(rest) or is_exponent(rest))
+  return not String/is_empty(whole) and (String/is_empty(rest) or is_exponent(rest))
 
 def is_exponent(s: String) -> u24:
   power = String/drop(s, 1)

@@ -97,8 +97,8 @@ concatenation parts = (Code/Concat parts)
 
 def read_parts(source: String) -> List(Code):
   (plain, rest) = text/span(source, lambda char: char != '$')
-  others = [] if text/is_empty(rest) else read_after_dollar(String/drop(rest, 1))
-  return others if text/is_empty(plain) else List/Cons(Code/Text(plain), others)
+  others = [] if String/is_empty(rest) else read_after_dollar(String/drop(rest, 1))
+  return others if String/is_empty(plain) else List/Cons(Code/Text(plain), others)
 
 def read_after_dollar(source: String) -> List(Code):
   match source:
@@ -109,7 +109,7 @@ def read_after_dollar(source: String) -> List(Code):
         return List/Cons(Code/Text("$"), read_parts(source.tail))
       elif source.head == '(' or source.head == '{':
         (inside, rest) = cut_outside(source.tail, source.head, lambda char: char == closer(source.head))
-        if text/is_empty(rest):
+        if String/is_empty(rest):
           return [Code/Broken(text/cat(["unterminated variable reference: $", source]))]
         else:
           return List/Cons(read_reference(inside, source.head), read_parts(String/drop(rest, 1)))
@@ -124,7 +124,7 @@ def closer(opener: u24) -> u24:
 #}
 def cut_outside(source: String, opener: u24, test: u24 -> u24) -> (String, String):
   bend rest = source, depth = 0, seen = "":
-    when not text/is_empty(rest) and (depth or not test(head(rest))):
+    when not String/is_empty(rest) and (depth or not test(head(rest))):
       char = head(rest)
       inner = depth + (char == opener) - (depth and char == closer(opener))
       halves = fork(String/drop(rest, 1), inner, String/Cons(char, seen))
@@ -138,7 +138,7 @@ head (String/Cons char *) = char
 
 def read_reference(inside: String, opener: u24) -> Code:
   (name, rest) = text/span(inside, lambda char: not text/is_space(char))
-  if text/is_empty(rest):
+  if String/is_empty(rest):
     return variable(read(inside))
   elif String/equals(name, "^text"):
     return Code/Text(decode(String/drop(rest, 1)))
@@ -155,7 +155,7 @@ def read_reference(inside: String, opener: u24) -> Code:
 # Cuts at commas, into `most` pieces at most.
 def split(source: String, opener: u24, most: u24) -> List(String):
   (piece, rest) = cut_outside(source, opener, lambda char: char == ',' and most > 1)
-  return List/Cons(piece, [] if text/is_empty(rest) else split(String/drop(rest, 1), opener, most - 1))
+  return List/Cons(piece, [] if String/is_empty(rest) else split(String/drop(rest, 1), opener, most - 1))
 
 #{
   The call whose arguments are these pieces of Make text.
@@ -190,7 +190,7 @@ def read_assignment(source: String) -> Result((Code, u24, String), String):
   is_simple = head(String/reverse(left)) == ':'
   name = String/trim(String/take(left, String/length(left) - is_simple))
   (*, stray) = cut_outside(name, '(', text/has(": \t"))
-  if text/is_empty(right) or text/has(line, '\n') or text/has("+?!", head(String/reverse(left))) or head(stray):
+  if String/is_empty(right) or text/has(line, '\n') or text/has("+?!", head(String/reverse(left))) or head(stray):
     return Result/Err(String/concat("eval takes one `=` or `:=` assignment, but got ", text/quote(source)))
   else:
     return Result/Ok((read(name), is_simple, text/drop_while(String/drop(right, 1), text/is_blank)))

@@ -18,7 +18,7 @@ def parse_from(pattern: String, seen: String) -> Pattern:
   stripped = text/drop_last_while(plain, lambda char: char == '\\')
   backslashes = String/length(plain) - String/length(stripped)
   before = text/cat([seen, stripped, text/repeat('\\', backslashes / 2)])
-  if text/is_empty(rest):
+  if String/is_empty(rest):
     return Pattern/Exact(String/concat(seen, plain))
   elif backslashes % 2:
     return parse_from(String/drop(rest, 1), String/concat(before, "%"))
@@ -77,9 +77,9 @@ def replace_matches(old: Pattern, new: Pattern, list: String) -> String:
 def replace_exact(s: String, old: String, new: String, at_start: u24) -> String:
   match s:
     case String/Nil:
-      return new if at_start and text/is_empty(old) else ""
+      return new if at_start and String/is_empty(old) else ""
     case String/Cons:
-      if at_start and not text/is_empty(old) and String/starts_with(s, old) and ends_word(text/drop_prefix(s, old)):
+      if at_start and not String/is_empty(old) and String/starts_with(s, old) and ends_word(text/drop_prefix(s, old)):
         return String/concat(new, replace_exact(text/drop_prefix(s, old), old, new, 0))
       else:
         return String/Cons(s.head, replace_exact(s.tail, old, new, text/is_blank(s.head)))

@@ -70,7 +70,7 @@ def evaluate_and_print(here: Scope, form: Form) -> Task(Scope):
   with Task:
     (body, after) <- compiler/statement(here, form)
     value <- evaluator/run_step(Step(forms/locate(form.place), body))
-    * <- wrap(*) if text/is_empty(value) else task/perform(console/print_line(display(value, 0)))
+    * <- wrap(*) if String/is_empty(value) else task/perform(console/print_line(display(value, 0)))
     return wrap(after)
 
 # A string is shown as a vector if it is built as one, and holds an encoded space or is an item of several words.

@@ -5,7 +5,7 @@ import ../lib/text
 import ./vectors
 
 def subst(old: String, new: String, s: String) -> String:
-  return String/concat(s, new) if text/is_empty(old) else String/replace(s, old, new)
+  return String/concat(s, new) if String/is_empty(old) else String/replace(s, old, new)
 
 def findstring(part: String, s: String) -> String:
   return part if String/contains(s, part) else ""
@@ -55,7 +55,7 @@ def read_position(written: String, which: String, function: String) -> Result(u2
     return Result/Err(text/cat(["non-numeric ", which, " argument to '", function, "' function: '", written, "'"]))
 
 def skip_words(list: String, count: u24) -> String:
-  if count == 0 or text/is_empty(list):
+  if count == 0 or String/is_empty(list):
     return list
   else:
     rest = text/drop_while(text/drop_while(list, text/is_blank), lambda char: not text/is_blank(char))

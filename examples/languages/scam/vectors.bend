@@ -4,13 +4,13 @@ import ../lib/text
 
 def words(s: String) -> List(String):
   (word, rest) = text/span(text/drop_while(s, text/is_blank), lambda char: not text/is_blank(char))
-  return [] if text/is_empty(word) else List/Cons(word, words(rest))
+  return [] if String/is_empty(word) else List/Cons(word, words(rest))
 
 def unwords(list: List(String)) -> String:
   return String/join(list, " ")
 
 def demote(item: String) -> String:
-  return "!." if text/is_empty(item) else text/flat_map(item, demote_char)
+  return "!." if String/is_empty(item) else text/flat_map(item, demote_char)
 
 demote_char : u24 -> String
 demote_char '!' = "!1"

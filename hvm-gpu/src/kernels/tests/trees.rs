@@ -45,10 +45,10 @@ def spread(start, count):
   if count < 3:
     return (start * 2654435761 + u64(steps(start, count)), f32(count))
   else:
-    third = count / 3
-    (a, x) = spread(start, third)
-    (b, y) = spread(start + third, third)
-    (c, z) = spread(start + 2 * third, count - 2 * third)
+    first, second = count / 3, (count + 1) / 3
+    (a, x) = spread(start, first)
+    (b, y) = spread(start + first, second)
+    (c, z) = spread(start + first + second, count - first - second)
     return (a - b * 5 + c * 11, x + y + z)
 
 def main():
