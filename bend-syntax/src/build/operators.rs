@@ -74,6 +74,17 @@ impl Builder<'_> {
         })
     }
 
+    /// `!` takes all that follows it, up to an `if`: `!a + 1 if c else b` chooses between a leaf and `b`.
+    pub fn tree_leaf(bang: Span, value: Expr) -> ExprKind {
+        match value.kind {
+            ExprKind::Conditional { then, condition, otherwise } if then.span.start == value.span.start => {
+                let then = Box::new(Expr { span: bang.to(then.span), kind: ExprKind::TreeLeaf(then) });
+                ExprKind::Conditional { then, condition, otherwise }
+            }
+            _ => ExprKind::TreeLeaf(Box::new(value)),
+        }
+    }
+
     /// `a < b < c` is `(a < b) < c`.
     fn warn_of_chain(&mut self, before: &Waiting, next: &Infix, middle: &Expr) {
         let Waiting::Infix(left, infix) = before else { return };

@@ -101,6 +101,8 @@ fn imp_operators_bind_by_precedence_and_to_the_left() {
         ("(a + b) % c", "(% (+ a b) c)"),
         ("1 + lambda x: x + 2", "(+ 1 λx.(+ x 2))"),
         ("!1 + 2", "!(+ 1 2)"),
+        ("!(a) + 1 if c else ![b, b]", "(IF c !(+ a 1) ![b b])"),
+        ("!(a if c else b)", "!(IF c a b)"),
     ];
     check(parse_imp_expr, &cases);
 }
