@@ -7,7 +7,7 @@ use crate::lexer::{LOGIC_WORDS, Tok, Token};
 
 const PREFIX: &str = "this definition is in the Fun syntax, where the operator comes first: `(+ a b)`; \
                       for the Imp syntax, start a function with `def name(a, b):`";
-const IN: &str = "there is no `in` operator: use `List/any`, `String/contains` or `Map/contains`";
+const IN: &str = "there is no `in` operator: use `List/contains`, `String/contains` or `Map/contains`";
 const WRAP: &str = "an expression can go on over several lines only inside brackets: put it in parentheses";
 const TYPED_VARIABLE: &str = "only parameters, results and fields take a type, and not variables";
 const DOCSTRING: &str = "there are no docstrings: put a `#{ ... #}` comment above the definition";
@@ -41,7 +41,7 @@ fn imp_hint(scene: &Scene) -> Option<&'static str> {
         _ if starts_line && is_op(scene.ahead().next().map(|token| token.kind)) => WRAP,
         _ if scene.kind() == Some(Tok::Indent) => "only a line that ends with `:` opens a block",
         ("\"\"", word) if word.starts_with('"') => DOCSTRING,
-        ("f", word) if word.starts_with('"') => "there are no f-strings: join strings with a function",
+        ("f", word) if word.starts_with('"') => "there are no f-strings: write `String/join([\"n=\", show(n)], \"\")`",
         ("&", "&") => "there is no `&&`: write `and`",
         ("|", "|") => "there is no `||`: write `or`",
         (_, "not") if scene.ahead().nth(1).is_some_and(|next| scene.text(next) == "in") => IN,

@@ -65,9 +65,8 @@ struct Items {
 
 impl<'s> Lowering<'_, 's> {
     fn operation_in<'t>(&self, term: &'t Term) -> Option<(Operation, &'t [Term])> {
-        let TermKind::App(function, args) = &term.kind else { return None };
-        let TermKind::Def(def) = function.kind else { return None };
-        Some((Operation::of(self.module.source.def(def).prelude_name()?, args.len())?, args))
+        let (name, args) = self.prelude_call(term)?;
+        Some((Operation::of(name, args.len())?, args))
     }
 
     /// The call that a term is or names, if it makes an array and can be fused.

@@ -23,18 +23,19 @@ pub fn count_uses(term: &Term) -> FxHashMap<VarId, u32> {
 }
 
 impl Lowering<'_, '_> {
-    fn call_of<'t>(&self, name: &str, term: &'t Term) -> Option<&'t [Term]> {
+    /// The name and the arguments, if a term is a call of a function of the prelude.
+    pub(super) fn prelude_call<'t>(&self, term: &'t Term) -> Option<(&str, &'t [Term])> {
         let TermKind::App(function, args) = &term.kind else { return None };
         let TermKind::Def(def) = function.kind else { return None };
-        (self.module.source.def(def).prelude_name() == Some(name)).then_some(args)
+        Some((self.module.source.def(def).prelude_name()?, args))
     }
 
     /// Lowers two bindings as one, if the first reads a key only for the second to set it.
     pub(super) fn update_map(&mut self, read: &Binding, write: &Binding, out: &mut Vec<Stmt>) -> Option<()> {
         let (Pattern::Tuple(parts), Pattern::One(result)) = (&read.pattern, &write.pattern) else { return None };
         let [Binder::Var(old), Binder::Var(same_map)] = parts[..] else { return None };
-        let ([map, key], [target, same_key, new]) =
-            (self.call_of("Map/get", &read.value)?, self.call_of("Map/set", &write.value)?)
+        let (("Map/get", [map, key]), ("Map/set", [target, same_key, new])) =
+            (self.prelude_call(&read.value)?, self.prelude_call(&write.value)?)
         else {
             return None;
         };

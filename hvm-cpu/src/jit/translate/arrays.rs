@@ -15,7 +15,7 @@ use super::values::{Known, Val};
 use super::{Path, TRUSTED, Translator};
 
 /// The most instructions that one function translates again for other layouts.
-const MAX_COPIED: usize = 800;
+const MAX_COPIED_FOR_LAYOUTS: usize = 800;
 
 /// A 64-bit field of a record is only aligned to a word.
 pub const UNALIGNED: MemFlagsData = MemFlagsData::new().with_notrap();
@@ -43,7 +43,7 @@ impl Translator<'_, '_> {
         let Some(reg) = args[0].register().filter(|&reg| path.get(reg).rep == Rep::Any) else { return false };
         let layouts = self.observed(path).inputs[0].layouts().unwrap_or_default();
         let size = self.study(path).size_from(self.program, path.pc) * layouts.len().saturating_sub(1);
-        if size == 0 || self.copied_size + size > MAX_COPIED {
+        if size == 0 || self.copied_size + size > MAX_COPIED_FOR_LAYOUTS {
             return false;
         }
         self.copied_size += size;
