@@ -1,6 +1,7 @@
 //! What this back end adds to a worker: when it unwinds, and when it leaves the interpreter.
 
 mod ranges;
+mod tidying;
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -11,6 +12,7 @@ use hvm_net::rules::{Pc, RuleId};
 use hvm_net::worker::{Driver, Flow, Worker};
 
 use self::ranges::Splitting;
+use self::tidying::Tidying;
 use crate::Tiering;
 use crate::constants::Constants;
 use crate::context::{Context, stack_pointer};
@@ -35,8 +37,7 @@ pub struct Native {
     /// Whether it has been in a range since it last shared work.
     pub has_run_range: bool,
     splitting: Splitting,
-    /// It may not tidy its free lists before this time.
-    pub tidy_after: u64,
+    pub tidying: Tidying,
     /// The heap's top when it last gave its free lists up.
     pub top_seen: u32,
     /// `None` while they are in use, and where a profile must see every instruction.
@@ -57,7 +58,7 @@ impl Native {
             deep_rest_until: 0,
             has_run_range: false,
             splitting: Splitting::Not,
-            tidy_after: 0,
+            tidying: Tidying::default(),
             top_seen: 0,
             templates: shared.options.profile.is_none().then(Box::default),
             shared: shared.clone(),
@@ -156,6 +157,8 @@ impl Driver for Native {
     /// A call that has not started may run natively.
     #[inline]
     fn enter_frame(worker: &mut Worker<Self>, pc: Pc) -> Option<Flow> {
+        let driver = &mut worker.driver;
+        driver.tidying.start_frame(&driver.shared, &driver.tier.context.free_lists);
         let rule = jit::rule_at(worker, pc).filter(|_| !worker.driver.is_unwinding())?;
         let declared = worker.program().rule(rule);
         if (declared.start, declared.params as usize) != (pc, worker.stack.len()) {

@@ -34,9 +34,6 @@ const STACK_MARGIN: usize = 8 << 20;
 const WORTHWHILE_NANOS: u64 = 100_000;
 /// Nor was it if all the threads together had less than this, as linked data is slow to move between their caches.
 const WORTHWHILE_TOTAL_NANOS: u64 = 1_000_000;
-/// A worker spends at most one part in so many of its time on tidying, and saves up no more than this for it.
-const TIDY_SHARE: u64 = 32;
-const MAX_TIDY_NANOS: u64 = 200_000;
 /// How long a thread with no job stays awake, unless sharing has proved to be of so little use.
 const AWAKE_NANOS: u64 = 150_000;
 const MAX_PATIENCE_TO_STAY_AWAKE: u64 = 4_000_000;
@@ -180,6 +177,9 @@ impl Crew {
         // Only this thread ever takes the first lock.
         let (worker, _in_use) = (&mut *lock(&self.workers[index]), lock(&context.in_use));
         worker.driver.begin(self.stack_bytes);
+        if shared.jobs.0.load(Relaxed) > 1 && self.needs_tidying() {
+            worker.driver.tidying.expect_shared_frames();
+        }
         redexes.into_iter().for_each(|redex| worker.push(redex));
         if shared.idle_threads() > 0 {
             shared.ask_for_work(index, 1);
@@ -209,13 +209,15 @@ impl Crew {
         check(shared, worker).map(|()| left)
     }
 
-    /// Tidies the worker's free lists, if it has time to spend on that. Ranges mostly work on arrays, and have none.
+    /// Ranges mostly work on arrays, and have no free lists to tidy.
+    fn needs_tidying(&self) -> bool {
+        self.shared.threads() > 1 && !self.shares_range.load(Relaxed)
+    }
+
     fn tidy(&self, worker: &mut Worker<Native>) {
-        let (shared, driver, now) = (&*self.shared, &mut worker.driver, self.shared.now());
-        if shared.threads() > 1 && !self.shares_range.load(Relaxed) && now >= driver.tidy_after {
-            shared.heap.tidy(driver.free_lists());
-            let saved_since = driver.tidy_after.max(now.saturating_sub(MAX_TIDY_NANOS * TIDY_SHARE));
-            driver.tidy_after = saved_since + (shared.now() - now) * TIDY_SHARE;
+        if self.needs_tidying() {
+            let driver = &mut worker.driver;
+            driver.tidying.run(&self.shared, &driver.tier.context.free_lists);
         }
     }
 
@@ -255,6 +257,9 @@ impl Crew {
         for pile in piles {
             let crew = self.clone();
             rayon::spawn(move || crew.job(pile));
+        }
+        if count > 0 && self.needs_tidying() {
+            worker.driver.tidying.expect_shared_frames();
         }
         self.tidy(worker);
         count > 0
